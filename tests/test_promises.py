@@ -1,0 +1,106 @@
+"""What each release offered still works, and what it stored still opens.
+
+A folder of tests/released/ was written by that release itself, through record.py.
+"""
+
+import gzip
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import shape
+from released import record
+
+from glrbool import Grammar, Parser, lint
+
+FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("released/*/facts.json"))
+
+
+@pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
+def release(request):
+    return request.param
+
+
+@pytest.fixture
+def facts(release):
+    return json.loads((release / "facts.json").read_text())
+
+
+@pytest.fixture
+def stored(release):
+    return pickle.loads((release / "stored.pickle").read_bytes())
+
+
+def test_every_call_that_worked_still_does(facts):
+    current = record.signatures()
+    for name, old in facts["signatures"].items():
+        new = current[name]
+        by_position = [each for each in old if each[1] == "POSITIONAL_OR_KEYWORD"]
+        assert [each[:2] for each in new[: len(by_position)]] == [p[:2] for p in by_position], name
+        assert {each[0] for each in old} <= {each[0] for each in new}, name
+        required = ({p[0] for p in each if not p[2] and "VAR" not in p[1]} for each in (new, old))
+        assert set.issubset(*required), name
+
+
+def test_commands_and_flags_remain(facts):
+    current = record.flags()
+    assert all(set(old) <= set(current[command]) for command, old in facts["flags"].items())
+
+
+def test_grammars_give_the_same_trees_and_rejections(release, facts):
+    for name, outcomes in facts["outcomes"].items():
+        grammar = Grammar.from_file(release / "grammars" / f"{name}.bg")
+        assert record.outcomes(Parser(grammar)) == outcomes, name
+
+
+def test_configuration_is_read(release, cli, tmp_path):
+    shutil.copy(release / "configuration.toml", tmp_path / "glrbool.toml")
+    table = json.loads(cli("table", "anbncn").out)
+    assert (table["table"], table["k"]) == ("slr", 2)
+
+
+def test_pickled_grammars_and_parsers_work(stored, facts):
+    for parser in stored["parser"], Parser(stored["grammar"], engine="networkx"):
+        assert record.outcomes(parser) == facts["outcomes"]["notation"]
+    fresh = Grammar.from_text(stored["grammar"].source.text)
+    assert stored["grammar"] == fresh and stored["grammar"].rules == fresh.rules
+    assert stored["grammar"].terminals == fresh.terminals
+    assert stored["diagnostics"] == lint(stored["grammar"]) != []
+    assert stored["parser"].limits.timeout == 60 and stored["parser"].table.k == 2
+    assert shape(stored["matrix parser"].parse("(x)")) == "S(( S(x) ))"
+    assert "actions" in str(stored["yacc grammar"].notes[0])
+
+
+def test_pickled_trees_and_errors_are_whole(stored):
+    assert stored["tree"] == stored["parser"].parse("1 + 2,\n word")
+    assert (stored["tree"].children[-1].line, stored["tree"].children[-1].column) == (2, 2)
+    assert stored["tree of words"] == stored["parser"].parse(["1", "+", "2"])
+    assert stored["shared tree"] == Parser(Grammar.bundled("wcw")).parse("abcab")
+    rejected, ambiguous, faulty, limited, unable = stored["errors"]
+    assert (rejected.offset, '"-"' in rejected.expected, "1 +" in str(rejected)) == (3, True, True)
+    assert (ambiguous.rule, ambiguous.end) == ("S", 3)
+    assert "Missing" in str(faulty.diagnostics[0]) and "max_grammar" in str(limited)
+    assert "sarif" in str(unable)
+
+
+def test_what_was_opened_can_be_stored_again(stored):
+    again = pickle.loads(pickle.dumps(stored))
+    assert again["tree"] == stored["tree"] == again["parser"].parse("1 + 2,\n word")
+
+
+@pytest.mark.parametrize("regenerated", [False, True])
+def test_a_generated_module_runs_and_opens_its_pickles(release, cli, tmp_path, regenerated):
+    (tmp_path / "made.py").write_bytes(gzip.decompress((release / "made.py.gz").read_bytes()))
+    if regenerated:
+        assert cli("generate", release / "grammars" / "notation.bg", "-o", "made.py").status == 0
+    code = (
+        "import made, pickle, sys; tree = pickle.load(sys.stdin.buffer);"
+        "print(tree == made.with_limits(made.Limits(timeout=60)).parse('1+2'), made.accepts('01'))"
+    )
+    pickled = (release / "made-tree.pickle").read_bytes()
+    out = subprocess.check_output([sys.executable, "-SBc", code], cwd=tmp_path, input=pickled)
+    assert out.split() == [b"True", b"False"]
