@@ -1,16 +1,16 @@
 """A GLR parser generator for Boolean grammars. Plugin authors also use `glrbool.plugin`."""
 
 from glrbool.diagnostics import Diagnostic, GrammarError, PluginError
+from glrbool.engines.gss.trace import Trace
 from glrbool.grammar.model import Grammar
-from glrbool.gss.trace import Trace
-from glrbool.hookspecs import hookimpl
+from glrbool.host.hookspecs import hookimpl
+from glrbool.host.services import lint, render
 from glrbool.parser import Parser
 from glrbool.runtime.errors import AmbiguityError, GlrboolError, LimitError, ParseError
-from glrbool.runtime.forest import Forest
+from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.transformer import Transformer
 from glrbool.runtime.tree import Token, Tree
-from glrbool.services import lint, render
 
 __all__ = [
     "AmbiguityError",

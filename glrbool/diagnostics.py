@@ -1,7 +1,8 @@
 """Faults of grammars and of plugins."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -87,3 +88,18 @@ def suggest(word: str, known: Iterable[str]) -> str:
     folded = {name.casefold(): name for name in sorted(known, reverse=True)}
     nearest = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.65)
     return f"did you mean `{folded[nearest[0]]}`?" if nearest else ""
+
+
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+@contextmanager
+def blaming(kind: str, name: str) -> Iterator[None]:
+    """Run a plugin's code, so that its faults carry its name."""
+    try:
+        yield
+    except (GlrboolError, MemoryError):
+        raise
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"the {kind} `{name}` failed with {describe(error)}") from error

@@ -1,7 +1,7 @@
 """The names that plugins use beside those of `glrbool`. docs/plugin-reference.md describes them."""
 
 from glrbool.diagnostics import Place
-from glrbool.engines import Engine, Input, Match, require_context_free
+from glrbool.engines.interface import Engine, Input, Match, require_context_free
 from glrbool.grammar.analysis import (
     Link,
     cycles,
@@ -15,13 +15,13 @@ from glrbool.grammar.analysis import (
 )
 from glrbool.grammar.builder import Builder, Reader, Term
 from glrbool.grammar.model import Conjunct, Rule, Terminal
-from glrbool.hookspecs import Check
-from glrbool.report import Grid, Report
+from glrbool.host.hookspecs import Check
 from glrbool.runtime.excerpts import columns, listing, printable, quote
 from glrbool.runtime.limits import checkpoint
 from glrbool.tables.automaton import Automaton, Item
 from glrbool.tables.conflicts import Conflict
 from glrbool.tables.lookahead import Lookahead, Lookaheads
+from glrbool.tables.report import Grid, Report
 from glrbool.tables.table import Table
 
 __all__ = [

@@ -62,6 +62,10 @@ def parser_for(text, **options):
     return Parser(Grammar.from_text(text), **options)
 
 
+def fast_engine(parser):
+    return parser._pipeline.fast
+
+
 def count(parser, text):
     try:
         return parser.forest(text).count()

@@ -3,10 +3,10 @@
 import json
 
 import pytest
-from helpers import parser_for, sound_grammar
+from helpers import fast_engine, parser_for, sound_grammar
 
-from glrbool import language
 from glrbool.testing.samples import strings
+from glrbool.tools.words import search
 
 
 @pytest.fixture(autouse=True)
@@ -131,12 +131,12 @@ def test_a_check_can_be_turned_off(cli, tmp_path):
 @pytest.mark.parametrize("seed", range(40))
 def test_pruning_loses_no_word(seed):
     parser = parser_for(sound_grammar(seed))
-    found = language.search([parser], " ab", 4, lambda *_: None)
+    found = search([fast_engine(parser)], " ab", 4, lambda *_: None)
     assert [text for text, _ in found] == list(filter(parser.accepts, strings(" ab", 4)))
 
 
 def test_dead_prefixes_are_pruned():
     tried = []
     parser = parser_for('S -> "a" S "b" & ~ /./* "x" | ""')
-    assert len(list(language.search([parser], "abx", 12, lambda *at: tried.append(at)))) == 7
+    assert len(list(search([fast_engine(parser)], "abx", 12, lambda *at: tried.append(at)))) == 7
     assert len(tried) < 300

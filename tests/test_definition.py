@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glrbool import Grammar, Parser
-from glrbool.runtime import driver
+from glrbool.runtime.glr import driver
 from glrbool.testing.samples import strings
 
 seeds = st.integers(0, 10**6)

@@ -5,12 +5,12 @@ import runpy
 import subprocess
 import sys
 from collections import Counter
-from importlib import resources
+from pathlib import Path
 
 import pytest
 from helpers import rejection, sound_grammar
 
-from glrbool import Grammar, Parser, Tree
+from glrbool import Grammar, Parser, Tree, runtime
 from glrbool.testing.samples import strings
 
 
@@ -70,16 +70,14 @@ def test_a_failed_run_leaves_the_file_whole(cli, tmp_path, monkeypatch):
 
 def test_the_runtime_can_be_joined_into_one_module():
     names, imported = Counter(), set()
-    for file in resources.files("glrbool.runtime").iterdir():
-        tree = ast.parse(file.read_text("utf-8") if file.name.endswith(".py") else "")
+    for file in Path(runtime.__file__).parent.rglob("*.py"):
+        tree = ast.parse(file.read_text("utf-8"))
         for node in tree.body:
             targets = getattr(node, "targets", [getattr(node, "target", node)])
             found = (n for target in targets for n in getattr(target, "elts", [target]))
             names.update(filter(None, (getattr(n, "id", getattr(n, "name", None)) for n in found)))
         for node in ast.walk(tree):
-            if isinstance(node, ast.Import) or (
-                isinstance(node, ast.ImportFrom) and not node.level
-            ):
+            if isinstance(node, ast.Import | ast.ImportFrom):
                 imported.add(getattr(node, "module", node.names[0].name).partition(".")[0])
     assert [name for name, times in names.items() if times > 1] == []
-    assert imported <= sys.stdlib_module_names
+    assert imported - {"glrbool"} <= sys.stdlib_module_names

@@ -8,8 +8,8 @@ import click
 from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import show
 from glrbool.cli.words import max_length, named_alphabet, searching
-from glrbool.language import alphabet, samples
 from glrbool.runtime.excerpts import quote
+from glrbool.tools.alphabets import alphabet, samples
 
 
 @click.command("compare", short_help="Find a shortest string that only one grammar accepts.")
@@ -20,12 +20,13 @@ from glrbool.runtime.excerpts import quote
 def command(grammars: tuple[str, str], max_length: int, named: str | None, **given: Any) -> int:
     """Find a shortest string that only one GRAMMAR accepts."""
     settings = Settings.of(given)
-    parsers = [settings.parser(settings.grammar(name), engine="fast") for name in grammars]
+    loaded = [settings.grammar(name) for name in grammars]
+    engines = [settings.pipeline(grammar).fast for grammar in loaded]
     if named is None:
-        characters = samples(parser.grammar for parser in parsers)
+        characters = samples(loaded)
     else:
-        characters = sorted({c for parser in parsers for c in alphabet(parser.grammar, named)[0]})
-    with closing(searching(parsers, characters, max_length)) as found:
+        characters = sorted({c for grammar in loaded for c in alphabet(grammar, named)[0]})
+    with closing(searching(engines, characters, max_length)) as found:
         difference = next((each for each in found if not all(each[1])), None)
     if difference is None:
         over = "" if named is None else f" over {quote(''.join(characters))}"

@@ -7,7 +7,7 @@ from typing import Any
 import tomli
 
 from glrbool.diagnostics import suggest
-from glrbool.files import decode, read_file
+from glrbool.host.files import decode, read_file
 from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import Limits
 

@@ -8,8 +8,8 @@ import click
 
 from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import tell
-from glrbool.files import write_whole
-from glrbool.generating import generate
+from glrbool.emit.python import generate
+from glrbool.host.files import write_whole
 from glrbool.runtime.limits import deadline
 
 
@@ -22,8 +22,8 @@ def command(grammar: str, output: str, **given: Any) -> None:
     settings = Settings.of(given)
     if os.path.exists(output) and os.path.exists(grammar) and os.path.samefile(output, grammar):
         raise click.BadParameter("that would overwrite the grammar", param_hint="--output")
-    parser = settings.parser(settings.grammar(grammar), engine="fast")
+    program = settings.pipeline(settings.grammar(grammar)).fast.program
     with deadline(settings.limits):
-        module = generate(parser)
+        module = generate(program)
     write_whole(Path(output), module)
     tell(f"wrote {output}")

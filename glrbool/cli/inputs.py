@@ -7,9 +7,9 @@ import click
 
 from glrbool.cli.settings import Settings
 from glrbool.cli.terminal import tell
-from glrbool.files import FileError, decode, read_file, read_stream
 from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar
+from glrbool.host.files import FileError, decode, read_file, read_stream
 from glrbool.runtime.source import Source
 
 STANDARD_INPUT = "-"

@@ -7,9 +7,9 @@ import click
 from glrbool.cli.settings import GRAMMAR, Settings, flags
 from glrbool.cli.terminal import complain, show, status_of, tell
 from glrbool.diagnostics import Diagnostic, GrammarError
+from glrbool.host.services import lint
 from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import deadline
-from glrbool.services import lint
 
 
 @click.command("lint", short_help="Check grammars for faults.")

@@ -8,8 +8,8 @@ import click
 
 from glrbool.cli.terminal import tell
 from glrbool.diagnostics import PluginError
-from glrbool.files import FileError
-from glrbool.registry import registry
+from glrbool.host.files import FileError
+from glrbool.host.registry import registry
 
 _FILES = {
     "pyproject.toml": """\

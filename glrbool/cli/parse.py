@@ -14,11 +14,10 @@ import click
 from glrbool.cli.inputs import STANDARD_INPUT, Inputs, input_names
 from glrbool.cli.settings import ENGINE, GRAMMAR, INPUT, Settings, flags
 from glrbool.cli.terminal import as_message, progress, show, status_of, tell
-from glrbool.files import looks_like_utf16
 from glrbool.parser import Parser
 from glrbool.runtime.errors import GlrboolError, ParseError
-from glrbool.runtime.front import working
-from glrbool.runtime.source import Source
+from glrbool.runtime.limits import working
+from glrbool.runtime.source import Source, looks_like_utf16
 
 
 class Outcome(NamedTuple):
@@ -41,7 +40,7 @@ class Job:
         source = None
         try:
             source = self.inputs.read(name)
-            with working(self.settings.limits, source):
+            with working(self.settings.limits, source.text):
                 result, warning = self._parse(source)
             return Outcome(0, self._labelled(name, result), warning)
         except GlrboolError as error:

@@ -8,15 +8,16 @@ from typing import Any, TypeVar
 
 import click
 
-from glrbool import loading
 from glrbool.cli.config import LIMITS, ConfigError, find_config
 from glrbool.diagnostics import GrammarError, PluginError, suggest
-from glrbool.files import FileError
 from glrbool.grammar.model import Grammar
+from glrbool.host import loading
+from glrbool.host.files import FileError
+from glrbool.host.registry import Registry, registry
+from glrbool.host.services import attempt_render, render
 from glrbool.parser import Parser
-from glrbool.registry import Registry, registry
+from glrbool.pipeline import Choices, Pipeline
 from glrbool.runtime.limits import Limits, deadline
-from glrbool.services import attempt_render, render
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
@@ -165,16 +166,17 @@ class Settings:
         return read(self.encoding)
 
     def parser(self, grammar: Grammar, **changes: Any) -> Parser:
+        return Parser(grammar, disable=self.disable, **self.choices(**changes)._asdict())
+
+    def pipeline(self, grammar: Grammar, **changes: Any) -> Pipeline:
+        """The stages under a parser of the `fast` engine, for commands that parse no input."""
+        return Pipeline(grammar, self.choices(**{"engine": "fast"} | changes), self.plugins)
+
+    def choices(self, **changes: Any) -> Choices:
         if malformed := [each for each in self.option if "=" not in each]:
             raise click.BadParameter(f"{malformed[0]!a} is not KEY=VALUE", param_hint="--option")
         options = dict(each.split("=", 1) for each in self.option)
-        chosen: dict[str, Any] = {
-            "table": self.table,
-            "k": self.k,
-            "engine": self.engine,
-            "options": options,
-        }
-        return Parser(grammar, limits=self.limits, disable=self.disable, **chosen | changes)
+        return Choices(self.table, self.k, self.engine, self.limits, options)._replace(**changes)
 
     def render(self, value: object) -> str:
         """A configured format is only a default: where it does not apply, text does."""

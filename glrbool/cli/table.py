@@ -10,9 +10,9 @@ from glrbool.cli.settings import ENGINE, GRAMMAR, Settings, flags
 from glrbool.cli.terminal import progress, show
 from glrbool.diagnostics import PluginError
 from glrbool.grammar.model import Grammar
-from glrbool.report import Grid, Report
 from glrbool.runtime.errors import LimitError
 from glrbool.runtime.limits import deadline
+from glrbool.tables.report import Grid, Report
 from glrbool.tables.table import Table
 
 
@@ -41,16 +41,11 @@ def _comparison(
     for done, name in enumerate(names):
         advance(name, done, len(names))
         try:
-            parser = settings.parser(
-                grammar,
-                table=name,
-                k=settings.k if name == settings.table else 1,
-                engine="fast",
-                options={},
-            )
+            k = settings.k if name == settings.table else 1
+            pipeline = settings.pipeline(grammar, table=name, k=k, options={})
             with deadline(settings.limits):
                 began = perf_counter()
-                table = parser._whole_table
+                table = pipeline.table
                 for state in table.states():
                     table.reductions(state)
                 seconds = perf_counter() - began

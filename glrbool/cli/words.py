@@ -9,10 +9,11 @@ import click
 
 from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import progress, show, tell
-from glrbool.language import alphabet, search
-from glrbool.parser import Parser
 from glrbool.runtime.excerpts import quote
+from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.limits import deadline
+from glrbool.tools.alphabets import alphabet
+from glrbool.tools.words import search
 
 max_length = click.option(
     "--max-length",
@@ -30,10 +31,10 @@ named_alphabet = click.option(
 
 
 def searching(
-    parsers: list[Parser], characters: list[str], longest: int
+    engines: list[FastEngine], characters: list[str], longest: int
 ) -> Generator[tuple[str, list[bool]], None, None]:
-    with progress() as advance, deadline(parsers[0].limits):
-        yield from search(parsers, characters, longest, lambda n, *at: advance(f"length {n}", *at))
+    with progress() as advance, deadline(engines[0].limits):
+        yield from search(engines, characters, longest, lambda n, *at: advance(f"length {n}", *at))
 
 
 @click.command("words", short_help="List the language, shortest strings first.")
@@ -44,13 +45,14 @@ def searching(
 def command(grammar: str, max_length: int, named: str | None, **given: Any) -> None:
     """List the strings of the language, shortest first, as one JSON string a line."""
     settings = Settings.of(given)
-    parser = settings.parser(settings.grammar(grammar), engine="fast")
-    characters, sampled = alphabet(parser.grammar, named)
+    loaded = settings.grammar(grammar)
+    engine = settings.pipeline(loaded).fast
+    characters, sampled = alphabet(loaded, named)
     if sampled:
         tell(
             "warning: a regex leaves the characters open, so only these are tried: "
             f"{quote(''.join(characters), 200)}; choose others with --alphabet"
         )
-    with closing(searching([parser], characters, max_length)) as found:
+    with closing(searching([engine], characters, max_length)) as found:
         for text, _ in found:
             show(json.dumps(text))

@@ -1,1 +1,1 @@
-"""From grammar text to a frozen model, and what can be worked out from that model."""
+"""The frozen model of a grammar, how readers build one, and what follows from it."""

@@ -17,7 +17,7 @@ from glrbool.grammar.model import (
     Rule,
     Terminal,
 )
-from glrbool.grammar.regexes import shape
+from glrbool.regex.facts import shape
 from glrbool.runtime.excerpts import printable, quote
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.source import Source

@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from glrbool.diagnostics import Diagnostic, Place
-from glrbool.grammar.regexes import Shape, shape, union
+from glrbool.regex.facts import Shape, shape, union
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
@@ -144,8 +144,8 @@ class Grammar:
         limits: Limits = Limits(),
         plugins: Iterable[object] = (),
     ) -> "Grammar":
-        from glrbool.loading import from_text
-        from glrbool.registry import registry
+        from glrbool.host.loading import from_text
+        from glrbool.host.registry import registry
 
         return from_text(text, start, syntax, limits, registry(plugins))
 
@@ -160,15 +160,15 @@ class Grammar:
         plugins: Iterable[object] = (),
     ) -> "Grammar":
         """Read a file. Unless `syntax` is given, its extension picks the notation."""
-        from glrbool.loading import from_file
-        from glrbool.registry import registry
+        from glrbool.host.loading import from_file
+        from glrbool.host.registry import registry
 
         return from_file(path, start, syntax, encoding, limits, registry(plugins))
 
     @staticmethod
     def bundled(name: str) -> "Grammar":
         """One of the grammars that `glrbool grammars` lists."""
-        from glrbool.loading import bundled
+        from glrbool.host.loading import bundled
 
         return bundled(name, None, Limits())
 

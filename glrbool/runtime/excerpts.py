@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from .source import Source
+from glrbool.runtime.source import Source
 
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 LONGEST_MARK = 60

@@ -1,12 +1,15 @@
 """Bounds on size and time, and the deadline that long loops look at."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, fields
 from time import monotonic
 
-from .errors import LimitError
+from glrbool.runtime.errors import LimitError
+
+_LONG_INPUT = 2_000  # characters from which pausing the collector pays
 
 
 @dataclass(frozen=True)
@@ -66,3 +69,21 @@ def checkpoint() -> None:
             f"the time limit of {running[1]:g} s ran out; "
             "raise it with Limits(timeout=...), or with --timeout"
         )
+
+
+@contextmanager
+def working(limits: Limits, text: str) -> Iterator[None]:
+    """Start the clock for one call and, if its text is long, pause the cycle collector.
+
+    A parse makes many objects that all stay alive, which the collector would scan again and
+    again. Only the call that paused it resumes it, so threads cannot leave it off.
+    """
+    pause = len(text) > _LONG_INPUT and gc.isenabled()
+    try:
+        if pause:
+            gc.disable()
+        with deadline(limits):
+            yield
+    finally:
+        if pause:
+            gc.enable()

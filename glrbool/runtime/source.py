@@ -42,3 +42,8 @@ class Source:
         """The line and column of an offset, both from 1."""
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
+
+
+def looks_like_utf16(text: str) -> bool:
+    """Whether text decoded as UTF-8 has the zero bytes of UTF-16 without its mark."""
+    return len(text) > 1 and text[:400].count("\0") * 3 > len(text[:400])

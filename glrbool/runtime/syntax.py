@@ -7,7 +7,7 @@ conjunct with a dot in it, numbered so that moving the dot adds one.
 from itertools import accumulate
 from typing import NamedTuple
 
-from .tree import Kind
+from glrbool.runtime.tree import Kind
 
 END = 0
 

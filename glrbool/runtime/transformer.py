@@ -4,7 +4,7 @@ import keyword
 from collections.abc import Callable
 from typing import Any
 
-from .tree import Kind, Tree
+from glrbool.runtime.tree import Kind, Tree
 
 
 class Transformer:

@@ -7,8 +7,8 @@ visits a shared node once, and does not recurse.
 from collections.abc import Iterator
 from typing import Any
 
-from .excerpts import quote
-from .source import Source
+from glrbool.runtime.excerpts import quote
+from glrbool.runtime.source import Source
 
 Kind = tuple[str, str | None]  # a name and a label
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from glrbool.diagnostics import PluginError
-from glrbool.grammar.model import Conjunct
-from glrbool.guarding import blaming
-from glrbool.report import Report
+from glrbool.diagnostics import PluginError, blaming
+from glrbool.grammar.model import Conjunct, Grammar
+from glrbool.runtime.limits import Limits
 from glrbool.tables.automaton import Automaton
 from glrbool.tables.lookahead import Lookahead
+from glrbool.tables.report import Report
 
 if TYPE_CHECKING:
     from glrbool.tables.conflicts import Conflict
@@ -92,3 +92,17 @@ class Table:
 
 
 Strategy = Callable[[Automaton, int], Table]
+
+
+def build_table(name: str, strategy: Strategy, grammar: Grammar, k: int, limits: Limits) -> Table:
+    """Run a strategy, and check that it gave what was asked for."""
+    with blaming("table", name):
+        table = strategy(Automaton(grammar, limits), k)
+    if not isinstance(table, Table) or not isinstance(table.automaton, Automaton):
+        raise PluginError(f"the table `{name}` must return Table(automaton, lookaheads)")
+    if table.automaton.grammar is not grammar:
+        raise PluginError(f"the table `{name}` is for another grammar than it was given")
+    if table.k != k:
+        raise PluginError(f"the table `{name}` has k = {table.k}; for k = {k}, use `slr`")
+    table.strategy, table.title = name, table.title or name
+    return table

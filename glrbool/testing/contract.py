@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from glrbool.diagnostics import GrammarError
 from glrbool.grammar.model import Grammar
+from glrbool.host.registry import registry
+from glrbool.host.services import run_checks
 from glrbool.parser import Parser
-from glrbool.registry import registry
 from glrbool.runtime.excerpts import quote
-from glrbool.services import run_checks
 from glrbool.testing.definition import Definition
 from glrbool.testing.samples import Family, Sketch, sketch, smaller, strings, written
 

@@ -1,0 +1,1 @@
+"""From a compiled grammar to the source of a standalone parser."""

@@ -1,0 +1,114 @@
+"""The `networkx` engine: runs the stack, and reads a chart or a trace from it."""
+
+from collections.abc import Callable
+
+import networkx as nx
+
+from glrbool.compile.numbering import Compiled
+from glrbool.diagnostics import Diagnostic, GrammarError
+from glrbool.engines.gss.stack import Action, Arc, Stack
+from glrbool.engines.gss.trace import Step, Trace
+from glrbool.grammar import analysis
+from glrbool.grammar.model import Grammar
+from glrbool.runtime.errors import ParseError
+from glrbool.runtime.forest.chart import Chart
+from glrbool.runtime.forest.forest import Forest
+from glrbool.runtime.front import Backend
+from glrbool.runtime.limits import Limits
+from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.source import Source
+from glrbool.tables.table import Table
+
+
+class NetworkxEngine:
+    """`general` gives the engine that explains a rejection."""
+
+    def __init__(
+        self, compiled: Compiled, table: Table, limits: Limits, general: Callable[[], Backend]
+    ) -> None:
+        self._general = general
+        _require_convergence(compiled.grammar)
+        self._table = table
+        self._symbols = list(compiled.symbols)
+        self._program = compiled.program(table)
+        self._limits = limits
+
+    def _stack(
+        self, source: Source, observer: Callable[[Action, Arc, int, int], None] | None = None
+    ) -> Stack:
+        return Stack(self._program, Scanner(self._program.lexicon, source), observer)
+
+    def recognise(self, source: Source) -> bool:
+        return self._stack(source).run()
+
+    def derive(self, source: Source) -> Forest | None:
+        stack = self._stack(source)
+        return (
+            Forest.from_chart(_chart(stack), stack.scanner, self._limits) if stack.run() else None
+        )
+
+    def explain(self, source: Source) -> ParseError:
+        return self._general().explain(source)
+
+    def trace(self, source: Source) -> Trace:
+        steps = []
+
+        def record(action: Action, arc: Arc, symbol: int, round: int) -> None:
+            start, end = (min(vertex.position, len(source.text)) for vertex in arc)
+            steps.append(
+                Step(action, self._symbols[symbol], start, end, round, arc[0][1], arc[1][1])
+            )
+
+        stack = self._stack(source, record)
+        accepted = stack.run()
+        return Trace(source.text, stack.scanner.first, accepted, tuple(steps), self._table)
+
+
+def _chart(stack: Stack) -> Chart:
+    """The facts of the arcs that lie under the accepting one.
+
+    Only these are sure to be true. LALR(1) may leave an arc that negation should have forbidden,
+    where the look-ahead cannot follow it.
+    """
+    graph, syntax = stack.graph, stack.program.syntax
+    chart = Chart(syntax, stack.scanner.source)
+    arcs = [(stack.source, stack.goal)]
+    seen = set(arcs)
+    for origin, target in arcs:  # grows
+        start, end, data = origin.position, target.position, graph.edges[origin, target]
+        if "text_end" in data:
+            chart.add_token(data["symbol"], start, data["text_end"], end)
+            continue
+        for number in data["rules"] if start < end else ():
+            chart.add_reduction(number, start, end)
+            for conjunct in syntax.rules[number].positive:
+                body, last = syntax.bodies[conjunct], origin
+                for symbol in body:
+                    last = stack.delta(last, symbol, end)
+                here = {origin}
+                for later in stack.predecessors(last, len(body) - 1)[::-1]:
+                    found = [(u, v) for v in later for u in here if graph.has_edge(u, v)]
+                    here = {v for _, v in found}
+                    arcs += [arc for arc in found if arc not in seen]
+                    seen.update(found)
+    return chart
+
+
+def _require_convergence(grammar: Grammar) -> None:
+    """With a negatively fed cycle, a phase may never end, or end with a wrong arc (section 6).
+
+    The check of that name says so first. This stands in for it when it has been turned off.
+    """
+    negating = {rule.head for rule in grammar.rules if rule.negative}
+    empty = analysis.nullable(grammar)
+    feeding = analysis.link_graph(grammar, analysis.links(grammar, empty, left=False))
+    for symbol, *_ in analysis.cycles(analysis.link_graph(grammar, analysis.links(grammar, empty))):
+        if negating & {symbol, *nx.descendants(feeding, symbol)}:
+            found = Diagnostic.at(
+                grammar.places[grammar.spell(symbol)],
+                "negatively-fed-cycle",
+                f"the networkx engine cannot settle the cycle through {grammar.owner(symbol)}",
+                severity="error",
+                help="run `glrbool lint` with the check negatively-fed-cycle turned on",
+            )
+            raise GrammarError([found])

@@ -1,0 +1,135 @@
+"""The graph-structured stack in a networkx graph, with all-at-once reduction phases.
+
+This follows sections 4 and 8 of Okhotin (2006). Two things differ, because terminals here span
+several characters and overlap: the look-ahead is a set, and a shift lands in some later layer.
+"""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+import networkx as nx
+
+from glrbool.runtime.glr.program import Program
+from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.scan.scanner import Scanner
+
+Action = Literal["shift", "reduce", "invalidate"]
+
+
+class Vertex(NamedTuple):
+    position: int
+    state: int
+
+
+Arc = tuple[Vertex, Vertex]
+Observer = Callable[[Action, Arc, int, int], None]  # also gets the arc's symbol, and the round
+
+
+class Stack:
+    """An arc has its `symbol`. A nonterminal arc has the `rules` that justify it.
+
+    Branches that a shift leaves behind stay in the graph, where no walk back from the top layer
+    meets them, because the forest is read from them.
+    """
+
+    def __init__(
+        self, program: Program, scanner: Scanner, observer: Observer | None = None
+    ) -> None:
+        self.program = program
+        self.scanner = scanner
+        self.source = Vertex(scanner.first, 0)
+        self.goal = Vertex(scanner.stop, program.accepting.number)
+        self.graph: nx.DiGraph[Vertex] = nx.DiGraph()
+        self.graph.add_node(self.source)
+        self._observe = observer or (lambda *_: None)
+        self._layers = {scanner.first: {self.source: None}}
+
+    def run(self) -> bool:
+        """Alternate reduction phases and shift phases. Says whether the input is accepted."""
+        while self._layers:
+            position = min(self._layers)
+            self._reduction_phase(position)
+            self._shift_phase(position)
+        return self.graph.has_edge(self.source, self.goal)
+
+    def delta(self, vertex: Vertex, symbol: int, position: int) -> Vertex:
+        return Vertex(position, self.program.row(vertex.state).transitions[symbol])
+
+    def _add(self, action: Action, arc: Arc, symbol: int, round: int) -> None:
+        self.graph.add_edge(*arc, symbol=symbol)
+        self._layers.setdefault(arc[1].position, {})[arc[1]] = None
+        self._observe(action, arc, symbol, round)
+
+    def _shift_phase(self, position: int) -> None:
+        top = self._layers.pop(position)
+        wanted = {symbol for vertex in top for symbol in self.program.row(vertex.state).transitions}
+        for terminal, (end, after) in self.scanner.match_any(position, wanted).items():
+            for vertex in sorted(top):
+                if terminal in self.program.row(vertex.state).transitions:
+                    arc = (vertex, self.delta(vertex, terminal, after))
+                    self._add("shift", arc, terminal, 0)
+                    self.graph.edges[arc]["text_end"] = end
+
+    def _reduction_phase(self, position: int) -> None:
+        top = self._layers[position]
+        shifted = list(top)
+        lookahead = self.scanner.paths(position, self.program.k)
+        rules = self.program.syntax.rules
+        present: dict[Arc, list[int]] = {}
+        round = 0
+        while True:
+            round += 1
+            valid = self._valid_arcs(self._gather_conjuncts(position, lookahead), position)
+            reduced, invalidated = valid.keys() - present.keys(), present.keys() - valid.keys()
+            for arc in sorted(reduced):
+                self._add("reduce", arc, rules[valid[arc][0]].head, round)
+            for arc in sorted(invalidated):
+                self.graph.remove_edge(*arc)
+                self._observe("invalidate", arc, rules[present[arc][0]].head, round)
+            present = valid
+            if not reduced and not invalidated:
+                break
+        for arc, justification in present.items():
+            self.graph.edges[arc]["rules"] = justification
+        # Remove what is unreachable from the source. Earlier layers were cleaned in their turn.
+        reached = shifted + [end for start, end in present if start.position < position]
+        seen = set(reached)
+        for vertex in reached:  # grows
+            reached += [each for each in self.graph.successors(vertex) if each not in seen]
+            seen.update(self.graph.successors(vertex))
+        for vertex in top.keys() - seen:
+            self.graph.remove_node(vertex)
+            del top[vertex]
+
+    def _gather_conjuncts(
+        self, position: int, lookahead: frozenset[tuple[int, ...]]
+    ) -> dict[int, set[Vertex]]:
+        """For each conjunct, the vertices from which its path leads to the top layer."""
+        gathered: dict[int, set[Vertex]] = {}
+        for vertex in self._layers[position]:
+            for conjunct, allowed in self.program.row(vertex.state).reductions.items():
+                if not lookahead.isdisjoint(allowed):
+                    length = len(self.program.syntax.bodies[conjunct])
+                    gathered.setdefault(conjunct, set()).update(
+                        self.predecessors(vertex, length)[-1]
+                    )
+        return gathered
+
+    def predecessors(self, vertex: Vertex, length: int) -> list[set[Vertex]]:
+        """The sets of Definition 14, for each length of path from 0 to `length`."""
+        found = [{vertex}]
+        for _ in range(length):
+            checkpoint()
+            found.append({before for each in found[-1] for before in self.graph.predecessors(each)})
+        return found
+
+    def _valid_arcs(self, gathered: dict[int, set[Vertex]], position: int) -> dict[Arc, list[int]]:
+        syntax = self.program.syntax
+        valid: dict[Arc, list[int]] = {}
+        for number in {n for conjunct in gathered for n in syntax.rules_with[conjunct]}:
+            rule = syntax.rules[number]
+            vertices = set.intersection(*(gathered.get(c, set()) for c in rule.positive))
+            for vertex in vertices.difference(*(gathered.get(c, ()) for c in rule.negative)):
+                arc = (vertex, self.delta(vertex, rule.head, position))
+                valid.setdefault(arc, []).append(number)
+        return valid

@@ -1,0 +1,1 @@
+"""Plugins, and the work that is handed to them: loading grammars, checks and formats."""

@@ -1,0 +1,87 @@
+"""Reading files as people save them, and writing them whole or not at all."""
+
+import codecs
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import BinaryIO
+
+from glrbool.runtime.errors import GlrboolError
+from glrbool.runtime.limits import Limits
+
+_MARKS = [  # UTF-32 first: its little-endian mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+]
+_CHUNK = 1 << 20
+
+
+class FileError(GlrboolError):
+    """A file cannot be read, decoded or written."""
+
+    def __init__(self, message: str, line: int = 1, column: int = 1) -> None:
+        super().__init__(message)
+        self.line = line
+        self.column = column
+
+
+def read_stream(stream: BinaryIO, name: str, limits: Limits, limit: str) -> bytes:
+    """Read no more than the limit of that name allows, at four bytes a character."""
+    data = bytearray()
+    while chunk := stream.read(_CHUNK):
+        data += chunk
+        limits.enforce(limit, len(data) // 4 - 1, f"the number of characters in {name}")
+    return bytes(data)
+
+
+def read_file(path: str | os.PathLike[str], limits: Limits, limit: str) -> bytes:
+    try:
+        with open(path, "rb") as stream:
+            return read_stream(stream, str(path), limits, limit)
+    except OSError as error:
+        raise FileError(f"cannot read {path}: {error.strerror}") from None
+
+
+def decode(data: bytes, name: str, encoding: str | None, advice: str) -> str:
+    """Decode by the byte-order mark, else by `encoding`, else as UTF-8."""
+    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    codec = marked or encoding or "utf-8"
+    try:
+        return data.decode(codec)
+    except LookupError:
+        raise FileError(f"`{codec}` is not the name of a text encoding") from None
+    except UnicodeDecodeError as error:
+        before = error.object[: error.start].decode(error.encoding, "replace")
+        line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
+        raise FileError(
+            f"{name}:{line}:{column}: byte 0x{error.object[error.start]:02x} is not valid "
+            f"{codec.removesuffix('-sig').upper()}; {advice}",
+            line,
+            column,
+        ) from None
+    except UnicodeError as error:
+        raise FileError(f"{name}: {error}; {advice}") from None
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Replace a file in one step, so that a failure leaves the old one as it was."""
+    data = text.encode()
+    try:
+        if path.exists() and not path.is_file():  # a device or a pipe is not ours to replace
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
+        try:
+            draft.write_bytes(data)
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise FileError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,165 @@
+"""Finding plugins, and the named values that they offer.
+
+pluggy's own loader takes entry points in no fixed order, stops at the first broken one and skips
+a duplicate name in silence. So they are loaded here, and a fault stops only the work that needs it.
+"""
+
+import sys
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import pluggy
+
+from glrbool.diagnostics import PluginError, describe, suggest
+from glrbool.grammar.builder import Reader
+from glrbool.host import hookspecs
+from glrbool.runtime.excerpts import listing
+
+KINDS = ("table", "check", "format", "reader", "engine")
+BUILT_IN = {"reader": ("bg",), "engine": ("fast", "networkx")}
+
+_HOOKS = {f"glrbool_{kind}s": kind for kind in KINDS}
+_TYPES: dict[str, type] = {"check": hookspecs.Check, "reader": Reader}
+
+
+@dataclass
+class Plugin:
+    name: str
+    origin: str  # the distribution and its version
+    offers: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # by kind, then by name
+    faults: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return f"`{self.name}` ({self.origin})"
+
+
+class Registry:
+    def __init__(self, plugins: Iterable[Plugin], disabled: Iterable[str]) -> None:
+        self.installed = list(plugins)
+        self.disabled = frozenset(disabled)
+        self.plugins = [plugin for plugin in self.installed if plugin.name not in self.disabled]
+
+    def providers(self, kind: str, name: str) -> list[Plugin]:
+        return [plugin for plugin in self.plugins if name in plugin.offers.get(kind, ())]
+
+    def names(self, kind: str) -> list[str]:
+        """The names that plugins offer, sorted, without the checks that are turned off."""
+        names = {name for plugin in self.plugins for name in plugin.offers.get(kind, ())}
+        return sorted(names - self.disabled if kind == "check" else names)
+
+    def clash(self, kind: str, name: str) -> str:
+        """Why a name is not usable, if more than one party claims it."""
+        parties = ["glrbool itself"] * (name in BUILT_IN.get(kind, ()))
+        parties += [f"the plugin {plugin}" for plugin in self.providers(kind, name)]
+        if len(parties) < 2:
+            return ""
+        return (
+            f"the {kind} `{name}` is offered by {listing(parties, 'and')}; "
+            "rename one, or turn a plugin off with `disable`"
+        )
+
+    def get(self, kind: str, name: str) -> Any:
+        """What a plugin offers under a name; None if the name is built in."""
+        if clash := self.clash(kind, name):
+            raise PluginError(clash)
+        if providers := self.providers(kind, name):
+            return providers[0].offers[kind][name]
+        if name in BUILT_IN.get(kind, ()):
+            return None
+        known = [*BUILT_IN.get(kind, ()), *self.names(kind)]
+        lines = [
+            f"there is no {kind} `{name}`; the {kind}s are {listing(known, 'and', 40) or 'none'}"
+        ]
+        lines += filter(None, [suggest(str(name), known)])
+        lines += [f"the plugin {p} is broken: {fault}" for p in self.plugins for fault in p.faults]
+        lines += [f"the plugin {p} is disabled" for p in self.installed if p not in self.plugins]
+        raise PluginError("\n  ".join(lines))
+
+
+def registry(plugins: Iterable[object] = (), disable: Iterable[str] = ()) -> Registry:
+    """The installed plugins, and some objects beside them, whose faults are raised at once."""
+    installed = _installed(tuple(sys.path))
+    found = [plugin for plugin, _ in installed]
+    for given in plugins:
+        if any(given is loaded for _, loaded in installed):
+            continue
+        plugin = Plugin(getattr(given, "__name__", type(given).__name__), "passed in")
+        _consult(plugin, given() if isinstance(given, type) else given)
+        if plugin.faults:
+            raise PluginError(f"the plugin {plugin} is broken: {'; '.join(plugin.faults)}")
+        found.append(plugin)
+    result = Registry(found, [disable] if isinstance(disable, str) else disable)
+    for plugin in result.plugins:
+        for kind, offers in plugin.offers.items() if plugin.origin == "passed in" else ():
+            for name in offers:
+                result.get(kind, name)
+    return result
+
+
+@lru_cache(maxsize=1)
+def _installed(_search_path: tuple[str, ...]) -> list[tuple[Plugin, object]]:
+    from importlib.metadata import entry_points
+
+    found = []
+    origins: dict[object, str] = {}
+    for entry in entry_points(group="glrbool"):
+        if entry.dist not in origins:
+            origins[entry.dist] = (
+                f"{entry.dist.name} {entry.dist.version}" if entry.dist else "unknown"
+            )
+        plugin, loaded = Plugin(entry.name, origins[entry.dist]), None
+        try:
+            loaded = entry.load()
+        except (Exception, SystemExit) as error:
+            plugin.faults.append(f"loading {entry.value} failed with {describe(error)}")
+        else:
+            _consult(plugin, loaded)
+        found.append((plugin, loaded))
+    return sorted(found, key=lambda pair: (pair[0].name, pair[0].origin))
+
+
+def _consult(plugin: Plugin, implementation: object) -> None:
+    """Call one plugin's hooks, through a manager of its own so that each answer has a name."""
+    manager = pluggy.PluginManager("glrbool")
+    manager.add_hookspecs(hookspecs)
+    try:
+        manager.register(implementation, plugin.name)
+        manager.check_pending()
+    except Exception as error:
+        strange = [name for name in vars(manager.hook) if name not in _HOOKS]
+        plugin.faults.append(_not_a_hook(strange[0]) if strange else " ".join(str(error).split()))
+        return
+    for hook, kind in _HOOKS.items():
+        caller = getattr(manager.hook, hook)
+        if hasattr(implementation, hook) and not caller.get_hookimpls():
+            plugin.faults.append(f"{hook} lacks the decorator @glrbool.hookimpl")
+        try:
+            answers = caller()
+        except (Exception, SystemExit) as error:
+            plugin.faults.append(f"{hook} failed with {describe(error)}")
+            continue
+        for answer in answers:
+            if fault := _malformed(kind, answer):
+                plugin.faults.append(f"{hook} {fault}")
+            else:
+                plugin.offers[kind] = {**plugin.offers.get(kind, {}), **answer}
+    if not plugin.offers and not plugin.faults:
+        plugin.faults.append(f"it offers nothing; the hooks are {listing(list(_HOOKS), 'and')}")
+
+
+def _not_a_hook(name: str) -> str:
+    return (
+        f"`{name}` is not a hook; {suggest(name, _HOOKS) or 'the hooks are ' + ', '.join(_HOOKS)}"
+    )
+
+
+def _malformed(kind: str, answer: object) -> str:
+    if not isinstance(answer, Mapping) or not all(isinstance(name, str) for name in answer):
+        return f"must return a dict from names to {kind}s, not this {type(answer).__name__}"
+    for name, value in answer.items():
+        if not (isinstance(value, _TYPES[kind]) if kind in _TYPES else callable(value)):
+            wanted = f"glrbool.plugin.{_TYPES[kind].__name__}" if kind in _TYPES else "callable"
+            return f"gives `{name}` a value of type {type(value).__name__}, which is not a {wanted}"
+    return ""

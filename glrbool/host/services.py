@@ -1,0 +1,63 @@
+"""`lint` and `render`, which hand their work to plugins."""
+
+from collections.abc import Iterable
+
+from glrbool.diagnostics import Diagnostic, GrammarError, PluginError, blaming
+from glrbool.grammar.model import Grammar
+from glrbool.host.registry import Registry, registry
+
+
+def lint(
+    grammar: Grammar, *, plugins: Iterable[object] = (), disable: Iterable[str] = ()
+) -> list[Diagnostic]:
+    """What every check finds, in the order of the grammar's text."""
+    return run_checks(grammar, registry(plugins, disable), blocking_only=False)
+
+
+def require_sound(grammar: Grammar, plugins: Registry) -> None:
+    """Raise a `GrammarError` with the errors that the blocking checks find."""
+    found = run_checks(grammar, plugins, blocking_only=True)
+    if errors := [each for each in found if each.severity == "error"]:
+        raise GrammarError(errors)
+
+
+def run_checks(grammar: Grammar, plugins: Registry, *, blocking_only: bool) -> list[Diagnostic]:
+    found: list[Diagnostic] = []
+    for name in plugins.names("check"):
+        offered = [plugin.offers["check"][name] for plugin in plugins.providers("check", name)]
+        if blocking_only and not any(check.blocking for check in offered):
+            continue
+        check = plugins.get("check", name)
+        with blaming("check", name):
+            results = list(check.run(grammar))
+        for result in results:
+            if not isinstance(result, Diagnostic) or result.severity not in ("error", "warning"):
+                raise PluginError(f"the check `{name}` gave {result!r}, not an error or a warning")
+            if result.severity == "error" and not check.blocking:
+                raise PluginError(f"the check `{name}` gave an error, so it needs blocking=True")
+        found += results
+    return sorted(found, key=lambda each: (each.line, each.column, each.code))
+
+
+def render(
+    value: object,
+    format: str = "text",
+    *,
+    plugins: Iterable[object] = (),
+    disable: Iterable[str] = (),
+) -> str:
+    """A tree, forest, table, trace or list of diagnostics, in a format."""
+    text = attempt_render(value, format, registry(plugins, disable))
+    if text is None:
+        kind = "list of diagnostics" if isinstance(value, list) else type(value).__name__.lower()
+        raise PluginError(f"the format `{format}` cannot show a {kind}")
+    return text
+
+
+def attempt_render(value: object, format: str, plugins: Registry) -> str | None:
+    function = plugins.get("format", format)
+    with blaming("format", format):
+        text = function(value)
+    if text is None or isinstance(text, str):
+        return text
+    raise PluginError(f"the format `{format}` gave a {type(text).__name__}, not a string")

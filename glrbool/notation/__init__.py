@@ -1,0 +1,1 @@
+"""From `.bg` text to calls on a `Builder`."""

@@ -1,0 +1,82 @@
+"""The stages from a grammar to an engine. `Pipeline.__init__` shows them in order."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from glrbool.compile.numbering import Compiled
+from glrbool.diagnostics import PluginError
+from glrbool.engines.adapter import PluginEngine
+from glrbool.grammar.analysis import trimmed
+from glrbool.grammar.model import Grammar
+from glrbool.host.registry import Registry
+from glrbool.host.services import require_sound
+from glrbool.rewrite.folding import fold, unfolded
+from glrbool.rewrite.precedence import resolve_precedence
+from glrbool.runtime.fast import FastEngine
+from glrbool.runtime.front import Backend
+from glrbool.runtime.limits import Limits, working
+from glrbool.tables.table import Table, build_table
+
+if TYPE_CHECKING:
+    from glrbool.engines.gss.engine import NetworkxEngine
+
+
+class Choices(NamedTuple):
+    """What the user chose: the arguments of `Parser` with these names."""
+
+    table: str
+    k: int
+    engine: str
+    limits: Limits
+    options: Mapping[str, str]
+
+
+class Pipeline:
+    """A grammar taken through every stage. What the chosen engine does not need is made later."""
+
+    def __init__(self, grammar: Grammar, choices: Choices, plugins: Registry) -> None:
+        _, k, engine, limits, options = self._choices = choices
+        limits.enforce("max_k", k, f"k = {k}")
+        self._strategy = plugins.get("table", choices.table)
+        factory = plugins.get("engine", engine)
+        if options and factory is None:
+            raise PluginError(f"the engine `{engine}` takes no options")
+        self.backend: Backend
+        with working(limits, grammar.source.text):
+            require_sound(grammar, plugins)
+            self._plain = trimmed(resolve_precedence(trimmed(grammar)))
+            if factory is None:
+                self.backend = self.fast if engine == "fast" else self.networkx
+            else:
+                self.backend = PluginEngine(
+                    engine, factory, options, self._compiled, limits, lambda: self.fast
+                )
+
+    @cached_property
+    def fast(self) -> FastEngine:
+        compiled = Compiled(fold(self._plain))
+        return FastEngine(compiled.program(self.new_table(compiled.grammar)), self._choices.limits)
+
+    @cached_property
+    def networkx(self) -> "NetworkxEngine":
+        from glrbool.engines.gss.engine import NetworkxEngine
+
+        return NetworkxEngine(self._compiled, self.table, self._choices.limits, lambda: self.fast)
+
+    @cached_property
+    def table(self) -> Table:
+        """A whole table of its own, so that its states are numbered alike whatever was parsed."""
+        with working(self._choices.limits, self._plain.source.text):
+            table = self.new_table()
+            table.states()
+        return table
+
+    def new_table(self, grammar: Grammar | None = None) -> Table:
+        """A table that has built no more states than its strategy must."""
+        name, k, _, limits, _ = self._choices
+        return build_table(name, self._strategy, grammar or self._plain, k, limits)
+
+    @cached_property
+    def _compiled(self) -> Compiled:
+        return Compiled(unfolded(self._plain))

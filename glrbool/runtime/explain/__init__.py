@@ -1,0 +1,1 @@
+"""From a rejected input to a `ParseError` with its place and cause."""

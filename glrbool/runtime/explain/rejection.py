@@ -1,0 +1,163 @@
+"""Finding out why an input was rejected, in a second pass that costs about one more parse.
+
+The parse *stalls* at the last position where the start symbol is still open. A Boolean rule is
+the *cause* if it failed on a span around that position, and the parse would have gone on had it
+held. The pass is the same whichever engine rejected the input.
+"""
+
+from glrbool.runtime.errors import ParseError
+from glrbool.runtime.explain.messages import describe_forbidden, describe_unexpected
+from glrbool.runtime.glr.driver import Driver
+from glrbool.runtime.glr.graph import Failure, Graph
+from glrbool.runtime.glr.liveness import Liveness, is_alive
+from glrbool.runtime.glr.program import Program
+from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.syntax import END
+
+_MOST_TRIALS = 64  # failed rules to try as the cause
+
+
+def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
+    graph = _stall(program, scanner)
+    position = min(graph.layers)
+    expected, can_end = _expectations(graph)
+    cause = None
+    if program.syntax.boolean_rules_of:
+        cause = _decisive_failure(graph) or _empty_failure(graph)
+        if cause is None and not expected and not can_end:
+            cause = _any_failure(graph)
+    if cause and all(cause.matched[: len(program.syntax.rules[cause.rule].positive)]):
+        before = _advance(_beginning(program, scanner), cause.start)
+        return describe_forbidden(program.syntax, scanner, cause, _expectations(before)[0])
+    return describe_unexpected(program.syntax, scanner, position, expected, can_end, cause)
+
+
+def _beginning(program: Program, scanner: Scanner) -> Graph:
+    graph = Graph(program, scanner)
+    graph.deep = False  # a longer look-ahead would stop the parse before the fault
+    return graph
+
+
+def _advance(graph: Graph, limit: int) -> Graph:
+    graph = graph.fork()
+    Driver(graph).run(limit)
+    return graph
+
+
+def _stall(program: Program, scanner: Scanner) -> Graph:
+    """The graph just before the phase in which it dies, found by bisection."""
+    graph = _beginning(program, scanner)
+    low, high = scanner.first, scanner.stop
+    while low < high:
+        middle = (low + high + 1) // 2
+        probe = _advance(graph, middle)
+        if is_alive(probe):
+            graph, low = probe, min(probe.layers)
+        else:
+            high = middle - 1
+    if program.syntax.has_siblings:
+        Liveness(graph).sweep()
+    return graph
+
+
+def _suppose(graph: Graph, terminals: frozenset[int]) -> Graph:
+    """The graph one step on, had the terminals all matched."""
+    trial = graph.fork()
+    trial.failures = []
+    beyond = graph.scanner.stop + 1
+    trial.step(dict.fromkeys(terminals, (beyond, beyond)))
+    return trial
+
+
+def _all_wanted(graph: Graph) -> frozenset[int]:
+    return frozenset([END]).union(*(state.wanted for state in graph.layers[min(graph.layers)]))
+
+
+def _expectations(graph: Graph) -> tuple[list[int], bool]:
+    """The terminals that positive conjuncts want at the next layer, and whether input may end."""
+    if not graph.layers:
+        return [], False
+    syntax, lexicon = graph.syntax, graph.program.lexicon
+    trial = _suppose(graph, _all_wanted(graph))
+    nodes = list(trial.layers.get(graph.scanner.stop + 1, {}).values())
+    shifted = frozenset(node.state.symbol for node in nodes)
+    if syntax.has_siblings:
+        needed = Liveness(trial).needs(negative=False).arcs
+        nodes = [node for node in nodes if node in needed]
+    expected = sorted({node.state.symbol for node in nodes})
+
+    def may_overlap(one: int, other: int) -> bool:
+        for left, right in (one, other), (other, one):
+            if literal := lexicon.terminals[left].literal:
+                return right in lexicon.starting_with(literal[0])
+        return True
+
+    if any(len(rule.positive) > 1 for rule in syntax.rules):  # all of them must take the text
+        expected = [
+            terminal
+            for terminal in expected
+            if is_alive(_suppose(graph, frozenset(t for t in shifted if may_overlap(terminal, t))))
+        ]
+    return expected, trial.can_end
+
+
+def _decisive_failure(graph: Graph) -> Failure | None:
+    stalled = min(graph.layers)
+    graph = graph.fork()
+    trials = 0
+    while graph.layers and trials < _MOST_TRIALS:
+        before = graph.fork()
+        before.failures = None
+        failures = graph.failures = []
+        graph.step()
+        for failure in _in_order(graph, failures):
+            if failure.start <= stalled:
+                trials += 1
+                trial = before.fork()
+                trial.pardoned = failure
+                trial.step()
+                if trial.accepted or is_alive(trial):
+                    return failure
+    return None
+
+
+def _any_failure(graph: Graph) -> Failure | None:
+    """A needed rule that fails here whatever comes next."""
+    needed = Liveness(graph).needs(negative=False).calls
+    failures = _suppose(graph, _all_wanted(graph)).failures or []
+    rules = graph.syntax.rules
+    return next(
+        (f for f in _in_order(graph, failures) if (rules[f.rule].head, f.start) in needed), None
+    )
+
+
+def _empty_failure(graph: Graph) -> Failure | None:
+    """A needed rule that forbids the empty string, where the input would go on after it."""
+    syntax, position = graph.syntax, min(graph.layers)
+    ahead = set(graph.scanner.match_any(position)) if position < graph.scanner.stop else {END}
+    trial = graph.fork()
+    beyond = graph.scanner.stop + 1
+    layer = trial.step(dict.fromkeys(_all_wanted(graph), (beyond, beyond)))
+    needed = Liveness(trial).needs(negative=False).calls | {(syntax.spec.start, position)}
+    for number, rule in enumerate(syntax.rules):
+        if not rule.negative or rule.head in syntax.nullable or (rule.head, position) not in needed:
+            continue
+        matched = [syntax.derives_empty(syntax.bodies[c]) for c in rule.positive + rule.negative]
+        targets = [s.after(rule.head) for s in layer if rule.head in s.row.transitions]
+        if all(matched[: len(rule.positive)]) and any(
+            state.shiftable & ahead or (state is graph.program.accepting and END in ahead)
+            for state in targets
+        ):
+            return Failure(number, position, position, tuple(matched))
+    return None
+
+
+def _in_order(graph: Graph, failures: list[Failure]) -> list[Failure]:
+    """Negations before mismatches, then inner before outer."""
+
+    def order(failure: Failure) -> tuple[bool, int, int, int]:
+        rule = graph.syntax.rules[failure.rule]
+        mismatch = not all(failure.matched[: len(rule.positive)])
+        return mismatch, -failure.start, graph.syntax.spec.ranks[rule.head], failure.rule
+
+    return sorted(set(failures), key=order)

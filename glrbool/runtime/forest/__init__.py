@@ -1,0 +1,1 @@
+"""From the facts that a parse found to its trees and their number."""

@@ -1,0 +1,49 @@
+"""Saying where an input is ambiguous, with two readings side by side."""
+
+from itertools import zip_longest
+
+from glrbool.runtime.errors import AmbiguityError
+from glrbool.runtime.excerpts import columns, frame, printable, quote
+from glrbool.runtime.forest.derivations import Choice, Fork
+from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.syntax import Syntax
+
+_READING_ROWS = 12
+
+
+def describe_fork(syntax: Syntax, scanner: Scanner, fork: Fork) -> AmbiguityError:
+    source, start = scanner.source, min(fork.start, len(scanner.text))
+    text = scanner.between(start, start + fork.length)
+    owner = syntax.rules[fork.choices[0][0]].owner
+    message = f"the input is ambiguous: {owner} can read {quote(text, 40)} in more than one way"
+    left, right = (_reading(syntax, scanner, choice) for choice in fork.choices)
+    width = max(map(columns, left))
+    rows = [
+        f"    {one}{' ' * (width - columns(one))}  |  {other}".rstrip()
+        for one, other in zip_longest(left, right, fillvalue="")
+    ]
+    report = "\n".join([frame(message, source, [(start, start + len(text), "")]), "", *rows])
+    error = AmbiguityError(report, message, start, *source.locate(start))
+    error.rule, error.end = owner, start + len(text)
+    return error
+
+
+def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
+    """A rule, and under it the text that each of its symbols takes."""
+    rule = syntax.rules[choice[0]]
+    name = syntax.spec.names[rule.head]
+    label = f" => {rule.kind[1]}" if rule.kind and rule.kind[1] else ""
+    if name == rule.owner:
+        title = f"{name} -> {' & '.join(rule.texts)}{label}"
+    else:
+        title = f"{name} in {rule.owner}"
+    parts = [
+        (printable(syntax.spec.names[symbol]), quote(scanner.between(start, end), 24))
+        for conjunct, cuts in zip(rule.positive, choice[1], strict=True)
+        for symbol, start, end in zip(syntax.bodies[conjunct], cuts, cuts[1:], strict=False)
+    ]
+    width = max((len(symbol) for symbol, _ in parts), default=0)
+    rows = [f"  {s}" if s == text else f"  {s:{width}}  {text}" for s, text in parts]
+    if len(rows) > _READING_ROWS:
+        rows[_READING_ROWS:] = ["  ..."]
+    return [f"{printable(title)}  (line {rule.lines[0]})", *(rows or ["  nothing"])]

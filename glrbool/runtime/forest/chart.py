@@ -1,0 +1,163 @@
+"""The facts that a parse found: which symbol spans which positions. Forests are read from them.
+
+Empty spans are not recorded, because they are a fact of the grammar. Nor are negative conjuncts
+needed: `held` says where a Boolean rule held.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any
+
+from glrbool.runtime.forest.nodes import Value
+from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.source import Source
+from glrbool.runtime.syntax import Syntax
+from glrbool.runtime.tree import Token
+
+Cuts = tuple[int, ...]  # the positions before, between and after the symbols of a conjunct
+
+_FEW = 4  # up to here positions are kept in a tuple, which is a quarter the size of a set
+
+
+class Chart:
+    def __init__(self, syntax: Syntax, source: Source) -> None:
+        self.syntax = syntax
+        self.source = source
+        self.held: set[tuple[int, int, int]] = set()  # rule, start, end
+        self.values: dict[tuple[int, int, int], Value] = {}  # made by the plain loop
+        self.postponed: dict[tuple[int, int], list[Callable[[], None]]] = {}
+        # These are keyed by position * size + symbol.
+        self._size = syntax.size
+        self._nullable = syntax.nullable
+        self._ends: dict[int, Any] = {}
+        self._starts: dict[int, Any] = {}
+        self._text_ends: dict[int, int] = {}
+
+    def add(self, symbol: int, start: int, end: int) -> None:
+        index, near, far = self._ends, start, end
+        for _ in 0, 1:
+            key = near * self._size + symbol
+            known = index.get(key)
+            if known is None:
+                index[key] = (near, far) if symbol in self._nullable else (far,)
+            elif far in known:
+                return
+            elif type(known) is set:
+                known.add(far)
+            else:
+                index[key] = (*known, far) if len(known) < _FEW else {*known, far}
+            index, near, far = self._starts, end, start
+
+    def add_token(self, terminal: int, start: int, text_end: int, end: int) -> None:
+        self.add(terminal, start, end)
+        if text_end != end:
+            self._text_ends[start * self._size + terminal] = text_end
+
+    def add_reduction(self, rule: int, start: int, end: int) -> None:
+        if start < end:
+            self.add(self.syntax.rules[rule].head, start, end)
+            if self.syntax.rules[rule].boolean:
+                self.held.add((rule, start, end))
+
+    def add_value(self, symbol: int, start: int, end: int, value: Value) -> None:
+        self.add(symbol, start, end)
+        self.values[symbol, start, end] = value
+
+    def postpone(self, start: int, end: int, record: Callable[[], None]) -> None:
+        """Leave out some facts that only a tree over this span could use."""
+        self.postponed.setdefault((start, end), []).append(record)
+
+    def catch_up(self, start: int, end: int) -> None:
+        """Whoever looks into a span calls this first."""
+        for record in self.postponed.pop((start, end), ()):
+            record()
+
+    def token(self, terminal: int, start: int, end: int) -> Token:
+        made: Token | None = self.values.get((terminal, start, end))
+        text_end = self._text_ends.get(start * self._size + terminal, end)
+        return made or Token(self.source, start, text_end)
+
+    def ends(self, symbol: int, start: int) -> Collection[int]:
+        known: Collection[int] | None = self._ends.get(start * self._size + symbol)
+        return known or ((start,) if symbol in self._nullable else ())
+
+    def starts(self, symbol: int, end: int) -> Collection[int]:
+        known: Collection[int] | None = self._starts.get(end * self._size + symbol)
+        return known or ((end,) if symbol in self._nullable else ())
+
+    def allows(self, rule: int, start: int, end: int) -> bool:
+        """Whether a rule holds on a span, given that its positive conjuncts match it."""
+        if start == end:
+            return rule in self.syntax.empty_rules
+        return not self.syntax.rules[rule].boolean or (rule, start, end) in self.held
+
+    def splits(self, body: tuple[int, ...], start: int, end: int) -> Iterable[Cuts]:
+        """The ways to lay a conjunct over a span, longer first symbols first.
+
+        It works inward from both ends, so that the many ends of a left-recursive list and the
+        many starts of a right-recursive one are never gone through.
+        """
+        if not body:
+            return [(start,)] if start == end else []
+        left, right = [start], [end]
+        low, high = 0, len(body) - 1
+        while low < high and len(only := self.ends(body[low], start)) < 2:
+            if not only:
+                return []
+            (start,) = only
+            left.append(start)
+            low += 1
+        while low < high and len(only := self.starts(body[high], end)) < 2:
+            if not only:
+                return []
+            (end,) = only
+            right.append(end)
+            high -= 1
+        right.reverse()
+        if low == high:
+            return [(*left, *right)] if end in self.ends(body[low], start) else []
+        inner = self._search(body[low : high + 1], start, end)
+        return ((*left, *cuts, *right[1:]) for cuts in inner)
+
+    def _search(self, body: tuple[int, ...], start: int, end: int) -> Iterator[Cuts]:
+        """The positions after each symbol, for a conjunct that is open at both ends."""
+        places = self._places(body, start, end)
+        cuts: list[int] = []
+        options = [sorted(common(self.ends(body[0], start), places[1]))]
+        while options:
+            if not options[-1]:
+                options.pop()
+                continue
+            depth = len(options)
+            cuts[depth - 1 :] = [options[-1].pop()]
+            if depth == len(body):
+                yield tuple(cuts)
+            else:
+                options.append(sorted(common(self.ends(body[depth], cuts[-1]), places[depth + 1])))
+
+    def _places(self, body: tuple[int, ...], start: int, end: int) -> list[set[int]]:
+        """For each cut, positions from which the rest of the conjunct reaches `end`."""
+        places = [{start}, *(set[int]() for _ in body[1:]), {end}]
+        low, high = 0, len(body)
+        while high - low > 1:
+            checkpoint()
+            ahead = [self.ends(body[low], position) for position in places[low]]
+            behind = [self.starts(body[high - 1], position) for position in places[high]]
+            if sum(map(len, ahead)) <= sum(map(len, behind)):
+                low += 1
+                places[low] = {p for p in set().union(*ahead) if p <= end}
+            else:
+                high -= 1
+                places[high] = {p for p in set().union(*behind) if p >= start}
+        for cut in range(low, 0, -1):
+            onward = places[cut + 1]
+            places[cut] = {p for p in places[cut] if common(self.ends(body[cut], p), onward)}
+        return places
+
+
+def common(left: Collection[int], right: Collection[int]) -> Collection[int]:
+    """The positions in both, in time for the smaller."""
+    if type(left) is set and type(right) is set:
+        return left & right
+    if len(left) > len(right):
+        left, right = right, left
+    return [position for position in left if position in right]

@@ -1,0 +1,112 @@
+"""Counting the trees of a chart without listing them, in O(n³) multiplications.
+
+A part is a symbol, or a run of symbols. A run is counted by peeling one symbol off whichever end
+has fewer ways, so its inner runs are shared between spans.
+"""
+
+import math
+from collections.abc import Generator
+from operator import mul
+
+from glrbool.runtime.forest.chart import Chart, common
+from glrbool.runtime.limits import Limits, checkpoint
+
+_Counting = Generator[tuple[int, int, int], int, int]  # asks for counts of (part, start, end)
+
+
+class TreeCounter:
+    def __init__(self, chart: Chart, limits: Limits) -> None:
+        self._chart = chart
+        self._syntax = chart.syntax
+        self._limits = limits
+        self._width = len(chart.source.text) + 2
+        self._counts: dict[int, int] = {}  # by (part * width + start) * width + end
+        self._runs: dict[int, tuple[int, ...]] = {}
+        self._numbers: dict[tuple[int, ...], int] = {}
+
+    def count(self, symbol: int, start: int, end: int) -> int | float:
+        """Only parts that some tree uses are entered, so meeting one inside itself is infinite."""
+        width, counts = self._width, self._counts
+        stack = [(-1, self._ask(symbol, start, end))]
+        entered = set()
+        answer: int = None  # type: ignore[assignment]  # a new generator must be sent None
+        while stack:
+            try:
+                part, start, end = stack[-1][1].send(answer)
+            except StopIteration as done:
+                answer = counts[stack.pop()[0]] = done.value
+                if answer.bit_length() > 3 * self._limits.max_digits:
+                    digits = int(math.log10(answer)) + 1
+                    self._limits.enforce("max_digits", digits, "the number of digits in the count")
+                continue
+            key = (part * width + start) * width + end
+            if key in counts:
+                answer = counts[key]
+            elif part < self._syntax.first_nonterminal:
+                answer = 1
+            elif key in entered:
+                return math.inf
+            else:
+                checkpoint()
+                entered.add(key)
+                count = self._count_run if part in self._runs else self._count_symbol
+                stack.append((key, count(part, start, end)))
+                answer = None  # type: ignore[assignment]
+        return answer
+
+    def _ask(self, part: int, start: int, end: int) -> _Counting:
+        return (yield part, start, end)
+
+    def _part(self, symbols: tuple[int, ...]) -> int:
+        if len(symbols) == 1:
+            return symbols[0]
+        if symbols not in self._numbers:
+            number = self._numbers[symbols] = self._syntax.size + len(self._numbers)
+            self._runs[number] = symbols
+        return self._numbers[symbols]
+
+    def _count_symbol(self, symbol: int, start: int, end: int) -> _Counting:
+        chart, syntax = self._chart, self._syntax
+        chart.catch_up(start, end)
+        total = 0
+        for number in syntax.spec.choices[symbol]:
+            if not chart.allows(number, start, end):
+                continue
+            product = 1
+            for conjunct in syntax.rules[number].positive:
+                body = syntax.bodies[conjunct]
+                if not body:
+                    product *= start == end
+                elif len(body) == 1 and end not in chart.ends(body[0], start):
+                    product = 0
+                elif chart.ends(body[0], start) and chart.starts(body[-1], end):
+                    product *= yield self._part(body), start, end
+                else:
+                    product = 0
+            total += product
+        return total
+
+    def _count_run(self, part: int, start: int, end: int) -> _Counting:
+        run, width, known = self._runs[part], self._width, self._counts.get
+        ends, starts = self._chart.ends(run[0], start), self._chart.starts(run[-1], end)
+        peel_left = len(ends) <= len(starts)
+        if len(run) == 2:
+            middles = list(common(ends, starts))
+        else:
+            middles = [m for m in (ends if peel_left else starts) if start <= m <= end]
+        cut = 1 if peel_left else len(run) - 1
+        left, right = self._part(run[:cut]), self._part(run[cut:])
+        left_key, right_key = (left * width + start) * width, right * width * width + end
+        lefts = [known(left_key + middle, -1) for middle in middles]
+        rights = [known(right_key + middle * width, -1) for middle in middles]
+        if -1 in lefts or -1 in rights:
+            # The rest goes first: where it has no tree, the peeled symbol is in none either.
+            for index, middle in enumerate(middles):
+                if not peel_left and lefts[index] < 0:
+                    lefts[index] = yield left, start, middle
+                if rights[index] < 0 and lefts[index]:
+                    rights[index] = yield right, middle, end
+                if lefts[index] < 0 and rights[index]:
+                    lefts[index] = yield left, start, middle
+        total: int = sum(map(mul, lefts, rights))
+        return total

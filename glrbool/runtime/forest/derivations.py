@@ -1,0 +1,208 @@
+"""Reading trees from a chart, in order: the earlier rule first, then the longer first child.
+
+A goal is a symbol over a span. If the symbol is on a cycle, the goal also names the symbols that
+already enclose it on that same span, which it must not use again.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from glrbool.runtime.forest.chart import Chart, Cuts
+from glrbool.runtime.forest.nodes import Value, make_value
+from glrbool.runtime.limits import checkpoint
+
+Goal = tuple[int, int, int, frozenset[int]]
+Choice = tuple[int, tuple[Cuts, ...]]  # a rule, and a split of each positive conjunct
+
+_UNENCLOSED: frozenset[int] = frozenset()
+
+
+class Fork(NamedTuple):
+    """Two choices for one span. The least fork is the shortest, then the leftmost."""
+
+    length: int
+    start: int
+    symbol: int
+    choices: tuple[Choice, ...]
+
+
+class Derivation(NamedTuple):
+    """One tree of a goal. `parts` is None in a first tree, whose parts are all first too."""
+
+    goal: Goal
+    value: Value
+    has_next: bool
+    choice: int = 0
+    parts: "list[Derivation] | None" = None
+
+
+class Derivations:
+    def __init__(self, chart: Chart, fork: Fork | None = None) -> None:
+        self.fork = fork  # the least that any first tree has met
+        self._chart = chart
+        self._syntax = chart.syntax
+        self._values: dict[Goal, Value] = {}
+        self._has_next: set[Goal] = set()
+        self._listed: dict[Goal, tuple[list[Choice], Iterator[Choice]]] = {}
+
+    def first(self, symbol: int, start: int, end: int) -> Value:
+        return self._first((symbol, start, end, _UNENCLOSED)).value
+
+    def every(self, symbol: int, start: int, end: int) -> Iterator[Value]:
+        """Every tree that takes no cycle. Each is made from the one before, sharing the rest."""
+        current = self._first((symbol, start, end, _UNENCLOSED))
+        yield current.value
+        while current.has_next:
+            current = self._next(current)
+            yield current.value
+
+    def _first(self, root: Goal) -> Derivation:
+        chart, values, has_next = self._chart, self._values, self._has_next
+        first_nonterminal = self._syntax.first_nonterminal
+        stack: list[tuple[Goal, Choice | None, list[Goal]]] = [(root, None, [])]
+        while stack:
+            goal, choice, parts = stack.pop()
+            if choice is not None:
+                values[goal] = self._make(goal, choice, [values[part] for part in parts])
+                if has_next and not has_next.isdisjoint(parts):
+                    has_next.add(goal)
+            elif goal in values:
+                continue
+            elif goal[0] < first_nonterminal:
+                values[goal] = chart.token(*goal[:3])
+            elif chart.values and goal[:3] in chart.values:
+                values[goal] = chart.values[goal[:3]]
+            else:
+                checkpoint()
+                choice = self._first_choice(goal)
+                parts = self._parts(goal, choice)
+                stack.append((goal, choice, parts))
+                stack += [(part, None, parts) for part in parts]
+        return Derivation(root, values[root], root in has_next)
+
+    def _first_choice(self, goal: Goal) -> Choice:
+        symbol, start, end, _ = goal
+        choices = tuple(islice(self._choices(symbol, start, end, None), 2))
+        if len(choices) > 1:
+            fork = Fork(end - start, start, symbol, choices)
+            self.fork = fork if self.fork is None else min(self.fork, fork)
+            if symbol in self._syntax.cyclic:
+                choices = tuple(islice(self._acyclic_choices(goal), 2))
+            if len(choices) > 1:
+                self._has_next.add(goal)
+        return choices[0]
+
+    def _next(self, current: Derivation) -> Derivation:
+        """Turn like an odometer: the last part that can move does, and later ones reset."""
+        path = []
+        while True:
+            checkpoint()
+            choice = self._choice(current.goal, current.choice)
+            assert choice is not None
+            parts = current.parts or [self._first(g) for g in self._parts(current.goal, choice)]
+            moving = max((i for i, part in enumerate(parts) if part.has_next), default=None)
+            if moving is None:
+                break
+            path.append((current, parts, moving))
+            current = parts[moving]
+        current = self._derive(current.goal, current.choice + 1, [])
+        for parent, parts, moving in reversed(path):
+            current = self._derive(parent.goal, parent.choice, [*parts[:moving], current])
+        return current
+
+    def _derive(self, goal: Goal, number: int, parts: list[Derivation]) -> Derivation:
+        """The tree with a numbered choice and some first parts, and first trees for the rest."""
+        choice = self._choice(goal, number)
+        assert choice is not None
+        parts += map(self._first, self._parts(goal, choice)[len(parts) :])
+        value = self._make(goal, choice, [part.value for part in parts])
+        has_next = any(p.has_next for p in parts) or self._choice(goal, number + 1) is not None
+        return Derivation(goal, value, has_next, number, parts)
+
+    def _choice(self, goal: Goal, number: int) -> Choice | None:
+        if goal not in self._listed:
+            self._listed[goal] = ([], self._acyclic_choices(goal))
+        listed, rest = self._listed[goal]
+        listed += islice(rest, max(0, number + 1 - len(listed)))
+        return listed[number] if number < len(listed) else None
+
+    def _make(self, goal: Goal, choice: Choice, values: list[Value]) -> Value:
+        number, splits = choice
+        if len(splits) == 1:
+            conjuncts = [tuple(values)]
+        else:
+            rest = iter(values)
+            conjuncts = [tuple(islice(rest, len(cuts) - 1)) for cuts in splits]
+        return make_value(self._chart.source, self._syntax.rules[number], goal[1], conjuncts)
+
+    def _parts(self, goal: Goal, choice: Choice) -> list[Goal]:
+        syntax = self._syntax
+        symbol, start, end, enclosing = goal
+        parts = []
+        for conjunct, cuts in zip(syntax.rules[choice[0]].positive, choice[1], strict=True):
+            for index, part in enumerate(syntax.bodies[conjunct]):
+                parts.append((part, cuts[index], cuts[index + 1], _UNENCLOSED))
+        if symbol in syntax.cyclic:
+            ranks = syntax.spec.ranks
+            for index, (part, left, right, _) in enumerate(parts):
+                if (left, right) == (start, end) and ranks[part] == ranks[symbol]:
+                    parts[index] = (part, left, right, enclosing | {symbol})
+        return parts
+
+    def _acyclic_choices(self, goal: Goal) -> Iterator[Choice]:
+        """The choices from which a tree can be finished without taking a cycle."""
+        symbol, start, end, enclosing = goal
+        if symbol not in self._syntax.cyclic:
+            return self._choices(symbol, start, end, None)
+        ranks = self._syntax.spec.ranks
+        barred = {other for other in self._syntax.cyclic if ranks[other] == ranks[symbol]}
+        untried = barred - enclosing - {symbol}
+        while freed := {s for s in untried if any(self._choices(s, start, end, barred))}:
+            checkpoint()
+            barred -= freed
+            untried -= freed
+        return self._choices(symbol, start, end, barred)
+
+    def _choices(
+        self, symbol: int, start: int, end: int, barred: set[int] | None
+    ) -> Iterator[Choice]:
+        """The choices for a span in which no `barred` symbol covers all of it."""
+        chart, syntax = self._chart, self._syntax
+        chart.catch_up(start, end)
+        for number in syntax.spec.choices[symbol]:
+            rule = syntax.rules[number]
+            if barred is None and start < end and len(rule.texts) == 1:
+                for cuts in chart.splits(syntax.bodies[rule.positive[0]], start, end):
+                    yield number, (cuts,)
+            elif chart.allows(number, start, end):
+                for splits in self._product(rule.positive, start, end, barred or set()):
+                    yield number, splits
+
+    def _product(
+        self, conjuncts: tuple[int, ...], start: int, end: int, barred: set[int]
+    ) -> Iterator[tuple[Cuts, ...]]:
+        """A split of each conjunct, in every combination, without listing any conjunct's first."""
+
+        def splits(index: int) -> Iterator[Cuts]:
+            body = self._syntax.bodies[conjuncts[index]]
+            found: Iterable[Cuts] = self._chart.splits(body, start, end)
+            for cuts in found:
+                spans = zip(body, cuts, cuts[1:], strict=False)
+                if not any(s in barred and (i, j) == (start, end) for s, i, j in spans):
+                    yield cuts
+
+        chosen: list[Cuts] = []
+        stack = [splits(0)]
+        while stack:
+            cuts = next(stack[-1], None)
+            if cuts is None:
+                if len(chosen) < len(stack):  # this conjunct has no split at all
+                    return
+                stack.pop()
+                continue
+            chosen[len(stack) - 1 :] = [cuts]
+            if len(stack) == len(conjuncts):
+                yield tuple(chosen)
+            else:
+                stack.append(splits(len(stack)))

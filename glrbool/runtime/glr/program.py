@@ -1,0 +1,248 @@
+"""A parse table as the fast engine reads it. Each part is worked out when input first needs it.
+
+Every cache here is filled with a value that depends only on its key, so threads may race.
+"""
+
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Any, NamedTuple
+
+from glrbool.runtime.scan.lexicon import Candidate, Lexicon
+from glrbool.runtime.syntax import END, Syntax
+from glrbool.runtime.tree import Kind
+
+Paths = frozenset[tuple[int, ...]]
+
+Ahead = int | frozenset[int]  # the terminal that matches here, or the several that do
+
+# The plain loop's view of a state. It maps a character to its `opening`, an `Ahead` to an
+# `Action`, a nonterminal to the next state's view, and None to the `State`.
+View = dict[Any, Any]
+
+# (size, target, kind, work, number). A size from 0 reduces to the symbol `target` by the
+# rule `number`. SHIFT takes the terminal `number` to the view `target`.
+Action = tuple[int, Any, Kind | None, int, int]
+SHIFT, ACCEPT, FORK = -1, -2, -3
+FLATTEN, SETTLE, BLANK = 1, 2, 3  # the `work` that the children need, if any
+
+# What a walk back along a conjunct is for. A plain conjunct is a rule on its own, a tested one
+# is positive in a Boolean rule, and a doom is an absorbing conjunct short of its last symbol.
+PLAIN, TESTED, NOTED, DOOM = 1, 2, 4, 8
+
+
+class Row(NamedTuple):
+    """What a table says about one state."""
+
+    transitions: dict[int, int]
+    kernel: tuple[int, ...]
+    reductions: dict[int, Paths]
+
+
+class Walk(NamedTuple):
+    """A right-nulled reduction, as seen from the node before the last arc that it takes."""
+
+    item: int
+    first_item: int
+    conjunct: int
+    head: int
+    purpose: int
+
+
+class Plan(NamedTuple):
+    """What a node of the graph does under one look-ahead."""
+
+    walks: tuple[Walk, ...]
+    empties: "tuple[State, ...]"
+    shifts: "tuple[tuple[int, State], ...]"
+
+
+class Program:
+    """A grammar with its table. `rows` gives the row of a state."""
+
+    def __init__(self, syntax: Syntax, rows: Callable[[int], Row], k: int) -> None:
+        self.syntax = syntax
+        self.lexicon = Lexicon(syntax.spec)
+        self.row = cache(rows)
+        self.k = k
+        self._states: dict[int, State] = {}
+        self._firsts: dict[Paths, frozenset[int]] = {}
+        self.initial = self.state(0, END)
+        self.accepting = self.initial.after(syntax.spec.start)
+
+    def state(self, number: int, symbol: int) -> "State":
+        return self._states.get(number) or self._states.setdefault(
+            number, State(self, number, symbol)
+        )
+
+    def firsts(self, paths: Paths) -> frozenset[int]:
+        if paths not in self._firsts:
+            self._firsts[paths] = frozenset(path[0] if path else END for path in paths)
+        return self._firsts[paths]
+
+
+class State:
+    """One state of the table. Every arc into it is labelled `symbol`."""
+
+    def __init__(self, program: Program, number: int, symbol: int) -> None:
+        self.program = program
+        self.number = number
+        self.symbol = symbol
+        self.view: View = {None: self}
+        self.successors: dict[int, State] = {}
+        self.plans: dict[Any, Plan] = {}
+        self.candidates: dict[str, tuple[Candidate, ...]] = {}
+
+    @cached_property
+    def row(self) -> Row:
+        return self.program.row(self.number)
+
+    def after(self, symbol: int) -> "State":
+        state = self.successors[symbol] = self.program.state(self.row.transitions[symbol], symbol)
+        return state
+
+    @cached_property
+    def shiftable(self) -> frozenset[int]:
+        return frozenset(
+            s for s in self.row.transitions if s < self.program.syntax.first_nonterminal
+        )
+
+    @cached_property
+    def wanted(self) -> frozenset[int]:
+        """The terminals that a stack with this state on top may come to shift.
+
+        A table need name only one of the terminals that begin the conjuncts of a rule, as PFIRST
+        does. The other conjuncts must start too, so their terminals are added.
+        """
+        ahead = frozenset[int]().union(*map(self.program.firsts, self.row.reductions.values()))
+        companions = self.program.syntax.spec.companions
+        return self.shiftable.union(ahead, *(c for c in companions if not ahead.isdisjoint(c)))
+
+    @cached_property
+    def relay(self) -> tuple[int, int] | None:
+        """The head and length of a right-recursive plain rule, if all this state does is end it."""
+        syntax = self.program.syntax
+        conjunct, dot = syntax.items[self.row.kernel[0]]
+        head, body = syntax.spec.conjuncts[conjunct]
+        alone = len(self.row.kernel) == 1 and dot == len(body)
+        plain = head in syntax.right_recursive and conjunct not in syntax.in_boolean_rule
+        return (head, dot) if alone and plain else None
+
+    @cached_property
+    def _after_empty(self) -> "list[State]":
+        nullable = self.program.syntax.nullable
+        return [self.after(symbol) for symbol in self.row.transitions if symbol in nullable]
+
+    @cached_property
+    def _readable(self) -> frozenset[int]:
+        """The terminals that can be shifted here, or after some empty arcs."""
+        reached = {self}
+        stack = [self]
+        while stack:
+            fresh = set(stack.pop()._after_empty) - reached
+            reached |= fresh
+            stack += fresh
+        return frozenset().union(*(state.shiftable for state in reached))
+
+    def candidates_for(self, character: str) -> tuple[Candidate, ...]:
+        if character not in self.candidates:
+            lexicon = self.program.lexicon
+            numbers = filter(self.wanted.__contains__, lexicon.starting_with(character))
+            self.candidates[character] = tuple(map(lexicon.candidate, numbers))
+        return self.candidates[character]
+
+    def opening(self, character: str) -> tuple[Ahead, Any]:
+        """What the plain loop sees at a character: the look-ahead and how to match it.
+
+        If the character alone does not settle that, 0 with the candidates and their guards.
+        """
+        lexicon = self.program.lexicon
+        candidates = self.candidates_for(character)
+        guards = {g for number, _ in candidates for g in lexicon.terminals[number].guard}
+        guards.intersection_update(lexicon.starting_with(character))
+        entry: tuple[Ahead, Any]
+        if len(candidates) == 1 and not guards:
+            entry = candidates[0]
+        elif candidates and not guards and not any(matcher for _, matcher in candidates):
+            entry = (frozenset(number for number, _ in candidates), None)
+        else:
+            entry = (0, (candidates, [lexicon.candidate(number) for number in sorted(guards)]))
+        self.view[character] = entry
+        return entry
+
+    def action(self, ahead: Ahead) -> Action:
+        """The plain loop's move: FORK unless there is exactly one, and the loop can make it."""
+        terminals = {ahead} if isinstance(ahead, int) else ahead
+        moves = [
+            self._reduction(conjunct)
+            for conjunct, paths in self.row.reductions.items()
+            if not self.program.firsts(paths).isdisjoint(terminals)
+        ]
+        for terminal in self.shiftable & terminals:
+            moves.append((SHIFT, self.after(terminal).view, None, 0, terminal))
+        if ahead == END and self is self.program.accepting:
+            moves.append((ACCEPT, None, None, 0, 0))
+        move = self.view[ahead] = moves[0] if len(moves) == 1 else _FORK_ACTION
+        return move
+
+    def _reduction(self, conjunct: int) -> Action:
+        syntax = self.program.syntax
+        head, body = syntax.spec.conjuncts[conjunct]
+        numbers = syntax.rules_with[conjunct]
+        if len(numbers) != 1 or head in syntax.endless:
+            return _FORK_ACTION
+        rule = syntax.rules[numbers[0]]
+        if conjunct in syntax.in_boolean_rule and not rule.guards:
+            return _FORK_ACTION
+        work = 0
+        if rule.blank:
+            work = BLANK
+        elif not syntax.hollow.isdisjoint(body):
+            work = SETTLE
+        elif not body or not syntax.spliced.isdisjoint(body):
+            work = FLATTEN
+        return len(body), head, rule.kind, work, numbers[0]
+
+    def plan(self, look: frozenset[Any], deep: bool) -> Plan:
+        """The moves under a look-ahead: a set of terminals or, if `deep`, of paths."""
+        terminals = self.program.firsts(look) if deep else look
+        plan = self.plans[look] = Plan(
+            tuple(
+                walk
+                for walk, paths in self._walks
+                if paths is None
+                or not look.isdisjoint(paths if deep else self.program.firsts(paths))
+            ),
+            tuple(state for state in self._after_empty if state._readable & terminals),
+            tuple((t, self.after(t)) for t in sorted(self.shiftable & terminals)),
+        )
+        return plan
+
+    @cached_property
+    def _walks(self) -> list[tuple[Walk, Paths | None]]:
+        syntax = self.program.syntax
+        walks: list[tuple[Walk, Paths | None]] = []
+        for item in self.row.kernel:
+            conjunct, dot = syntax.items[item]
+            head, body = syntax.spec.conjuncts[conjunct]
+            if head == END or not syntax.derives_empty(body[dot:]):
+                continue
+            boolean = [syntax.rules[number].boolean for number in syntax.rules_with[conjunct]]
+            purpose = (
+                PLAIN * (False in boolean)
+                | TESTED * (True in boolean)
+                | NOTED * (conjunct in syntax.in_boolean_rule)
+            )
+            last = self
+            for symbol in body[dot:]:
+                last = last.after(symbol)
+            walk = Walk(item - 1, item - dot, conjunct, head, purpose)
+            walks.append((walk, last.row.reductions[conjunct]))
+            if conjunct in syntax.absorbing and dot == len(body) - 1:
+                # Negative item numbers keep its visited sets apart from the reduction's.
+                shift = len(syntax.items)
+                doom = Walk(item - 1 - shift, item - dot - shift, conjunct, head, DOOM)
+                walks.append((doom, None))
+        return walks
+
+
+_FORK_ACTION: Action = (FORK, None, None, 0, 0)

@@ -1,0 +1,1 @@
+"""Questions about a whole grammar: its words, and the classes that it is in."""

@@ -1,0 +1,121 @@
+"""From a grammar to the classes that it is in. Every installed table and engine is asked."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from glrbool.diagnostics import GrammarError, PluginError
+from glrbool.grammar.analysis import trimmed
+from glrbool.grammar.model import Grammar, Rule
+from glrbool.host.registry import Registry
+from glrbool.pipeline import Choices, Pipeline
+from glrbool.runtime.errors import LimitError
+from glrbool.runtime.excerpts import listing
+from glrbool.runtime.limits import deadline
+from glrbool.tables.conflicts import Conflict
+from glrbool.tables.report import Grid, Report
+
+_MOST_LOOKAHEADS = 50_000  # that a table of this k might have, for it to be tried
+_SECONDS = 15  # for one class, unless the user gives a timeout
+
+
+class Verdict(NamedTuple):
+    title: str
+    plugin: str
+    member: bool | None  # None if it could not be decided
+    reason: str = ""
+
+
+def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) -> Report:
+    """A verdict for each class, with a reason for each no. `title` names the grammar."""
+    if choices.limits.timeout is None:
+        choices = choices._replace(limits=replace(choices.limits, timeout=_SECONDS))
+    rules = trimmed(grammar).rules
+    negating = next((rule for rule in rules if rule.negative), None)
+    joining = next((rule for rule in rules if rule.conjuncts[1:]), None)
+    verdicts = [
+        Verdict("context-free", "", not joining, _uses(grammar, joining, "several conjuncts")),
+        Verdict("conjunctive", "", not negating, _uses(grammar, negating, "a negation")),
+        Verdict("Boolean", "", True),
+    ]
+    for name in plugins.names("table"):
+        verdicts += _by_table(choices, plugins, grammar, name, verdicts[0].member is True)
+    for name in plugins.names("engine"):
+        verdicts += _by_engine(choices, plugins, grammar, name)
+    kind = "Boolean" if negating else "conjunctive" if joining else "context-free"
+    answers = {True: "yes", False: "no", None: "unknown"}
+    rows = [[v.title, v.plugin, answers[v.member], v.reason] for v in verdicts]
+    classes = [
+        {"class": v.title, "plugin": v.plugin or None, "member": v.member, "reason": v.reason}
+        for v in verdicts
+    ]
+    grid = Grid("", ["class", "plugin", "in it", "why not"], rows)
+    return Report(f"{title} is {kind}.", {"kind": kind, "classes": classes}, [grid])
+
+
+def _uses(grammar: Grammar, rule: Rule | None, what: str) -> str:
+    return f"{grammar.owner(rule.head)} has {what} on line {rule.place.line}" if rule else ""
+
+
+def _by_table(
+    choices: Choices, plugins: Registry, grammar: Grammar, name: str, context_free: bool
+) -> Iterator[Verdict]:
+    """One verdict for each k, until a table has no conflict or the strategy has no greater k."""
+    for k in range(1, choices.limits.max_k + 1):
+        title = f"{name}, k = {k}"
+        if k > 1 and not _takes(choices, plugins, name, k):
+            return
+        if k > 1 and len(grammar.terminals) ** k > _MOST_LOOKAHEADS:
+            advice = f"too many terminals to try; run `glrbool table --table {name} -k {k}`"
+            yield Verdict(title, name, None, advice)
+            return
+        try:
+            pipeline = Pipeline(grammar, choices._replace(table=name, k=k, engine="fast"), plugins)
+            with deadline(choices.limits):
+                table = pipeline.new_table()
+                title, conflict = table.title, next(table.conflicts(), None)
+                reason = _describe(conflict, k) if conflict else ""
+        except (LimitError, PluginError) as error:
+            yield Verdict(title, name, None, str(error))
+            return
+        if not context_free:
+            yield Verdict(title, name, False, "it is not context-free")
+            return
+        yield Verdict(title, name, conflict is None, reason)
+        if conflict is None:
+            return
+
+
+def _takes(choices: Choices, plugins: Registry, name: str, k: int) -> bool:
+    try:
+        Pipeline(
+            Grammar.from_text('S -> "a"'), choices._replace(table=name, k=k, engine="fast"), plugins
+        )
+    except PluginError:
+        return False
+    return True
+
+
+def _describe(conflict: Conflict, k: int) -> str:
+    moves = [f"reduce {item.conjunct}" for item in conflict.reductions] + ["shift"] * bool(
+        conflict.shifts
+    )
+    place = f"after {' '.join(conflict.example)}" if conflict.example else "at the start"
+    return f"{place}, on {' '.join([*conflict.lookaheads[0], '$'][:k])}: {listing(moves, most=3)}"
+
+
+def _by_engine(
+    choices: Choices, plugins: Registry, grammar: Grammar, name: str
+) -> Iterator[Verdict]:
+    """One verdict for each class that the engine names, with the options that test for it."""
+    try:
+        classes = getattr(plugins.get("engine", name), "classes", {name: {}})
+        for title, options in classes.items():
+            try:
+                Pipeline(grammar, choices._replace(engine=name, options=options), plugins)
+            except GrammarError as error:
+                yield Verdict(title, name, False, error.diagnostics[0].message)
+            else:
+                yield Verdict(title, name, True)
+    except (LimitError, PluginError) as error:
+        yield Verdict(name, name, None, str(error))

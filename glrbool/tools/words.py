@@ -1,0 +1,90 @@
+"""Listing a grammar's language, and comparing two, by growing the prefixes that are still alive."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from glrbool.regex.facts import shape
+from glrbool.runtime.fast import FastEngine
+from glrbool.runtime.glr.graph import Graph
+from glrbool.runtime.glr.liveness import is_alive
+from glrbool.runtime.glr.program import Program
+from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.source import Source
+
+Progress = Callable[[int, int, int], None]  # the length, the prefixes done at it, and their number
+
+
+def search(
+    engines: Sequence[FastEngine], characters: Sequence[str], longest: int, progress: Progress
+) -> Iterator[tuple[str, list[bool]]]:
+    """Each string that some engine accepts, shortest first, with the answer of each."""
+    prefixes = [("", tuple(engines))]
+    for length in range(longest + 1):
+        alive = []
+        candidates = (
+            ((prefix + character, able) for prefix, able in prefixes for character in characters)
+            if length
+            else iter(prefixes)
+        )
+        total = len(prefixes) * (len(characters) if length else 1)
+        for done, (text, able) in enumerate(candidates):
+            checkpoint()
+            progress(length, done, total)
+            answers = [engine in able and engine.recognise(Source(text)) for engine in engines]
+            if any(answers):
+                yield text, answers
+            if length < longest:
+                able = tuple(engine for engine in able if _may_go_on(engine.program, text))
+                alive += [(text, able)] if able else []
+        if not (prefixes := alive):
+            return
+
+
+def _may_go_on(program: Program, prefix: str) -> bool:
+    """False only if no longer string that starts with the prefix is in the language.
+
+    The parse runs up to the first terminal whose match could depend on what comes after the
+    prefix. That terminal is supposed to match, and the start symbol must then still be open.
+    """
+    scanner = Scanner(program.lexicon, Source(prefix))
+    if _skipping_is_open(scanner, 0):
+        return True
+    graph = Graph(program, scanner)
+    graph.deep = False
+    terminals, beyond = program.lexicon.terminals, (scanner.stop + 1, scanner.stop + 1)
+    while graph.layers:
+        position = min(graph.layers)
+        if position == scanner.stop:
+            return is_alive(graph)
+        matches = graph.scan(position)
+        candidates = {
+            t for s in graph.layers[position] for t, _ in s.candidates_for(prefix[position])
+        }
+        unsettled = [
+            terminal
+            for terminal in candidates
+            if _is_unfinished(terminals[terminal].pattern, prefix, position)
+            or (terminal in matches and _skipping_is_open(scanner, matches[terminal][0]))
+        ]
+        if unsettled:
+            graph.step(matches | dict.fromkeys(unsettled, beyond))
+            return is_alive(graph)
+        graph.step()
+    return False
+
+
+def _is_unfinished(pattern: str, prefix: str, offset: int) -> bool:
+    facts = shape(pattern)
+    if facts.self_contained and facts.longest is not None and offset + facts.longest <= len(prefix):
+        return False
+    return facts.partial.fullmatch(prefix, offset) is not None
+
+
+def _skipping_is_open(scanner: Scanner, offset: int) -> bool:
+    """Whether more input could change what is skipped from an offset."""
+    end = scanner.skip(offset)
+    return any(
+        _is_unfinished(each.pattern, scanner.text, start)
+        for each in scanner.lexicon.ignore
+        for start in range(offset, end + 1)
+    )
