@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from glrbool.compile.numbering import Compiled
+from glrbool.compile.numbering import NumberedGrammar
 from glrbool.diagnostics import PluginError
 from glrbool.engines.adapter import PluginEngine
 from glrbool.grammar.analysis import trimmed
@@ -50,19 +50,19 @@ class Pipeline:
                 self.backend = self.fast if engine == "fast" else self.networkx
             else:
                 self.backend = PluginEngine(
-                    engine, factory, options, self._compiled, limits, lambda: self.fast
+                    engine, factory, options, self._numbered, limits, lambda: self.fast
                 )
 
     @cached_property
     def fast(self) -> FastEngine:
-        compiled = Compiled(fold(self._plain))
-        return FastEngine(compiled.program(self.new_table(compiled.grammar)), self._choices.limits)
+        numbered = NumberedGrammar(fold(self._plain))
+        return FastEngine(numbered.program(self.new_table(numbered.grammar)), self._choices.limits)
 
     @cached_property
     def networkx(self) -> "NetworkxEngine":
         from glrbool.engines.gss.engine import NetworkxEngine
 
-        return NetworkxEngine(self._compiled, self.table, self._choices.limits, lambda: self.fast)
+        return NetworkxEngine(self._numbered, self.table, self._choices.limits, lambda: self.fast)
 
     @cached_property
     def table(self) -> Table:
@@ -78,5 +78,5 @@ class Pipeline:
         return build_table(name, self._strategy, grammar or self._plain, k, limits)
 
     @cached_property
-    def _compiled(self) -> Compiled:
-        return Compiled(unfolded(self._plain))
+    def _numbered(self) -> NumberedGrammar:
+        return NumberedGrammar(unfolded(self._plain))

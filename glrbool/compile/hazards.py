@@ -10,7 +10,7 @@ from glrbool.runtime.limits import checkpoint
 _LARGEST_EMPTY_TREE = 1000  # nodes that a plain loop may make without reading anything
 
 
-def refuse_paradox(grammar: Grammar, looping: list[analysis.Link]) -> None:
+def refuse_self_negation(grammar: Grammar, looping: list[analysis.Link]) -> None:
     """A rule that depends on its own negation has no meaning, even with the checks turned off."""
     for link in looping:
         if link.conjunct in link.rule.negative:
@@ -36,7 +36,7 @@ def hiding_left_recursion(grammar: Grammar, maybe_empty: frozenset[str]) -> set[
     return {symbol for link in looping for symbol in link.conjunct.body[: link.position]}
 
 
-def companions(grammar: Grammar, maybe_empty: frozenset[str]) -> Iterator[set[str]]:
+def conjunct_starts(grammar: Grammar, maybe_empty: frozenset[str]) -> Iterator[set[str]]:
     """For each rule with several conjuncts, the terminals that any of them may begin with."""
     for rule in grammar.rules:
         conjuncts = list(rule.conjuncts) if rule.conjuncts[1:] else []
@@ -53,17 +53,19 @@ def companions(grammar: Grammar, maybe_empty: frozenset[str]) -> Iterator[set[st
             yield seen & grammar.terminals.keys()
 
 
-def hollow(grammar: Grammar, empty_rules: frozenset[Rule], spliced: set[str]) -> set[str]:
+def may_yield_empty_child(
+    grammar: Grammar, empty_rules: frozenset[Rule], spliced: set[str]
+) -> set[str]:
     """The symbols that may hand their parent an empty tree or token."""
-    hollow = [rule.head for rule in empty_rules if rule.head not in spliced or rule.role == "blank"]
+    found = [rule.head for rule in empty_rules if rule.head not in spliced or rule.role == "blank"]
     parents: dict[str, list[str]] = {}
     conjuncts: Iterable[Conjunct] = (c for head in spliced for c in grammar.conjuncts[head])
     for head, body in conjuncts:
         for symbol in body:
             parents.setdefault(symbol, []).append(head)
-    for symbol in hollow:  # grows
-        hollow += parents.pop(symbol, ())
-    return set(hollow)
+    for symbol in found:  # grows
+        found += parents.pop(symbol, ())
+    return set(found)
 
 
 def right_recursive(grammar: Grammar) -> set[str]:

@@ -6,17 +6,17 @@ from glrbool.compile import hazards
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
 from glrbool.grammar.model import Grammar, Rule, Terminal
-from glrbool.regex.facts import shape
+from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.folding import Folding
 from glrbool.runtime.glr.program import Paths, Program, Row
 from glrbool.runtime.syntax import END, RuleSpec, Syntax, SyntaxSpec, TerminalSpec
 from glrbool.tables.lookahead import Lookahead
 from glrbool.tables.table import Table
 
-_LONGEST_NICKNAME = 16  # a longer regex is called by its rule's name alone
+_LONGEST_SHOWN_REGEX = 16  # a longer regex is called by its rule's name alone
 
 
-class Compiled:
+class NumberedGrammar:
     """A grammar with a number for each symbol, conjunct and rule."""
 
     def __init__(self, folding: Folding) -> None:
@@ -42,19 +42,19 @@ class Compiled:
         components = analysis.components(graph)
         ranks = {symbol: rank for rank, each in enumerate(components, 1) for symbol in each}
         looping = [link for link in chains if ranks[link.rule.head] == ranks[link.target]]
-        hazards.refuse_paradox(grammar, looping)
+        hazards.refuse_self_negation(grammar, looping)
         cyclic = {link.target for link in looping}
         empty_rules = analysis.empty_rules(grammar)
         spliced = {symbol for symbol in grammar.nonterminals if _is_spliced(grammar, symbol)}
         start = self.symbols[grammar.start]
-        nicknames = _nicknames(grammar)
+        display_names = _display_names(grammar)
         return SyntaxSpec(
             path=grammar.source.name,
             names=tuple(map(grammar.spell, self.symbols)),
             terminals=(
                 TerminalSpec("", "", "", "", "", False),
                 *(
-                    _terminal(terminal, nicknames.get(symbol))._replace(
+                    _terminal(terminal, display_names.get(symbol))._replace(
                         guard=self._set(self._folding.guarded.get(symbol, ()))
                     )
                     for symbol, terminal in grammar.terminals.items()
@@ -72,18 +72,20 @@ class Compiled:
             ranks=tuple(ranks.get(symbol, 0) for symbol in self.symbols),
             cyclic=self._set(cyclic),
             right_recursive=self._set(hazards.right_recursive(grammar) - cyclic),
-            endless=self._set(
+            needs_graph=self._set(
                 cyclic
                 | hazards.hiding_left_recursion(grammar, maybe_empty)
                 | hazards.with_huge_empty_trees(empty_rules, ranks)
             ),
             spliced=self._set(spliced),
-            hollow=self._set(hazards.hollow(grammar, empty_rules, spliced)),
+            may_yield_empty_child=self._set(
+                hazards.may_yield_empty_child(grammar, empty_rules, spliced)
+            ),
             absorbing=tuple(
                 number for c, number in self.conjuncts.items() if c in self._folding.absorbing
             ),
-            companions=tuple(
-                sorted({self._set(each) for each in hazards.companions(grammar, maybe_empty)})
+            conjunct_starts=tuple(
+                sorted({self._set(each) for each in hazards.conjunct_starts(grammar, maybe_empty)})
             ),
         )
 
@@ -147,17 +149,17 @@ def _as_written(text: str, place: Place) -> str:
     return written if len(text) > 2 * len(written) + 10 else text
 
 
-def _terminal(terminal: Terminal, nickname: str | None) -> TerminalSpec:
+def _terminal(terminal: Terminal, display_name: str | None) -> TerminalSpec:
     spelling, pattern, literal = terminal.spelling, terminal.pattern, terminal.literal
     if literal:
         opening = f"\\U{ord(literal[0]):08x}"
         return TerminalSpec(spelling, spelling, literal, pattern, opening, len(literal) == 1)
-    facts = shape(pattern)
+    facts = regex_facts(pattern)
     opening = "|".join(atom.pattern for atom in facts.first_atoms) or "(?!)"
-    return TerminalSpec(spelling, nickname or spelling, "", pattern, opening, facts.single)
+    return TerminalSpec(spelling, display_name or spelling, "", pattern, opening, facts.single)
 
 
-def _nicknames(grammar: Grammar) -> dict[str, str]:
+def _display_names(grammar: Grammar) -> dict[str, str]:
     """A regex that is all of one rule, and is used nowhere else, goes by that rule's name."""
     users: dict[str, set[str | None]] = {}
     for rule in grammar.rules:
@@ -168,12 +170,14 @@ def _nicknames(grammar: Grammar) -> dict[str, str]:
                         len(conjunct.body) == 1 and grammar.spell(rule.head) not in grammar.helpers
                     )
                     users.setdefault(symbol, set()).add(grammar.spell(rule.head) if named else None)
-    nicknames = {}
+    display_names = {}
     for symbol, (name, *others) in users.items():
         if name and not others and len(grammar.nonterminals.get(name, ())) <= 1:
             regex = grammar.spell(symbol)
-            nicknames[symbol] = name if len(regex) > _LONGEST_NICKNAME else f"{name} ({regex})"
-    return nicknames
+            display_names[symbol] = (
+                name if len(regex) > _LONGEST_SHOWN_REGEX else f"{name} ({regex})"
+            )
+    return display_names
 
 
 def _is_spliced(grammar: Grammar, symbol: str) -> bool:

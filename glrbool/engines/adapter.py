@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from glrbool.compile.numbering import Compiled
+from glrbool.compile.numbering import NumberedGrammar
 from glrbool.diagnostics import PluginError, blaming
 from glrbool.engines.interface import EngineFactory, Input, Match
 from glrbool.runtime.errors import ParseError
@@ -30,16 +30,16 @@ class PluginEngine:
         name: str,
         factory: EngineFactory,
         options: Mapping[str, str],
-        compiled: Compiled,
+        numbered: NumberedGrammar,
         limits: Limits,
         general: Callable[[], Backend],
     ) -> None:
         self._general = general
         self._name = name
-        self._syntax = compiled.syntax
-        self._grammar = compiled.grammar
-        self._symbols = list(compiled.symbols)
-        self._lexicon = Lexicon(compiled.syntax.spec)
+        self._syntax = numbered.syntax
+        self._grammar = numbered.grammar
+        self._symbols = list(numbered.symbols)
+        self._lexicon = Lexicon(numbered.syntax.spec)
         self._limits = limits
         self._rules = {
             id(rule): (spec, [s for conjunct in rule.positive for s in conjunct.body])

@@ -17,7 +17,7 @@ from glrbool.grammar.model import (
     Rule,
     Terminal,
 )
-from glrbool.regex.facts import shape
+from glrbool.regex.facts import regex_facts
 from glrbool.runtime.excerpts import printable, quote
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.source import Source
@@ -124,7 +124,7 @@ class Builder:
         if not self._is_usable(terminal, flags, span):
             return self.literal(symbol, span)  # a stand-in, so that reading can go on
         self._places[symbol] = place = self._place(span)
-        if shape(terminal.pattern).shortest:
+        if regex_facts(terminal.pattern).shortest:
             self._terminals[symbol] = terminal
         else:
             self._terminals[symbol + PRIME] = terminal
@@ -143,7 +143,7 @@ class Builder:
         try:
             with warnings.catch_warnings(action="ignore"):
                 re.compile(terminal.pattern)
-                facts = shape(terminal.pattern)
+                facts = regex_facts(terminal.pattern)
             sometimes_empty = not facts.shortest and not facts.empty_anywhere
         except (re.error, OverflowError, RecursionError, ValueError) as error:
             reason = error.msg if isinstance(error, re.error) else str(error)

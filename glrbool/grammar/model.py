@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from glrbool.diagnostics import Diagnostic, Place
-from glrbool.regex.facts import Shape, shape, union
+from glrbool.regex.facts import RegexFacts, regex_facts, union
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
@@ -32,32 +32,32 @@ class Terminal:
     literal: str = ""
 
     @property
-    def _shape(self) -> Shape:
-        return shape(self.pattern)
+    def _facts(self) -> RegexFacts:
+        return regex_facts(self.pattern)
 
     @property
     def first_characters(self) -> int:
         """Bit n is set if a match may start with code point n."""
-        return 1 << ord(self.literal[0]) if self.literal else union(self._shape.first_atoms)
+        return 1 << ord(self.literal[0]) if self.literal else union(self._facts.first_atoms)
 
     @property
     def lengths(self) -> tuple[int, int | None]:
         """The least and the greatest length of a match; None if there is no greatest."""
-        return max(1, self._shape.shortest), self._shape.longest
+        return max(1, self._facts.shortest), self._facts.longest
 
     @property
     def self_contained(self) -> bool:
         """Whether it has no anchor, look-around or back-reference."""
-        return self._shape.self_contained
+        return self._facts.self_contained
 
     def openings(self) -> list[str]:
         """A few strings such that every match starts with one. Empty if it takes too many."""
-        return [self.literal] if self.literal else self._shape.openings()
+        return [self.literal] if self.literal else self._facts.openings()
 
     def can_contain(self, character: str) -> bool:
         if self.literal:
             return character in self.literal
-        return any(re.match(atom.pattern, character) for atom in self._shape.taken_atoms)
+        return any(re.match(atom.pattern, character) for atom in self._facts.taken_atoms)
 
 
 class Conjunct(NamedTuple):

@@ -54,7 +54,7 @@ class Piece(NamedTuple):
     most: int | None = None
 
 
-class Shape:
+class RegexFacts:
     """The facts about one pattern."""
 
     def __init__(self, pattern: str) -> None:
@@ -143,7 +143,7 @@ class Shape:
         return Piece("test")
 
 
-shape = lru_cache(maxsize=4096)(Shape)
+regex_facts = lru_cache(maxsize=4096)(RegexFacts)
 
 
 def union(atoms: list[Atom]) -> int:

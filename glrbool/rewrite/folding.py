@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from glrbool.grammar.analysis import reachable, trimmed
 from glrbool.grammar.model import PRIME, Conjunct, Grammar, Rule
-from glrbool.regex.facts import shape, union
+from glrbool.regex.facts import regex_facts, union
 
 _MOST_COPIES = 64  # symbols that a guarded conjunct may be copied with
 
@@ -130,7 +130,7 @@ def _repeated_characters(grammar: Grammar, symbol: str) -> int:
     seen = set(symbols)
     characters = 0
     for each in symbols:  # grows
-        if each in grammar.terminals and shape(grammar.terminals[each].pattern).single:
+        if each in grammar.terminals and regex_facts(grammar.terminals[each].pattern).single:
             characters |= grammar.terminals[each].first_characters
         units = {r.positive[0].body[0] for r in grammar.nonterminals.get(each, ()) if _is_unit(r)}
         symbols += units - seen
@@ -141,5 +141,5 @@ def _repeated_characters(grammar: Grammar, symbol: str) -> int:
 def _alphabet(grammar: Grammar, conjunct: Conjunct) -> int:
     used = reachable(grammar, conjunct.body) & grammar.terminals.keys()
     return union(
-        [a for symbol in used for a in shape(grammar.terminals[symbol].pattern).taken_atoms]
+        [a for symbol in used for a in regex_facts(grammar.terminals[symbol].pattern).taken_atoms]
     )

@@ -26,7 +26,9 @@ class FastEngine:
         if not driver.run():
             return None
         whole = driver.whole_chart
-        others = (driver.fork, lambda: whole or self._chart(scanner)) if driver.fork else None
+        others = (
+            (driver.ambiguity, lambda: whole or self._chart(scanner)) if driver.ambiguity else None
+        )
         return Forest(self.program.syntax, scanner, self.limits, driver.value, others)
 
     def _chart(self, scanner: Scanner) -> Chart:

@@ -14,10 +14,10 @@ END = 0
 
 class TerminalSpec(NamedTuple):
     spelling: str
-    nickname: str  # what a message calls it
+    display_name: str  # what a message calls it
     literal: str  # empty for a regex
     pattern: str
-    opening: str  # a regex for the characters that a match may start with
+    first_pattern: str  # a regex for the characters that a match may start with
     single: bool  # whether it matches exactly those characters, one at a time
     guard: tuple[int, ...] = ()  # its one rule fails where one of these covers the same span
 
@@ -51,11 +51,11 @@ class SyntaxSpec(NamedTuple):
     ranks: tuple[int, ...]  # a chain from A to B has rank(A) >= rank(B), equal only on a cycle
     cyclic: tuple[int, ...]
     right_recursive: tuple[int, ...]  # but not cyclic
-    endless: tuple[int, ...]  # reducing these without a graph might take for ever
+    needs_graph: tuple[int, ...]  # the plain loop might reduce these for ever
     spliced: tuple[int, ...]
-    hollow: tuple[int, ...]  # these may give their parent an empty child
+    may_yield_empty_child: tuple[int, ...]
     absorbing: tuple[int, ...]  # negative conjuncts that, once matched, match all longer spans
-    companions: tuple[tuple[int, ...], ...]  # for each Boolean rule, its conjuncts' first terminals
+    conjunct_starts: tuple[tuple[int, ...], ...]  # the first terminals of each Boolean rule
 
 
 class Syntax:
@@ -77,9 +77,9 @@ class Syntax:
         self.nullable = frozenset(spec.rules[rule].head for rule in spec.empty_rules)
         self.cyclic = frozenset(spec.cyclic)
         self.right_recursive = frozenset(spec.right_recursive)
-        self.endless = frozenset(spec.endless)
+        self.needs_graph = frozenset(spec.needs_graph)
         self.spliced = frozenset(spec.spliced)
-        self.hollow = frozenset(spec.hollow)
+        self.may_yield_empty_child = frozenset(spec.may_yield_empty_child)
         self.absorbing = frozenset(spec.absorbing)
         self.rules_of: dict[int, list[int]] = {}
         self.boolean_rules_of: dict[int, list[int]] = {}
@@ -93,7 +93,9 @@ class Syntax:
                 self.boolean_rules_of.setdefault(rule.head, []).append(number)
                 self.in_boolean_rule.update(rule.positive, rule.negative)
         # Whether a stack can outlive the rule that it serves.
-        self.has_siblings = any(len(rule.positive + rule.negative) > 1 for rule in spec.rules)
+        self.has_parallel_conjuncts = any(
+            len(rule.positive + rule.negative) > 1 for rule in spec.rules
+        )
 
     def derives_empty(self, symbols: tuple[int, ...]) -> bool:
         return self.nullable.issuperset(symbols)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar, Terminal
-from glrbool.regex.facts import EVERY_CHARACTER, members, shape
+from glrbool.regex.facts import EVERY_CHARACTER, members, regex_facts
 from glrbool.runtime.limits import checkpoint
 
 _MOST_NAMED = 128  # characters of a class that counts as spelled out
@@ -17,7 +17,7 @@ def _terminals(grammar: Grammar) -> list[Terminal]:
 
 def _classes(terminals: Iterable[Terminal]) -> set[int]:
     """The sets of characters that terminals tell apart."""
-    atoms = {atom for terminal in terminals for atom in shape(terminal.pattern).atoms}
+    atoms = {atom for terminal in terminals for atom in regex_facts(terminal.pattern).atoms}
     return {atom.characters for atom in atoms}
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from glrbool.regex.facts import shape
+from glrbool.regex.facts import regex_facts
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.liveness import is_alive
@@ -50,7 +50,7 @@ def _may_go_on(program: Program, prefix: str) -> bool:
     if _skipping_is_open(scanner, 0):
         return True
     graph = Graph(program, scanner)
-    graph.deep = False
+    graph.looks_far = False
     terminals, beyond = program.lexicon.terminals, (scanner.stop + 1, scanner.stop + 1)
     while graph.layers:
         position = min(graph.layers)
@@ -74,7 +74,7 @@ def _may_go_on(program: Program, prefix: str) -> bool:
 
 
 def _is_unfinished(pattern: str, prefix: str, offset: int) -> bool:
-    facts = shape(pattern)
+    facts = regex_facts(pattern)
     if facts.self_contained and facts.longest is not None and offset + facts.longest <= len(prefix):
         return False
     return facts.partial.fullmatch(prefix, offset) is not None

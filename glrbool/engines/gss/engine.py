@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import networkx as nx
 
-from glrbool.compile.numbering import Compiled
+from glrbool.compile.numbering import NumberedGrammar
 from glrbool.diagnostics import Diagnostic, GrammarError
 from glrbool.engines.gss.stack import Action, Arc, Stack
 from glrbool.engines.gss.trace import Step, Trace
@@ -24,13 +24,17 @@ class NetworkxEngine:
     """`general` gives the engine that explains a rejection."""
 
     def __init__(
-        self, compiled: Compiled, table: Table, limits: Limits, general: Callable[[], Backend]
+        self,
+        numbered: NumberedGrammar,
+        table: Table,
+        limits: Limits,
+        general: Callable[[], Backend],
     ) -> None:
         self._general = general
-        _require_convergence(compiled.grammar)
+        _require_convergence(numbered.grammar)
         self._table = table
-        self._symbols = list(compiled.symbols)
-        self._program = compiled.program(table)
+        self._symbols = list(numbered.symbols)
+        self._program = numbered.program(table)
         self._limits = limits
 
     def _stack(

@@ -59,9 +59,9 @@ def describe_unexpected(
         end = max((span[0] for span in matches.values()), default=position + 1)
         found = quote(scanner.text[position:end], 40)
         begun = set(scanner.lexicon.starting_with(scanner.text[position])).intersection(expected)
-        if broken := sorted({terminals[t].nickname for t in begun - matches.keys()}):
+        if broken := sorted({terminals[t].display_name for t in begun - matches.keys()}):
             notes.append(f"note: {listing(broken)} can start here, but the rest does not fit it")
-    names = sorted({terminals[terminal].nickname for terminal in expected})
+    names = sorted({terminals[terminal].display_name for terminal in expected})
     names += ["the end of the input"] * can_end
     message = f"unexpected {found}" + (f"; expected {listing(names)}" if names else "")
     if mismatch is not None:

@@ -18,7 +18,7 @@ _MOST_TRIALS = 64  # failed rules to try as the cause
 
 
 def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
-    graph = _stall(program, scanner)
+    graph = _last_live_graph(program, scanner)
     position = min(graph.layers)
     expected, can_end = _expectations(graph)
     cause = None
@@ -34,17 +34,17 @@ def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
 
 def _beginning(program: Program, scanner: Scanner) -> Graph:
     graph = Graph(program, scanner)
-    graph.deep = False  # a longer look-ahead would stop the parse before the fault
+    graph.looks_far = False  # a longer look-ahead would stop the parse before the fault
     return graph
 
 
 def _advance(graph: Graph, limit: int) -> Graph:
-    graph = graph.fork()
+    graph = graph.branch()
     Driver(graph).run(limit)
     return graph
 
 
-def _stall(program: Program, scanner: Scanner) -> Graph:
+def _last_live_graph(program: Program, scanner: Scanner) -> Graph:
     """The graph just before the phase in which it dies, found by bisection."""
     graph = _beginning(program, scanner)
     low, high = scanner.first, scanner.stop
@@ -55,14 +55,14 @@ def _stall(program: Program, scanner: Scanner) -> Graph:
             graph, low = probe, min(probe.layers)
         else:
             high = middle - 1
-    if program.syntax.has_siblings:
+    if program.syntax.has_parallel_conjuncts:
         Liveness(graph).sweep()
     return graph
 
 
-def _suppose(graph: Graph, terminals: frozenset[int]) -> Graph:
+def _step_supposing(graph: Graph, terminals: frozenset[int]) -> Graph:
     """The graph one step on, had the terminals all matched."""
-    trial = graph.fork()
+    trial = graph.branch()
     trial.failures = []
     beyond = graph.scanner.stop + 1
     trial.step(dict.fromkeys(terminals, (beyond, beyond)))
@@ -78,10 +78,10 @@ def _expectations(graph: Graph) -> tuple[list[int], bool]:
     if not graph.layers:
         return [], False
     syntax, lexicon = graph.syntax, graph.program.lexicon
-    trial = _suppose(graph, _all_wanted(graph))
+    trial = _step_supposing(graph, _all_wanted(graph))
     nodes = list(trial.layers.get(graph.scanner.stop + 1, {}).values())
     shifted = frozenset(node.state.symbol for node in nodes)
-    if syntax.has_siblings:
+    if syntax.has_parallel_conjuncts:
         needed = Liveness(trial).needs(negative=False).arcs
         nodes = [node for node in nodes if node in needed]
     expected = sorted({node.state.symbol for node in nodes})
@@ -96,25 +96,27 @@ def _expectations(graph: Graph) -> tuple[list[int], bool]:
         expected = [
             terminal
             for terminal in expected
-            if is_alive(_suppose(graph, frozenset(t for t in shifted if may_overlap(terminal, t))))
+            if is_alive(
+                _step_supposing(graph, frozenset(t for t in shifted if may_overlap(terminal, t)))
+            )
         ]
     return expected, trial.can_end
 
 
 def _decisive_failure(graph: Graph) -> Failure | None:
     stalled = min(graph.layers)
-    graph = graph.fork()
+    graph = graph.branch()
     trials = 0
     while graph.layers and trials < _MOST_TRIALS:
-        before = graph.fork()
+        before = graph.branch()
         before.failures = None
         failures = graph.failures = []
         graph.step()
         for failure in _in_order(graph, failures):
             if failure.start <= stalled:
                 trials += 1
-                trial = before.fork()
-                trial.pardoned = failure
+                trial = before.branch()
+                trial.assumed_to_hold = failure
                 trial.step()
                 if trial.accepted or is_alive(trial):
                     return failure
@@ -124,7 +126,7 @@ def _decisive_failure(graph: Graph) -> Failure | None:
 def _any_failure(graph: Graph) -> Failure | None:
     """A needed rule that fails here whatever comes next."""
     needed = Liveness(graph).needs(negative=False).calls
-    failures = _suppose(graph, _all_wanted(graph)).failures or []
+    failures = _step_supposing(graph, _all_wanted(graph)).failures or []
     rules = graph.syntax.rules
     return next(
         (f for f in _in_order(graph, failures) if (rules[f.rule].head, f.start) in needed), None
@@ -135,7 +137,7 @@ def _empty_failure(graph: Graph) -> Failure | None:
     """A needed rule that forbids the empty string, where the input would go on after it."""
     syntax, position = graph.syntax, min(graph.layers)
     ahead = set(graph.scanner.match_any(position)) if position < graph.scanner.stop else {END}
-    trial = graph.fork()
+    trial = graph.branch()
     beyond = graph.scanner.stop + 1
     layer = trial.step(dict.fromkeys(_all_wanted(graph), (beyond, beyond)))
     needed = Liveness(trial).needs(negative=False).calls | {(syntax.spec.start, position)}

@@ -4,19 +4,19 @@ from itertools import zip_longest
 
 from glrbool.runtime.errors import AmbiguityError
 from glrbool.runtime.excerpts import columns, frame, printable, quote
-from glrbool.runtime.forest.derivations import Choice, Fork
+from glrbool.runtime.forest.derivations import Ambiguity, Choice
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax
 
 _READING_ROWS = 12
 
 
-def describe_fork(syntax: Syntax, scanner: Scanner, fork: Fork) -> AmbiguityError:
-    source, start = scanner.source, min(fork.start, len(scanner.text))
-    text = scanner.between(start, start + fork.length)
-    owner = syntax.rules[fork.choices[0][0]].owner
+def describe_ambiguity(syntax: Syntax, scanner: Scanner, ambiguity: Ambiguity) -> AmbiguityError:
+    source, start = scanner.source, min(ambiguity.start, len(scanner.text))
+    text = scanner.between(start, start + ambiguity.length)
+    owner = syntax.rules[ambiguity.choices[0][0]].owner
     message = f"the input is ambiguous: {owner} can read {quote(text, 40)} in more than one way"
-    left, right = (_reading(syntax, scanner, choice) for choice in fork.choices)
+    left, right = (_reading(syntax, scanner, choice) for choice in ambiguity.choices)
     width = max(map(columns, left))
     rows = [
         f"    {one}{' ' * (width - columns(one))}  |  {other}".rstrip()

@@ -18,8 +18,8 @@ Choice = tuple[int, tuple[Cuts, ...]]  # a rule, and a split of each positive co
 _UNENCLOSED: frozenset[int] = frozenset()
 
 
-class Fork(NamedTuple):
-    """Two choices for one span. The least fork is the shortest, then the leftmost."""
+class Ambiguity(NamedTuple):
+    """Two choices for one span. The least ambiguity is the shortest, then the leftmost."""
 
     length: int
     start: int
@@ -38,8 +38,8 @@ class Derivation(NamedTuple):
 
 
 class Derivations:
-    def __init__(self, chart: Chart, fork: Fork | None = None) -> None:
-        self.fork = fork  # the least that any first tree has met
+    def __init__(self, chart: Chart, ambiguity: Ambiguity | None = None) -> None:
+        self.ambiguity = ambiguity  # the least that any first tree has met
         self._chart = chart
         self._syntax = chart.syntax
         self._values: dict[Goal, Value] = {}
@@ -85,8 +85,8 @@ class Derivations:
         symbol, start, end, _ = goal
         choices = tuple(islice(self._choices(symbol, start, end, None), 2))
         if len(choices) > 1:
-            fork = Fork(end - start, start, symbol, choices)
-            self.fork = fork if self.fork is None else min(self.fork, fork)
+            ambiguity = Ambiguity(end - start, start, symbol, choices)
+            self.ambiguity = ambiguity if self.ambiguity is None else min(self.ambiguity, ambiguity)
             if symbol in self._syntax.cyclic:
                 choices = tuple(islice(self._acyclic_choices(goal), 2))
             if len(choices) > 1:

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 from glrbool.runtime.errors import AmbiguityError
-from glrbool.runtime.forest.ambiguity import describe_fork
+from glrbool.runtime.forest.ambiguity import describe_ambiguity
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.counting import TreeCounter
-from glrbool.runtime.forest.derivations import Derivations, Fork
+from glrbool.runtime.forest.derivations import Ambiguity, Derivations
 from glrbool.runtime.forest.nodes import Value, make_root
 from glrbool.runtime.limits import Limits, deadline
 from glrbool.runtime.scan.scanner import Scanner
@@ -27,7 +27,7 @@ class Forest:
         scanner: Scanner,
         limits: Limits,
         value: Value,
-        others: tuple[Fork, Callable[[], Chart]] | None = None,
+        others: tuple[Ambiguity, Callable[[], Chart]] | None = None,
     ) -> None:
         self._syntax = syntax
         self._scanner = scanner
@@ -40,7 +40,7 @@ class Forest:
     def from_chart(cls, chart: Chart, scanner: Scanner, limits: Limits) -> "Forest":
         derivations = Derivations(chart)
         value = derivations.first(chart.syntax.spec.start, scanner.first, scanner.stop)
-        others = (derivations.fork, lambda: chart) if derivations.fork else None
+        others = (derivations.ambiguity, lambda: chart) if derivations.ambiguity else None
         return cls(chart.syntax, scanner, limits, value, others)
 
     def _root(self, value: Value) -> Tree:
@@ -54,7 +54,7 @@ class Forest:
     @property
     def ambiguity(self) -> AmbiguityError | None:
         """The shortest span of the first tree that has another reading, if one has."""
-        return self._others and describe_fork(self._syntax, self._scanner, self._others[0])
+        return self._others and describe_ambiguity(self._syntax, self._scanner, self._others[0])
 
     def count(self) -> int | float:
         """The exact number of trees, or `math.inf`."""

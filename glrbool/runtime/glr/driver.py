@@ -1,7 +1,7 @@
 """The fast engine: the plain loop where it can, the graph where it must, and back again."""
 
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.forest.derivations import Derivations, Fork
+from glrbool.runtime.forest.derivations import Ambiguity, Derivations
 from glrbool.runtime.forest.nodes import Value
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.liveness import Liveness
@@ -23,7 +23,7 @@ class Driver:
         self.graph = graph
         self.build = build
         self.value: Value = None  # of the start symbol, once the input is accepted
-        self.fork: Fork | None = None  # the smallest span of that value with two readings
+        self.ambiguity: Ambiguity | None = None  # the smallest span of that value with two readings
         self.whole_chart: Chart | None = None  # if one stretch of the graph saw every reduction
         self._next_sweep = graph.arcs + _FIRST_SWEEP
         self._sweep_paid = 0  # when the work since the last sweep will have matched its cost
@@ -46,11 +46,11 @@ class Driver:
                 graph.restart(stack, graph.chart if self.build else None)
                 if stack[1] >= limit:
                     break
-            dooms = len(graph.doomed)
+            absorbed = len(graph.absorbed)
             graph.step()
-            if len(graph.doomed) > dooms:  # then a sweep is likely to find something
+            if len(graph.absorbed) > absorbed:  # then a sweep is likely to find something
                 self._next_sweep = self._sweep_paid
-            if graph.arcs > self._next_sweep and graph.syntax.has_siblings:
+            if graph.arcs > self._next_sweep and graph.syntax.has_parallel_conjuncts:
                 self._sweep()
         if graph.accepted and self.build and graph.chart is not None:
             (self.value,) = self._values([(graph.syntax.spec.start, scanner.first, scanner.stop)])
@@ -78,9 +78,9 @@ class Driver:
             return None  # the loop tests a guard as it shifts, and the graph as it reduces
         path: list[Node] = []
         while type(node) is not Entry:
-            if node.tangled or len(node.below) != 1:
+            if node.has_several_stacks or len(node.below) != 1:
                 for each in path:
-                    each.tangled = True
+                    each.has_several_stacks = True
                 return None
             path.append(node)
             (node,) = node.below
@@ -97,7 +97,7 @@ class Driver:
 
     def _values(self, arcs: list[tuple[int, int, int]]) -> list[Value]:
         assert self.graph.chart is not None
-        derivations = Derivations(self.graph.chart, self.fork)
+        derivations = Derivations(self.graph.chart, self.ambiguity)
         values = [derivations.first(*arc) for arc in arcs]
-        self.fork = derivations.fork
+        self.ambiguity = derivations.ambiguity
         return values

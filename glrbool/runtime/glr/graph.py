@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.glr.leaps import Leaps
 from glrbool.runtime.glr.loop import Stack
-from glrbool.runtime.glr.program import DOOM, NOTED, PLAIN, TESTED, Program, State
+from glrbool.runtime.glr.program import ABSORB, NOTED, PLAIN, TESTED, Program, State
 from glrbool.runtime.glr.vertices import Entry, Node
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.lexicon import Candidate
@@ -41,15 +41,15 @@ class Graph:
         self.syntax = program.syntax
         self.scanner = scanner
         self.chart = chart
-        self.deep = program.k > 1
+        self.looks_far = program.k > 1
         self.layers: dict[int, Layer] = {}
         self.position = -1  # of the last phase
         self.can_end = False  # whether the start symbol spans all that was read
         self.arcs = 0  # a measure of the work done
         # (absorbing conjunct, start): the position from which it matches every span.
-        self.doomed: dict[tuple[int, int], int] = {}
+        self.absorbed: dict[tuple[int, int], int] = {}
         self.failures: list[Failure] | None = None
-        self.pardoned: Failure | None = None
+        self.assumed_to_hold: Failure | None = None
         self._leaps = Leaps()
         self.restart((program.initial.view, scanner.first, None, None), None)
 
@@ -59,7 +59,7 @@ class Graph:
         top = Entry(stack, values)
         self.layers = {top.position: {top.state: top}}
 
-    def fork(self) -> "Graph":
+    def branch(self) -> "Graph":
         """A graph that can go on by itself. Nodes under the pending layers never change."""
         twin = copy(self)
         twin.layers = {
@@ -75,8 +75,8 @@ class Graph:
     def accepted(self) -> bool:
         return self.can_end and self.position == self.scanner.stop
 
-    def is_doomed(self, conjunct: int, start: int) -> bool:
-        return self.doomed.get((conjunct, start), self.position + 1) <= self.position
+    def has_absorbed(self, conjunct: int, start: int) -> bool:
+        return self.absorbed.get((conjunct, start), self.position + 1) <= self.position
 
     def scan(self, position: int) -> Matches:
         """The terminals that match at a pending layer, of those that its states want."""
@@ -96,23 +96,23 @@ class Graph:
         """
         position = self.position = min(self.layers)
         matches = self.scan(position) if supposed is None else supposed
-        deep = self.deep and supposed is None
+        looks_far = self.looks_far and supposed is None
         look: frozenset[Any]
-        if deep:
+        if looks_far:
             look = self.scanner.paths(position, self.program.k)
         else:
             ended = supposed is None and position == self.scanner.stop
             look = _NO_INPUT if ended else frozenset(matches)
         layers, chart = self.layers, self.chart
         layer = layers.pop(position)
-        self._reduce(layer, look, deep)
+        self._reduce(layer, look, looks_far)
         self.can_end = self.program.accepting in layer or (
             position == self.scanner.first and self.syntax.spec.start in self.syntax.nullable
         )
         nodes = list(layer.values())
         for node in nodes:  # grows: the empty arcs come last, and nothing is reduced over them
             state = node.state
-            _, empties, shifts = state.plans.get(look) or state.plan(look, deep)
+            _, empties, shifts = state.plans.get(look) or state.plan(look, looks_far)
             for state in empties:
                 if state in layer:
                     layer[state].below.add(node)
@@ -135,7 +135,7 @@ class Graph:
         self.arcs += len(nodes)
         return layer
 
-    def _reduce(self, layer: Layer, look: frozenset[Any], deep: bool) -> None:
+    def _reduce(self, layer: Layer, look: frozenset[Any], looks_far: bool) -> None:
         """Add every arc that ends in this layer and starts in an earlier one."""
         position, ranks = self.position, self.syntax.spec.ranks
         fresh = {state: node.below for state, node in layer.items()}  # arcs not yet walked
@@ -153,7 +153,7 @@ class Graph:
                 continue
             state, sources = fresh.popitem()
             for item, first_item, conjunct, head, purpose in (
-                state.plans.get(look) or state.plan(look, deep)
+                state.plans.get(look) or state.plan(look, looks_far)
             )[0]:
                 nodes = sources
                 while nodes:
@@ -184,9 +184,9 @@ class Graph:
                             else:
                                 waiting[key] = [node]
                                 heappush(queue, key)
-                elif purpose == DOOM and self.scanner.words is None:
+                elif purpose == ABSORB and self.scanner.words is None:
                     for node in nodes:
-                        self.doomed.setdefault((conjunct, node.position), position)
+                        self.absorbed.setdefault((conjunct, node.position), position)
 
     def _link(
         self,
@@ -198,7 +198,7 @@ class Graph:
         position, chart = self.position, self.chart
         for origin in origins:
             state = origin.state.successors.get(head) or origin.state.after(head)
-            if state.relay:
+            if state.leap_rule:
                 origin, symbol = self._leaps.land((origin, head), position, chart, self._values)
                 state = origin.state.after(symbol)
             node = layer.get(state)
@@ -229,7 +229,7 @@ class Graph:
                 if (conjunct, start) not in found:
                     break
             else:
-                if not any(self._objections(number, start, found)):
+                if not any(self._negative_matches(number, start, found)):
                     holds = True
                     if self.chart is not None:
                         self.chart.held.add((number, start, end))
@@ -237,15 +237,19 @@ class Graph:
             if self.failures is not None:
                 matched = [(conjunct, start) in found for conjunct in rule.positive]
                 if any(matched):
-                    matched += self._objections(number, start, found)
+                    matched += self._negative_matches(number, start, found)
                     self.failures.append(Failure(number, start, end, tuple(matched)))
-            if self.pardoned is not None and self.pardoned[:3] == (number, start, end):
+            if self.assumed_to_hold is not None and self.assumed_to_hold[:3] == (
+                number,
+                start,
+                end,
+            ):
                 holds = True
         return holds
 
-    def _objections(self, number: int, start: int, found: Found) -> list[bool]:
+    def _negative_matches(self, number: int, start: int, found: Found) -> list[bool]:
         rule = self.syntax.rules[number]
-        matched = [(c, start) in found or self.is_doomed(c, start) for c in rule.negative]
+        matched = [(c, start) in found or self.has_absorbed(c, start) for c in rule.negative]
         for guard in rule.guards:
             matched.append(self.scanner.covers(guard, start, self.position))
         return matched

@@ -46,10 +46,10 @@ class Leaps:
 def _next_arc(arc: Reduction) -> Reduction | None:
     checkpoint()
     origin, symbol = arc
-    relay = (origin.state.successors.get(symbol) or origin.state.after(symbol)).relay
-    if relay is None:
+    leap_rule = (origin.state.successors.get(symbol) or origin.state.after(symbol)).leap_rule
+    if leap_rule is None:
         return None
-    head, length = relay
+    head, length = leap_rule
     for _ in range(length - 1):
         if len(origin.below) != 1:
             return None

@@ -86,7 +86,7 @@ class Liveness:
         for conjunct in rule.positive:
             if (conjunct, start) not in self._starts:
                 return False
-        return not any(self._graph.is_doomed(conjunct, start) for conjunct in rule.negative)
+        return not any(self._graph.has_absorbed(conjunct, start) for conjunct in rule.negative)
 
     def needs(self, *, negative: bool) -> Needs:
         """What the start symbol waits for, through negative conjuncts too or not."""
@@ -125,7 +125,7 @@ class Liveness:
     def sweep(self) -> bool:
         """Leave the graph only its needed arcs, and say whether any went.
 
-        Nodes are copied, not changed, because forks of the graph share them.
+        Nodes are copied, not changed, because branches of the graph share them.
         """
         graph = self._graph
         arcs = self.needs(negative=True).arcs
@@ -152,4 +152,4 @@ class Liveness:
 
 def is_alive(graph: Graph) -> bool:
     """Whether the start symbol is still open."""
-    return bool(graph.layers) and (not graph.syntax.has_siblings or Liveness(graph).alive)
+    return bool(graph.layers) and (not graph.syntax.has_parallel_conjuncts or Liveness(graph).alive)

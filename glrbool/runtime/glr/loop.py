@@ -42,7 +42,7 @@ def run_plain(
             try:
                 ahead, matcher = view[padded[position]]
             except KeyError:
-                ahead, matcher = view[None].opening(padded[position])
+                ahead, matcher = view[None].terminals_at(padded[position])
             if ahead:
                 if matcher is None:
                     end = position + 1

@@ -15,19 +15,19 @@ Paths = frozenset[tuple[int, ...]]
 
 Ahead = int | frozenset[int]  # the terminal that matches here, or the several that do
 
-# The plain loop's view of a state. It maps a character to its `opening`, an `Ahead` to an
+# The plain loop's view of a state. It maps a character to `terminals_at`, an `Ahead` to an
 # `Action`, a nonterminal to the next state's view, and None to the `State`.
 View = dict[Any, Any]
 
 # (size, target, kind, work, number). A size from 0 reduces to the symbol `target` by the
 # rule `number`. SHIFT takes the terminal `number` to the view `target`.
 Action = tuple[int, Any, Kind | None, int, int]
-SHIFT, ACCEPT, FORK = -1, -2, -3
+SHIFT, ACCEPT, NEEDS_GRAPH = -1, -2, -3
 FLATTEN, SETTLE, BLANK = 1, 2, 3  # the `work` that the children need, if any
 
 # What a walk back along a conjunct is for. A plain conjunct is a rule on its own, a tested one
-# is positive in a Boolean rule, and a doom is an absorbing conjunct short of its last symbol.
-PLAIN, TESTED, NOTED, DOOM = 1, 2, 4, 8
+# is positive in a Boolean rule, and ABSORB walks an absorbing conjunct less its last symbol.
+PLAIN, TESTED, NOTED, ABSORB = 1, 2, 4, 8
 
 
 class Row(NamedTuple):
@@ -114,11 +114,11 @@ class State:
         does. The other conjuncts must start too, so their terminals are added.
         """
         ahead = frozenset[int]().union(*map(self.program.firsts, self.row.reductions.values()))
-        companions = self.program.syntax.spec.companions
-        return self.shiftable.union(ahead, *(c for c in companions if not ahead.isdisjoint(c)))
+        conjunct_starts = self.program.syntax.spec.conjunct_starts
+        return self.shiftable.union(ahead, *(c for c in conjunct_starts if not ahead.isdisjoint(c)))
 
     @cached_property
-    def relay(self) -> tuple[int, int] | None:
+    def leap_rule(self) -> tuple[int, int] | None:
         """The head and length of a right-recursive plain rule, if all this state does is end it."""
         syntax = self.program.syntax
         conjunct, dot = syntax.items[self.row.kernel[0]]
@@ -150,7 +150,7 @@ class State:
             self.candidates[character] = tuple(map(lexicon.candidate, numbers))
         return self.candidates[character]
 
-    def opening(self, character: str) -> tuple[Ahead, Any]:
+    def terminals_at(self, character: str) -> tuple[Ahead, Any]:
         """What the plain loop sees at a character: the look-ahead and how to match it.
 
         If the character alone does not settle that, 0 with the candidates and their guards.
@@ -170,7 +170,7 @@ class State:
         return entry
 
     def action(self, ahead: Ahead) -> Action:
-        """The plain loop's move: FORK unless there is exactly one, and the loop can make it."""
+        """The plain loop's move: NEEDS_GRAPH unless there is exactly one, and the loop can make it."""
         terminals = {ahead} if isinstance(ahead, int) else ahead
         moves = [
             self._reduction(conjunct)
@@ -181,36 +181,36 @@ class State:
             moves.append((SHIFT, self.after(terminal).view, None, 0, terminal))
         if ahead == END and self is self.program.accepting:
             moves.append((ACCEPT, None, None, 0, 0))
-        move = self.view[ahead] = moves[0] if len(moves) == 1 else _FORK_ACTION
+        move = self.view[ahead] = moves[0] if len(moves) == 1 else _LEAVE_LOOP
         return move
 
     def _reduction(self, conjunct: int) -> Action:
         syntax = self.program.syntax
         head, body = syntax.spec.conjuncts[conjunct]
         numbers = syntax.rules_with[conjunct]
-        if len(numbers) != 1 or head in syntax.endless:
-            return _FORK_ACTION
+        if len(numbers) != 1 or head in syntax.needs_graph:
+            return _LEAVE_LOOP
         rule = syntax.rules[numbers[0]]
         if conjunct in syntax.in_boolean_rule and not rule.guards:
-            return _FORK_ACTION
+            return _LEAVE_LOOP
         work = 0
         if rule.blank:
             work = BLANK
-        elif not syntax.hollow.isdisjoint(body):
+        elif not syntax.may_yield_empty_child.isdisjoint(body):
             work = SETTLE
         elif not body or not syntax.spliced.isdisjoint(body):
             work = FLATTEN
         return len(body), head, rule.kind, work, numbers[0]
 
-    def plan(self, look: frozenset[Any], deep: bool) -> Plan:
-        """The moves under a look-ahead: a set of terminals or, if `deep`, of paths."""
-        terminals = self.program.firsts(look) if deep else look
+    def plan(self, look: frozenset[Any], looks_far: bool) -> Plan:
+        """The moves under a look-ahead: a set of terminals or, with `looks_far`, of paths."""
+        terminals = self.program.firsts(look) if looks_far else look
         plan = self.plans[look] = Plan(
             tuple(
                 walk
                 for walk, paths in self._walks
                 if paths is None
-                or not look.isdisjoint(paths if deep else self.program.firsts(paths))
+                or not look.isdisjoint(paths if looks_far else self.program.firsts(paths))
             ),
             tuple(state for state in self._after_empty if state._readable & terminals),
             tuple((t, self.after(t)) for t in sorted(self.shiftable & terminals)),
@@ -240,9 +240,9 @@ class State:
             if conjunct in syntax.absorbing and dot == len(body) - 1:
                 # Negative item numbers keep its visited sets apart from the reduction's.
                 shift = len(syntax.items)
-                doom = Walk(item - 1 - shift, item - dot - shift, conjunct, head, DOOM)
-                walks.append((doom, None))
+                front = Walk(item - 1 - shift, item - dot - shift, conjunct, head, ABSORB)
+                walks.append((front, None))
         return walks
 
 
-_FORK_ACTION: Action = (FORK, None, None, 0, 0)
+_LEAVE_LOOP: Action = (NEEDS_GRAPH, None, None, 0, 0)

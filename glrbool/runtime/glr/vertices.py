@@ -8,13 +8,13 @@ from glrbool.runtime.glr.program import State
 class Node:
     """A state at a position. `below` holds the sources of the arcs into it."""
 
-    __slots__ = ("below", "position", "state", "tangled")
+    __slots__ = ("below", "position", "state", "has_several_stacks")
 
     def __init__(self, state: State, position: int, below: "set[Node]") -> None:
         self.state = state
         self.position = position
         self.below = below
-        self.tangled = False  # known to have more than one stack under it
+        self.has_several_stacks = False  # known to have more than one stack under it
 
 
 class Entry(Node):

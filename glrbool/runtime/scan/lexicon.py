@@ -32,7 +32,7 @@ class Lexicon:
         return self._patterns[pattern]
 
     def _opens(self, terminal: TerminalSpec, character: str) -> bool:
-        return self.compiled(terminal.opening).match(character) is not None
+        return self.compiled(terminal.first_pattern).match(character) is not None
 
     def starting_with(self, character: str) -> tuple[int, ...]:
         if character not in self._candidates:
