@@ -12,6 +12,8 @@ from glrbool.runtime.limits import Limits
 from glrbool.runtime.transformer import Transformer
 from glrbool.runtime.tree import Token, Tree
 
+__version__ = "0.1.0"
+
 __all__ = [
     "AmbiguityError",
     "Diagnostic",

@@ -22,10 +22,12 @@ class Place(NamedTuple):
 
     @property
     def line(self) -> int:
+        """The line of its start, from 1."""
         return self.source.locate(self.start)[0]
 
     @property
     def column(self) -> int:
+        """The column of its start, from 1."""
         return self.source.locate(self.start)[1]
 
 
@@ -55,11 +57,13 @@ class Diagnostic:
         label: str = "",
         related: Iterable[tuple[Place, str]] = (),
     ) -> "Diagnostic":
+        """A finding at a place. `related` holds more places, each with its label."""
         marks = ((place, label), *related)
         return cls(code, severity, message, place.line, place.column, tuple(symbols), help, marks)
 
     @property
     def path(self) -> str:
+        """The name of the file that holds the finding."""
         return self.marks[0][0].source.name if self.marks else ""
 
     def __str__(self) -> str:

@@ -14,6 +14,7 @@ from glrbool.grammar.analysis import (
     useful_rules,
 )
 from glrbool.grammar.builder import Builder, Reader, Term
+from glrbool.grammar.feeding import fed_cycles
 from glrbool.grammar.model import Conjunct, Rule, Terminal
 from glrbool.host.hookspecs import Check
 from glrbool.runtime.excerpts import columns, listing, printable, quote
@@ -49,6 +50,7 @@ __all__ = [
     "columns",
     "cycles",
     "empty_rules",
+    "fed_cycles",
     "link_graph",
     "links",
     "listing",

@@ -1,15 +1,18 @@
 """The built wheel, and the borders between the core and its plugins."""
 
 import ast
+import inspect
 import os
 import shutil
 import subprocess
 import sys
 import zipfile
+from importlib import metadata
 from pathlib import Path
 
 import glrbool
 import glrbool.plugin
+import glrbool.testing
 
 ROOT = Path(__file__).parent.parent
 
@@ -77,3 +80,22 @@ def test_the_wheel_holds_every_file_and_runs_elsewhere(tmp_path):
         [sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True
     )
     assert out.count(str(site)) == 2
+
+
+def test_the_version_is_the_installed_one():
+    assert glrbool.__version__ == metadata.version("glrbool")
+
+
+def test_every_public_name_has_a_docstring():
+    missing = []
+    for module in glrbool, glrbool.plugin, glrbool.testing:
+        for name in module.__all__:
+            value = getattr(module, name)
+            members = inspect.getmembers(value) if inspect.isclass(value) else []
+            for member, each in [(name, value), *members]:
+                each = getattr(each, "fget", None) or getattr(each, "func", each)
+                code = inspect.isclass(each) or inspect.isfunction(each) or inspect.ismethod(each)
+                if code and member[0] != "_" and each.__module__.startswith("glrbool"):
+                    made_up = (each.__doc__ or f"{member}(").startswith(f"{member}(")
+                    missing += [f"{name}.{member}"] * made_up
+    assert not missing, " ".join(missing)

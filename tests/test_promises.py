@@ -68,6 +68,7 @@ def test_pickled_grammars_and_parsers_work(stored, facts):
         assert record.outcomes(parser) == facts["outcomes"]["notation"]
     fresh = Grammar.from_text(stored["grammar"].source.text)
     assert stored["grammar"] == fresh and stored["grammar"].rules == fresh.rules
+    assert stored["grammar"].forms.items() <= fresh.forms.items()
     assert stored["grammar"].terminals == fresh.terminals
     assert stored["diagnostics"] == lint(stored["grammar"]) != []
     assert stored["parser"].limits.timeout == 60 and stored["parser"].table.k == 2

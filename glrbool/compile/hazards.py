@@ -2,27 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 
-from glrbool.diagnostics import Diagnostic, GrammarError
 from glrbool.grammar import analysis
 from glrbool.grammar.model import Conjunct, Grammar, Rule
 from glrbool.runtime.limits import checkpoint
 
 _LARGEST_EMPTY_TREE = 1000  # nodes that a plain loop may make without reading anything
-
-
-def refuse_self_negation(grammar: Grammar, looping: list[analysis.Link]) -> None:
-    """A rule that depends on its own negation has no meaning, even with the checks turned off."""
-    for link in looping:
-        if link.conjunct in link.rule.negative:
-            place = link.rule.places[
-                len(link.rule.positive) + link.rule.negative.index(link.conjunct)
-            ]
-            message = f"{grammar.owner(link.rule.head)} depends on its own negation"
-            help = "run `glrbool lint` with the check negatively-fed-cycle turned on"
-            found = Diagnostic.at(
-                place, "negatively-fed-cycle", message, severity="error", help=help
-            )
-            raise GrammarError([found])
 
 
 def hiding_left_recursion(grammar: Grammar, maybe_empty: frozenset[str]) -> set[str]:

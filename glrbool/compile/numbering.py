@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from glrbool.compile import hazards
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
+from glrbool.grammar.feeding import refuse_fed_cycles
 from glrbool.grammar.model import Grammar, Rule, Terminal
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.folding import Folding
@@ -42,10 +43,11 @@ class NumberedGrammar:
         components = analysis.components(graph)
         ranks = {symbol: rank for rank, each in enumerate(components, 1) for symbol in each}
         looping = [link for link in chains if ranks[link.rule.head] == ranks[link.target]]
-        hazards.refuse_self_negation(grammar, looping)
+        if looping:
+            refuse_fed_cycles(grammar, self_negating_only=True)
         cyclic = {link.target for link in looping}
         empty_rules = analysis.empty_rules(grammar)
-        spliced = {symbol for symbol in grammar.nonterminals if _is_spliced(grammar, symbol)}
+        spliced = set(filter(grammar.is_spliced, grammar.nonterminals))
         start = self.symbols[grammar.start]
         display_names = _display_names(grammar)
         return SyntaxSpec(
@@ -165,7 +167,7 @@ def _display_names(grammar: Grammar) -> dict[str, str]:
     for rule in grammar.rules:
         for conjunct in rule.conjuncts:
             for symbol in conjunct.body:
-                if symbol[0] == "/" and symbol in grammar.terminals:
+                if symbol in grammar.terminals and not grammar.terminals[symbol].text:
                     named = (
                         len(conjunct.body) == 1 and grammar.spell(rule.head) not in grammar.helpers
                     )
@@ -178,8 +180,3 @@ def _display_names(grammar: Grammar) -> dict[str, str]:
                 name if len(regex) > _LONGEST_SHOWN_REGEX else f"{name} ({regex})"
             )
     return display_names
-
-
-def _is_spliced(grammar: Grammar, symbol: str) -> bool:
-    name = grammar.spell(symbol)
-    return name in grammar.helpers or name.startswith("_")

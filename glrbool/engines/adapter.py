@@ -39,6 +39,7 @@ class PluginEngine:
         self._syntax = numbered.syntax
         self._grammar = numbered.grammar
         self._symbols = list(numbered.symbols)
+        self._literals = {s for s, terminal in self._grammar.terminals.items() if terminal.text}
         self._lexicon = Lexicon(numbered.syntax.spec)
         self._limits = limits
         self._rules = {
@@ -69,7 +70,7 @@ class PluginEngine:
         """The error for an input that is in the language, but not as this engine cuts it up."""
         scanner = Scanner(self._lexicon, source)
         position = self._run(scanner, build=False)[1]
-        tokens = Input(scanner, self._symbols).tokens()
+        tokens = self._input(scanner).tokens()
         end = next((max(t.end, t.start + 1) for t in tokens if t.start == position), position)
         found = quote(source.text[position:end], 40) if end > position else "end of input"
         note = (
@@ -78,13 +79,16 @@ class PluginEngine:
         )
         return error_at(scanner, (position, end), f"unexpected {found}", [note], [])
 
+    def _input(self, scanner: Scanner) -> Input:
+        return Input(scanner, self._symbols, self._literals)
+
     def _run(self, scanner: Scanner, build: bool) -> tuple[bool, int, Value]:
         source, position = scanner.source, scanner.first
         symbols: list[str] = []
         starts: list[int] = []
         values: list[Value] = []
         with blaming("engine", self._name):
-            for step in self._engine.parse(Input(scanner, self._symbols)):
+            for step in self._engine.parse(self._input(scanner)):
                 checkpoint()
                 if isinstance(step, Match):
                     symbol, start, end, position = step

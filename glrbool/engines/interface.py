@@ -1,6 +1,6 @@
 """What a plugin engine gets and gives."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import NamedTuple, Protocol
 
 from glrbool.diagnostics import Diagnostic, GrammarError
@@ -21,7 +21,8 @@ class Match(NamedTuple):
 class Input:
     """One input, whose positions run from `start` to `stop`. Ignored text is already skipped."""
 
-    def __init__(self, scanner: Scanner, symbols: list[str]) -> None:
+    def __init__(self, scanner: Scanner, symbols: list[str], literals: Container[str] = ()) -> None:
+        self._literals = literals
         self._scanner = scanner
         self._symbols = symbols
         self.start = scanner.first
@@ -40,7 +41,7 @@ class Input:
         position = self.start
         while position < self.stop:
             matches = self.matches(position) or [Match("", position, position, self.stop)]
-            token = max(matches, key=lambda match: (match.end, match.terminal[:1] == '"'))
+            token = max(matches, key=lambda match: (match.end, match.terminal in self._literals))
             yield token
             position = token.next
 

@@ -20,6 +20,7 @@ class Link(NamedTuple):
 
     @property
     def target(self) -> str:
+        """The nonterminal that the step leads to."""
         return self.conjunct.body[self.position]
 
 

@@ -12,6 +12,7 @@ from glrbool.grammar.model import (
     Associativity,
     Conjunct,
     Example,
+    Form,
     Grammar,
     Level,
     Rule,
@@ -57,6 +58,7 @@ class Builder:
         self._declared_start: str | None = None
         self._rules: dict[str, dict[object, Rule]] = {}
         self._helpers: dict[str, list[Rule]] = {}
+        self._forms: dict[str, Form] = {}
         self._depths: dict[str, int] = {}
         self._terminals: dict[str, Terminal] = {}
         self._places: dict[str, Place] = {}
@@ -105,16 +107,18 @@ class Builder:
         return name
 
     def literal(self, text: str, span: Span, *, ignore_case: bool = False) -> str:
+        """A terminal that matches this text."""
         if not text:
             return ""
         symbol = quote(text) + "i" * ignore_case
         if symbol not in self._terminals:
             pattern = "(?i)" * ignore_case + re.escape(text)
-            self._terminals[symbol] = Terminal(symbol, pattern, "" if ignore_case else text)
+            self._terminals[symbol] = Terminal(symbol, pattern, "" if ignore_case else text, text)
             self._places[symbol] = self._place(span)
         return symbol
 
     def regex(self, pattern: str, span: Span, flags: str = "") -> str:
+        """A terminal in the syntax of `re`. A fault in it is recorded as an error."""
         body = re.sub(r"\\.|[/\r\n]", _escape_delimiter, pattern, flags=re.DOTALL)
         flags = "".join(sorted(set(flags)))
         symbol = f"/{body}/{flags}"
@@ -129,6 +133,7 @@ class Builder:
         else:
             self._terminals[symbol + PRIME] = terminal
             self._places[symbol + PRIME] = place
+            self._forms[symbol] = "regex"
             self._helpers[symbol] = [
                 Rule(symbol, (Conjunct(symbol, ()),), places=(place,), role="blank"),
                 Rule(symbol, (Conjunct(symbol, (symbol + PRIME,)),), places=(place,)),
@@ -159,28 +164,31 @@ class Builder:
         return not sometimes_empty
 
     def group(self, alternatives: Iterable[Sequence[Term]], span: Span) -> str:
+        """A helper rule with these alternatives."""
         rules = {_identity(rule): rule for rule in map(self._make_rule, alternatives)}
         symbol = f"({' | '.join(rule.text for rule in rules.values())})"
-        return self._helper(symbol, rules.values(), span)
+        return self._helper(symbol, "group", rules.values(), span)
 
     def repeat(self, symbol: str, operator: str, span: Span) -> str:
         """`symbol` under `?`, `*` or `+`."""
         symbol = symbol or self.group([[Term((), span)]], span)
         body: tuple[str, ...] = (symbol,)
-        if symbol.endswith(")") and len(inner := self._helpers[symbol]) == 1:
+        if self._forms.get(symbol) == "group" and len(inner := self._helpers[symbol]) == 1:
             (first, *others) = inner[0].conjuncts
             body = first.body if first.body and not others else body  # saves a reduction a turn
         name = symbol + operator
         bodies = {"?": [(), body], "*": [(), (name, *body)], "+": [body, (name, *body)]}[operator]
         rules = [self._make_rule([Term(each, span)]) for each in bodies]
-        return self._helper(name, rules, span, self._depths.get(symbol, 0) + (symbol[-1] in "?*+"))
+        depth = self._depths.get(symbol, 0) + (self._forms.get(symbol) in ("option", "repetition"))
+        return self._helper(name, "option" if operator == "?" else "repetition", rules, span, depth)
 
     def _helper(
-        self, name: str, rules: Iterable[Rule], span: Span, depth: int | None = None
+        self, name: str, form: Form, rules: Iterable[Rule], span: Span, depth: int | None = None
     ) -> str:
         if name not in self._helpers:
             self._helpers[name] = [_with_head(rule, name) for rule in rules]
             self._places[name] = self._place(span)
+            self._forms[name] = form
             if depth is None:
                 inner = (s for rule in self._helpers[name] for c in rule.conjuncts for s in c.body)
                 depth = 1 + max((self._depths.get(symbol, 0) for symbol in inner), default=0)
@@ -192,6 +200,7 @@ class Builder:
         """Add one alternative to a nonterminal whose name is written at `span`."""
         if head not in self._rules:
             self._rules[head] = {}
+            self._forms[head] = "inlined" if head.startswith("_") else "rule"
             self._places[head] = self._place(span)
         self._written += 1
         rule = self._make_rule(terms, head, label, self._written)
@@ -216,9 +225,11 @@ class Builder:
         return Rule(head, tuple(positive), tuple(negative), label, places, number=number)
 
     def declare_start(self, name: str, span: Span) -> None:
+        """Name the start symbol, unless the user has asked for another."""
         self._declared_start = self.name(name, span)
 
     def ignore(self, terminal: str) -> None:
+        """Have a terminal skipped before and after every other."""
         self._ignore.append(self._terminals.get(terminal) or self._terminals[terminal + PRIME])
 
     def precedence(self, associativity: Associativity, members: Iterable[tuple[str, Span]]) -> None:
@@ -234,6 +245,7 @@ class Builder:
         self._levels.append(Level(associativity, tuple(level)))
 
     def example(self, text: str, accepted: bool, span: Span) -> None:
+        """Add a text that the grammar should accept, or reject."""
         self._examples.append(Example(text, accepted, self._place(span)))
 
     def finish(self) -> Grammar:
@@ -264,6 +276,7 @@ class Builder:
             places=self._places,
             notes=tuple(self._found),
             source=self._source,
+            forms=self._forms,
         )
 
     def _check_names(self) -> None:
@@ -282,7 +295,11 @@ class Builder:
             self._errors += 1
         labels = {r.label for block in self._rules.values() for r in block.values() if r.label}
         for member, span in self._ranked.items():
-            if member[0] not in '"/' and member not in labels:
+            if (
+                member not in self._terminals
+                and member not in self._helpers
+                and member not in labels
+            ):
                 help = suggest(member, labels) or (
                     f"end an alternative with `=> {member}`, or write {quote(member)} for that text"
                 )

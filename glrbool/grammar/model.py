@@ -7,9 +7,9 @@ stand for groups and repetitions are named by their notation too: `Name*`, `("a"
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from glrbool.diagnostics import Diagnostic, Place
 from glrbool.regex.facts import RegexFacts, regex_facts, union
@@ -19,17 +19,33 @@ from glrbool.runtime.source import Source
 
 Associativity = Literal["left", "right", "nonassoc", "precedence"]
 
+# What a nonterminal is. An "inlined" rule leaves no node, and nor do the helpers: a "group", an
+# "option" (`X?`), a "repetition" (`X*` or `X+`), and a "regex" that can match nothing.
+Form = Literal["rule", "inlined", "group", "option", "repetition", "regex"]
+
 ANY_TEXT = "/./s*"  # the positive conjunct of a rule that is written without one
 PRIME = "\N{PRIME}"  # marks a symbol that was made from another
 
 
 @dataclass(frozen=True)
 class Terminal:
-    """`literal` is the text of a literal that minds case, and empty for any other terminal."""
+    """What matches text directly. `pattern` is for `re`.
+
+    `text` is that of a literal, and `literal` is too if it minds case. Else they are empty.
+    """
 
     spelling: str
     pattern: str
     literal: str = ""
+    text: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.text and self.spelling.startswith('"'):  # format 1 has no `text`
+            text = re.sub(r"(?s)\\(.)", r"\1", self.pattern.removeprefix("(?i)"))
+            object.__setattr__(self, "text", text)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _restore(self, state)
 
     @property
     def _facts(self) -> RegexFacts:
@@ -55,6 +71,7 @@ class Terminal:
         return [self.literal] if self.literal else self._facts.openings()
 
     def can_contain(self, character: str) -> bool:
+        """False only if no match has this character in it."""
         if self.literal:
             return character in self.literal
         return any(re.match(atom.pattern, character) for atom in self._facts.taken_atoms)
@@ -68,6 +85,7 @@ class Conjunct(NamedTuple):
 
     @property
     def text(self) -> str:
+        """The body, in `.bg` notation."""
         return " ".join(self.body) or '""'
 
     def __str__(self) -> str:
@@ -89,10 +107,12 @@ class Rule:
 
     @property
     def conjuncts(self) -> tuple[Conjunct, ...]:
+        """The positive conjuncts, then the negative ones."""
         return self.positive + self.negative
 
     @property
     def place(self) -> Place:
+        """Where the alternative begins."""
         return min(self.places, key=lambda place: place.start)
 
     @property
@@ -134,6 +154,16 @@ class Grammar:
     notes: tuple[Diagnostic, ...]  # what a reader of another notation had to leave out
     source: Source
     originals: Mapping[str, str] = field(default_factory=dict)  # of the copies made by rewriting
+    forms: Mapping[str, Form] = field(default_factory=dict)  # of the nonterminals as written
+
+    def __post_init__(self) -> None:
+        if not self.forms:  # format 1 has none, and its spelling tells them
+            names = map(self.spell, self.nonterminals)
+            forms = {name: _form_in_format_1(name, name in self.helpers) for name in names}
+            object.__setattr__(self, "forms", forms)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _restore(self, state)
 
     @staticmethod
     def from_text(
@@ -144,6 +174,7 @@ class Grammar:
         limits: Limits = Limits(),
         plugins: Iterable[object] = (),
     ) -> "Grammar":
+        """Read a grammar in the notation `syntax`. Raises `GrammarError` with every fault."""
         from glrbool.host.loading import from_text
         from glrbool.host.registry import registry
 
@@ -199,7 +230,16 @@ class Grammar:
         name = self.spell(nonterminal)
         return self.helpers.get(name, name)
 
+    def form(self, symbol: str) -> Form | None:
+        """What a nonterminal was written as; None for a terminal."""
+        return None if symbol in self.terminals else self.forms.get(self.spell(symbol), "rule")
+
+    def is_spliced(self, symbol: str) -> bool:
+        """Whether a symbol's children go to its parent, in place of a node."""
+        return self.form(symbol) not in ("rule", None)
+
     def with_rules(self, rules: Iterable[Rule]) -> "Grammar":
+        """The same grammar with other rules."""
         return replace(self, rules=tuple(rules))
 
     def __eq__(self, other: object) -> bool:
@@ -228,3 +268,15 @@ class Grammar:
                 f"{directive} {quote(e.text)}" for e in self.examples if e.accepted is accepted
             ]
         return "\n".join(lines) + "\n"
+
+
+def _restore(value: Any, state: dict[str, Any]) -> None:
+    """Unpickle through the constructor, which fills in the fields that an older format lacks."""
+    value.__init__(**{each.name: state[each.name] for each in fields(value) if each.name in state})
+
+
+def _form_in_format_1(name: str, is_helper: bool) -> Form:
+    if not is_helper:
+        return "inlined" if name.startswith("_") else "rule"
+    by_ending: dict[str, Form] = {")": "group", "?": "option", "*": "repetition", "+": "repetition"}
+    return by_ending.get(name[-1], "regex")

@@ -50,9 +50,7 @@ def resolve_precedence(grammar: Grammar) -> Grammar:
             own = bodies[name]
             lower = [other for other in copies if bodies[other].keys() < own.keys()]
             step = max(lower, key=lambda other: len(bodies[other]), default=None)
-            if step is not None and (
-                symbol in grammar.helpers or symbol[0] == "_" or not bodies[step]
-            ):
+            if step is not None and (grammar.is_spliced(symbol) or not bodies[step]):
                 step = None
             for number, body in own:
                 if step is None or (number, body) not in bodies[step]:
@@ -69,7 +67,7 @@ def _spread(grammar: Grammar, rule: Rule, ranks: dict[str, int]) -> list[Rule]:
     options = []
     total = 1
     for symbol in rule.positive[0].body:
-        inner = grammar.nonterminals[symbol] if symbol.endswith(")") else ()
+        inner = grammar.nonterminals[symbol] if grammar.form(symbol) == "group" else ()
         operators = [each.text for each in inner if each.text in grammar.terminals]
         fits = len(operators) == len(inner) and total * len(inner) <= _MOST_SPREAD
         options.append(operators if fits and ranks.keys() & operators else [symbol])

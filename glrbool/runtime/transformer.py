@@ -15,6 +15,7 @@ class Transformer:
     """
 
     def transform(self, tree: Tree) -> Any:
+        """The value of the tree's root. A shared subtree is transformed once."""
         methods: dict[Kind, Callable[..., Any] | None] = {}
         values: dict[int, Any] = {}
         stack = [(tree, False)]

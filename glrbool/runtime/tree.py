@@ -23,18 +23,22 @@ class Span:
 
     @property
     def end(self) -> int:
+        """The offset after its last character."""
         return self.start + self._length
 
     @property
     def text(self) -> str:
+        """Its part of the input."""
         return self._source.text[self.start : self.start + self._length]
 
     @property
     def line(self) -> int:
+        """The line of its start, from 1."""
         return self._source.locate(self.start)[0]
 
     @property
     def column(self) -> int:
+        """The column of its start, from 1."""
         return self._source.locate(self.start)[1]
 
 
@@ -94,14 +98,17 @@ class Tree(Span):
 
     @property
     def name(self) -> str:
+        """The name of its rule."""
         return self._kind[0]
 
     @property
     def label(self) -> str | None:
+        """The `=> label` of its alternative, if that has one."""
         return self._kind[1]
 
     @property
     def children(self) -> "tuple[Tree | Token, ...]":
+        """The nodes and tokens of its first conjunct."""
         parts = self._parts
         return parts if type(parts) is tuple else parts[0] if type(parts) is list else (parts,)
 

@@ -18,6 +18,7 @@ class Item(NamedTuple):
 
     @property
     def rest(self) -> tuple[str, ...]:
+        """The symbols after the dot."""
         return self.conjunct.body[self.dot :]
 
     def __str__(self) -> str:
@@ -72,6 +73,7 @@ class Automaton:
         return number
 
     def states(self) -> range:
+        """Every state, which builds them all."""
         state = 0
         while len(self._transitions) < len(self._keys):
             self.transitions(state)

@@ -26,6 +26,7 @@ class Conflict:
 
     @property
     def kind(self) -> str:
+        """Either "shift/reduce" or "reduce/reduce"."""
         return "shift/reduce" if self.shifts else "reduce/reduce"
 
     @property

@@ -7,6 +7,8 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Grid:
+    """A titled table of text, for people."""
+
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]

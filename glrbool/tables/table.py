@@ -41,10 +41,12 @@ class Table:
         self._checked: dict[frozenset[Lookahead], frozenset[Lookahead]] = {}
 
     def states(self) -> range:
+        """Every state, which builds them all."""
         with blaming("table", self.strategy):
             return self.automaton.states()
 
     def transitions(self, state: int) -> Mapping[str, int]:
+        """The state that each symbol leads to."""
         with blaming("table", self.strategy):
             return self.automaton.transitions(state)
 

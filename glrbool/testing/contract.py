@@ -30,12 +30,15 @@ class TableContract:
     seed = 0
 
     def test_context_free_grammars(self) -> None:
+        """Plain rules, which may be ambiguous or cyclic."""
         self._check("context-free")
 
     def test_boolean_grammars(self) -> None:
+        """Rules with `&` and `~`."""
         self._check("boolean")
 
     def test_overlapping_terminals(self) -> None:
+        """Boolean rules over literals and regexes that match the same text."""
         self._check("terminals")
 
     def _check(self, family: Family) -> None:

@@ -10,6 +10,7 @@ from glrbool.plugin import (
     Place,
     cycles,
     empty_rules,
+    fed_cycles,
     link_graph,
     links,
     listing,
@@ -23,24 +24,15 @@ if TYPE_CHECKING:
 
 
 def negatively_fed_cycle(grammar: Grammar) -> Iterator[Diagnostic]:
-    negating = {rule.head: rule for rule in reversed(grammar.rules) if rule.negative}
-    if not negating:
+    found = list(fed_cycles(grammar))
+    if not found:
         return
-    import networkx as nx
-
-    empty, used = nullable(grammar), reachable(grammar)
-    chains = link_graph(grammar, links(grammar, empty))
-    right_chains = link_graph(grammar, links(grammar, empty, left=False))
-    for members in cycles(chains):
-        paths = nx.single_source_shortest_path(right_chains, members[0])
-        feeder = next((symbol for symbol in paths if symbol in negating), None)
-        if feeder is None:
-            continue
-        rule = negating[feeder]
+    chains, used = link_graph(grammar, links(grammar, nullable(grammar))), reachable(grammar)
+    for members, path, rule, _ in found:
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
         label = "the negation"
-        if feeder != members[0]:
-            label += f", which feeds it through {_path(grammar, paths[feeder])}"
+        if path[1:]:
+            label += f", which feeds it through {_path(grammar, path)}"
         yield Diagnostic.at(
             _place(cycle[0]),
             "negatively-fed-cycle",

@@ -2,14 +2,10 @@
 
 from collections.abc import Callable
 
-import networkx as nx
-
 from glrbool.compile.numbering import NumberedGrammar
-from glrbool.diagnostics import Diagnostic, GrammarError
 from glrbool.engines.gss.stack import Action, Arc, Stack
 from glrbool.engines.gss.trace import Step, Trace
-from glrbool.grammar import analysis
-from glrbool.grammar.model import Grammar
+from glrbool.grammar.feeding import refuse_fed_cycles
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.forest import Forest
@@ -31,7 +27,7 @@ class NetworkxEngine:
         general: Callable[[], Backend],
     ) -> None:
         self._general = general
-        _require_convergence(numbered.grammar)
+        refuse_fed_cycles(numbered.grammar, self_negating_only=False)
         self._table = table
         self._symbols = list(numbered.symbols)
         self._program = numbered.program(table)
@@ -96,23 +92,3 @@ def _chart(stack: Stack) -> Chart:
                     arcs += [arc for arc in found if arc not in seen]
                     seen.update(found)
     return chart
-
-
-def _require_convergence(grammar: Grammar) -> None:
-    """With a negatively fed cycle, a phase may never end, or end with a wrong arc (section 6).
-
-    The check of that name says so first. This stands in for it when it has been turned off.
-    """
-    negating = {rule.head for rule in grammar.rules if rule.negative}
-    empty = analysis.nullable(grammar)
-    feeding = analysis.link_graph(grammar, analysis.links(grammar, empty, left=False))
-    for symbol, *_ in analysis.cycles(analysis.link_graph(grammar, analysis.links(grammar, empty))):
-        if negating & {symbol, *nx.descendants(feeding, symbol)}:
-            found = Diagnostic.at(
-                grammar.places[grammar.spell(symbol)],
-                "negatively-fed-cycle",
-                f"the networkx engine cannot settle the cycle through {grammar.owner(symbol)}",
-                severity="error",
-                help="run `glrbool lint` with the check negatively-fed-cycle turned on",
-            )
-            raise GrammarError([found])

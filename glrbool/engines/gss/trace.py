@@ -26,6 +26,8 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Trace:
+    """Every step of the `networkx` engine on `text`, with the `table` that numbers its states."""
+
     text: str
     start: int  # the position of the source node, after any ignored text
     accepted: bool

@@ -38,6 +38,7 @@ class Forest:
 
     @classmethod
     def from_chart(cls, chart: Chart, scanner: Scanner, limits: Limits) -> "Forest":
+        """The forest of an engine that has recorded all its facts."""
         derivations = Derivations(chart)
         value = derivations.first(chart.syntax.spec.start, scanner.first, scanner.stop)
         others = (derivations.ambiguity, lambda: chart) if derivations.ambiguity else None

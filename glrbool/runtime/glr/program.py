@@ -170,7 +170,7 @@ class State:
         return entry
 
     def action(self, ahead: Ahead) -> Action:
-        """The plain loop's move: NEEDS_GRAPH unless there is exactly one, and the loop can make it."""
+        """The plain loop's move: NEEDS_GRAPH unless there is just one, which it can make."""
         terminals = {ahead} if isinstance(ahead, int) else ahead
         moves = [
             self._reduction(conjunct)

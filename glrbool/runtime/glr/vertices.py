@@ -8,7 +8,7 @@ from glrbool.runtime.glr.program import State
 class Node:
     """A state at a position. `below` holds the sources of the arcs into it."""
 
-    __slots__ = ("below", "position", "state", "has_several_stacks")
+    __slots__ = ("below", "has_several_stacks", "position", "state")
 
     def __init__(self, state: State, position: int, below: "set[Node]") -> None:
         self.state = state

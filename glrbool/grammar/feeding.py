@@ -1,0 +1,58 @@
+"""From a grammar to its negatively fed cycles (Okhotin 2006, Definitions 8 and 9)."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from glrbool.diagnostics import Diagnostic, GrammarError
+from glrbool.grammar.analysis import cycles, link_graph, links, nullable
+from glrbool.grammar.model import Grammar, Rule
+
+
+class FedCycle(NamedTuple):
+    """A component of the chain graph, with a shortest right-chain `path` to a negating `rule`.
+
+    It is `self_negating` if a negative conjunct lies on the cycle itself.
+    """
+
+    members: list[str]
+    path: list[str]
+    rule: Rule
+    self_negating: bool
+
+
+def fed_cycles(grammar: Grammar) -> Iterator[FedCycle]:
+    """Each set of nonterminals that derive each other, and can end in a rule with a negation."""
+    negating = {rule.head: rule for rule in reversed(grammar.rules) if rule.negative}
+    if not negating:
+        return
+    import networkx as nx
+
+    empty = nullable(grammar)
+    chains = list(links(grammar, empty))
+    right_chains = link_graph(grammar, links(grammar, empty, left=False))
+    negated = {(c.rule.head, c.target) for c in chains if c.conjunct in c.rule.negative}
+    for members in cycles(link_graph(grammar, chains)):
+        paths = nx.single_source_shortest_path(right_chains, members[0])
+        if feeder := next((symbol for symbol in paths if symbol in negating), None):
+            self_negating = any(map(set(members).issuperset, negated))
+            yield FedCycle(members, paths[feeder], negating[feeder], self_negating)
+
+
+def refuse_fed_cycles(grammar: Grammar, *, self_negating_only: bool) -> None:
+    """Stand in for the check of that name, so that turning it off gives no wrong answer.
+
+    A rule that depends on its own negation has no meaning. On any other such cycle the paper's
+    reduction phase may never end, or end with a wrong arc (section 6).
+    """
+    for cycle in fed_cycles(grammar):
+        name = grammar.owner(cycle.members[0])
+        if cycle.self_negating:
+            message = f"{name} depends on its own negation"
+        elif self_negating_only:
+            continue
+        else:
+            message = f"the networkx engine cannot settle the cycle through {name}"
+        place = cycle.rule.places[len(cycle.rule.positive)]
+        help = "run `glrbool lint` with the check negatively-fed-cycle turned on"
+        found = Diagnostic.at(place, "negatively-fed-cycle", message, severity="error", help=help)
+        raise GrammarError([found])
