@@ -17,6 +17,7 @@ from glrbool.grammar.builder import Builder, Reader, Term
 from glrbool.grammar.feeding import fed_cycles
 from glrbool.grammar.model import Conjunct, Rule, Terminal
 from glrbool.host.hookspecs import Check
+from glrbool.regex.characters import CharacterSet
 from glrbool.runtime.excerpts import columns, listing, printable, quote
 from glrbool.runtime.limits import checkpoint
 from glrbool.tables.automaton import Automaton, Item
@@ -28,6 +29,7 @@ from glrbool.tables.table import Table
 __all__ = [
     "Automaton",
     "Builder",
+    "CharacterSet",
     "Check",
     "Conflict",
     "Conjunct",

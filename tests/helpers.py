@@ -1,6 +1,8 @@
 """Random grammars, and the plain tools that tests share."""
 
+import contextlib
 import random
+import re
 
 from glrbool import Grammar, GrammarError, ParseError, Parser, Tree
 from glrbool.testing.definition import Definition
@@ -44,6 +46,32 @@ def rich_grammar(chance):
 
     rules = "".join(f"{name} -> {alternatives(1)}\n" for name in names)
     return rules + chance.choice(["", "", "%ignore / +/\n"])
+
+
+def random_regex(chance, plain=False):
+    """A valid pattern. A `plain` one has no anchor, look-around, atomic group or reference."""
+
+    def piece(depth):
+        roll = chance.random()
+        if depth and roll < 0.45:
+            openers = ["(", "(", "(?:", "(?i:"] + ["(?>", "(?=", "(?!", "(?(1)", "("] * (not plain)
+            text = f"{chance.choice(openers)}{choice(depth - 1)})"
+        elif roll < 0.8 or plain:
+            text = chance.choice(["a", "a", "b", "[ab]", "[^a]", ".", "A", r"\s"])
+        else:
+            text = chance.choice([r"\1", r"\1", r"\2", r"(?i:\1)", r"\b", "$", "^", "(?<=a)"])
+        times = chance.choice(["", "", "", "", "?", "*", "*", "+", "{0}", "{2}", "{0,2}", "{1,}"])
+        return text + times + chance.choice(["", "", "", "?", "+"][: 5 - plain]) * bool(times)
+
+    def choice(depth):
+        return "|".join(
+            "".join(piece(depth) for _ in range(chance.choice([0, 1, 1, 1, 2, 2, 3])))
+            for _ in range(chance.choice([1, 1, 2]))
+        )
+
+    while True:
+        with contextlib.suppress(re.error):
+            return re.compile(choice(2)).pattern
 
 
 def sound_grammar(seed, family="rich"):

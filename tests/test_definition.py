@@ -57,6 +57,15 @@ def test_a_grammar_prints_as_itself(seed):
 
 
 FAULTS = {
+    "steps on both sides are no repetition": (
+        'S -> /[xy]/* & ~ "x" T  T -> "" | T "x" | "y" T', {"xxy": 1, "xyyx": 0},
+    ),
+    "a keyword guards only the text that it covers": (
+        'S -> Letter "o" | "do"  Letter -> /[a-z]/ & ~ "do"', {"do": 2},
+    ),
+    "among words a repetition of letters absorbs nothing": (
+        'S -> /[a-z]+/+ & ~ "x" /[a-z]/*', {("x", "yz"): 1, ("x", "y"): 0},
+    ),
     "a terminal that only another conjunct begins with is still tried": (
         'S -> X A  X -> "x"  A -> /[a-z]/ /[a-z]/ & ~ "i" "f"', {"xif": 0, "xig": 1},
     ),

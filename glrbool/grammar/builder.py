@@ -128,7 +128,7 @@ class Builder:
         if not self._is_usable(terminal, flags, span):
             return self.literal(symbol, span)  # a stand-in, so that reading can go on
         self._places[symbol] = place = self._place(span)
-        if regex_facts(terminal.pattern).shortest:
+        if not regex_facts(terminal.pattern).empty_somewhere:
             self._terminals[symbol] = terminal
         else:
             self._terminals[symbol + PRIME] = terminal
@@ -149,7 +149,7 @@ class Builder:
             with warnings.catch_warnings(action="ignore"):
                 re.compile(terminal.pattern)
                 facts = regex_facts(terminal.pattern)
-            sometimes_empty = not facts.shortest and not facts.empty_anywhere
+            sometimes_empty = facts.empty_somewhere and not facts.empty_anywhere
         except (re.error, OverflowError, RecursionError, ValueError) as error:
             reason = error.msg if isinstance(error, re.error) else str(error)
             help = (

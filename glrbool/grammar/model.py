@@ -12,7 +12,8 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from glrbool.diagnostics import Diagnostic, Place
-from glrbool.regex.facts import RegexFacts, regex_facts, union
+from glrbool.regex.characters import CharacterSet
+from glrbool.regex.facts import RegexFacts, regex_facts
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
@@ -53,8 +54,15 @@ class Terminal:
 
     @property
     def first_characters(self) -> int:
-        """Bit n is set if a match may start with code point n."""
-        return 1 << ord(self.literal[0]) if self.literal else union(self._facts.first_atoms)
+        """`first_set` as an integer, in which bit n stands for code point n."""
+        return sum((2 << high) - (1 << low) for low, high in self.first_set.ranges)
+
+    @property
+    def first_set(self) -> CharacterSet:
+        """The characters that a match may start with."""
+        if self.literal:
+            return CharacterSet.of([(ord(self.literal[0]),) * 2])
+        return self._facts.first_characters
 
     @property
     def lengths(self) -> tuple[int, int | None]:
@@ -109,6 +117,16 @@ class Rule:
     def conjuncts(self) -> tuple[Conjunct, ...]:
         """The positive conjuncts, then the negative ones."""
         return self.positive + self.negative
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is context-free: one conjunct, and nothing beside it."""
+        return len(self.positive) == 1 and not self.negative
+
+    @property
+    def is_unit(self) -> bool:
+        """Whether it is plain, and has just one symbol."""
+        return self.is_plain and len(self.positive[0].body) == 1
 
     @property
     def place(self) -> Place:

@@ -1,241 +1,165 @@
-"""What can be known about a regex without any input.
+"""From a pattern to what shortcuts may assume about its matches.
 
-This is the only module that reads the parse trees of `re`. A set of characters is an integer
-with one bit for each code point.
+Each fact errs on the side that costs only time. tests/test_regex_facts.py holds them to `re`.
 """
 
+import math
 import re
-import sys
-from collections.abc import Iterator
-from functools import cache, cached_property, lru_cache
-from re import _parser  # type: ignore[attr-defined]
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
 
-EVERY_CHARACTER = (1 << sys.maxunicode + 1) - 1
+from glrbool.regex.characters import CharacterSet, union
+from glrbool.regex.pieces import ANY, Atom, Piece, parse_regex
 
-_Tree = Any  # a sequence of (operator, argument)
-_ATOMS = {"LITERAL", "NOT_LITERAL", "ANY", "IN"}
-_REPEATS = {"MAX_REPEAT", "MIN_REPEAT", "POSSESSIVE_REPEAT"}
-_CATEGORIES = {"DIGIT": "d", "SPACE": "s", "WORD": "w"}
 _MOST_OPENINGS = 256
-
-
-class Atom(NamedTuple):
-    """A piece of a regex that matches one character. `ranges` is None if only `re` knows them."""
-
-    pattern: str
-    ranges: tuple[tuple[int, int], ...] | None
-    negated: bool
-
-    @property
-    def characters(self) -> int:
-        if self.ranges is None:
-            return _characters_by_trial(self.pattern)
-        bits = 0
-        for low, high in self.ranges:
-            bits |= (1 << high + 1) - (1 << low)
-        return EVERY_CHARACTER ^ bits if self.negated else bits
-
-
-_ANY = Atom("(?s:.)", (), True)
-
-
-class Piece(NamedTuple):
-    """A regex cut down to what matters here.
-
-    The kinds are "atom", "sequence", "choice", "repeat", "test" (of the text around, perhaps
-    with a look-ahead as its part) and "copy" (of a group).
-    """
-
-    kind: str
-    parts: "tuple[Piece, ...]" = ()
-    atom: Atom = _ANY
-    least: int = 0
-    most: int | None = None
 
 
 class RegexFacts:
     """The facts about one pattern."""
 
     def __init__(self, pattern: str) -> None:
-        tree = _parser.parse(pattern)
-        self.shortest: int = tree.getwidth()[0]
-        longest = tree.getwidth()[1]
-        self.longest: int | None = None if longest >= _parser.MAXREPEAT - 1 else longest
-        self._widths = tree.state.groupwidths
-        self._root = self._sequence(tree, tree.state.flags)
+        self.root = parse_regex(pattern)
+        self._groups = {each.number: each for each in self.root.walk() if each.kind == "group"}
+        self._group_widths: dict[int, tuple[int, float]] = {}
+        self.shortest, longest = self._width(self.root)
+        self.longest = None if longest == math.inf else int(longest)
+
+    @cached_property
+    def empty_somewhere(self) -> bool:
+        """False only if no match is empty."""
+        return not self.shortest and _empty_path(self.root, frozenset(), surely=False) is not None
 
     @cached_property
     def empty_anywhere(self) -> bool:
-        return _passes(self._root, anywhere=True)
+        """True only if it has a match at every place, and can match the empty string."""
+        return _empty_path(self.root, frozenset(), surely=True) is not None
 
     @cached_property
     def self_contained(self) -> bool:
         """Whether it looks at nothing but the text that it takes, once."""
-        return all(piece.kind not in ("test", "copy") for piece in _pieces(self._root))
+        return not any(piece.looks or piece.kind == "copy" for piece in self.root.walk())
 
     @property
     def single(self) -> bool:
+        """True only if its matches are exactly the characters of `first_atoms`."""
         return self.shortest == self.longest == 1 and self.self_contained
 
     @cached_property
     def atoms(self) -> list[Atom]:
-        """Every atom, those of look-aheads included."""
-        return list(dict.fromkeys(p.atom for p in _pieces(self._root) if p.kind == "atom"))
+        """Every atom, those that it only looks at included."""
+        return _atoms_of(self.root.walk())
 
     @cached_property
     def taken_atoms(self) -> list[Atom]:
-        """The atoms that take text."""
-        pieces = _pieces(self._root, into_tests=False)
-        return list(dict.fromkeys(p.atom for p in pieces if p.kind == "atom"))
+        """Atoms that cover every character of every match."""
+        pieces = list(self.root.walk(into_looks=False))
+        copying = any(piece.kind == "copy" for piece in pieces)  # perhaps what a look-ahead saw
+        return self.atoms if copying else _atoms_of(pieces)
 
     @cached_property
     def first_atoms(self) -> list[Atom]:
-        return list(dict.fromkeys(_first(self._root)))
+        """Atoms that cover the first character of every match."""
+        return list(dict.fromkeys(self._first(self.root)))
+
+    @cached_property
+    def first_characters(self) -> CharacterSet:
+        return characters_of(self.first_atoms)
 
     @cached_property
     def partial(self) -> re.Pattern[str]:
         """Fully matches the rest of a text if more text could change the match there."""
-        return re.compile(_partial(self._root))
+        return re.compile(_partial(self.root))
 
     def openings(self) -> list[str]:
         """A few strings such that every match that is not empty starts with one; or none."""
         texts = [""]
-        for piece in self._root.parts:
-            leading = _first(piece) if piece.least or piece.kind == "atom" else []
-            bits = union(leading)
-            if not 0 < len(texts) * bits.bit_count() <= _MOST_OPENINGS or _passes(piece, False):
+        for piece in self.root.parts:
+            characters = characters_of(self._first(piece))
+            if not self._width(piece)[0] or not 0 < len(texts) * len(characters) <= _MOST_OPENINGS:
                 break
-            texts = [text + character for text in texts for character in members(bits)]
+            texts = [text + character for text in texts for character in characters]
             if piece.kind != "atom":
                 break
         if texts != [""]:
             return texts
-        bits = union(self.first_atoms)
-        return members(bits) if bits.bit_count() <= _MOST_OPENINGS else []
+        return list(self.first_characters) if len(self.first_characters) <= _MOST_OPENINGS else []
 
-    def _sequence(self, tree: _Tree, flags: int) -> Piece:
-        parts = (self._piece(str(operator), argument, flags) for operator, argument in tree)
-        return Piece("sequence", tuple(parts))
+    def _width(self, piece: Piece) -> tuple[int, float]:
+        """Bounds on the length of a piece's matches."""
+        if piece.kind == "atom":
+            return 1, 1
+        if piece.kind == "copy" and piece.number in self._groups:
+            if piece.number not in self._group_widths:
+                self._group_widths[piece.number] = self._width(self._groups[piece.number])
+            return self._group_widths[piece.number]
+        if piece.looks or not piece.parts:
+            return 0, 0
+        lows, highs = zip(*map(self._width, piece.parts), strict=True)
+        if piece.kind == "choice":
+            return min(lows), max(highs)
+        if piece.kind == "repeat":
+            return lows[0] * piece.least, highs[0] and highs[0] * (piece.most or math.inf)
+        return sum(lows), sum(highs)
 
-    def _piece(self, operator: str, argument: Any, flags: int) -> Piece:
-        if operator in _ATOMS:
-            return Piece("atom", atom=_atom(operator, argument, flags))
-        if operator in _REPEATS:
-            least, most, body = argument
-            most = None if most == _parser.MAXREPEAT else most
-            return Piece("repeat", (self._sequence(body, flags),), least=least, most=most)
-        if operator == "SUBPATTERN":
-            _, added, removed, body = argument
-            flags &= ~re.ASCII if added & re.UNICODE else -1
-            return self._sequence(body, (flags | added) & ~removed)
-        if operator == "ATOMIC_GROUP":
-            return self._sequence(argument, flags)
-        if operator == "BRANCH":
-            return Piece("choice", tuple(self._sequence(each, flags) for each in argument[1]))
-        if operator == "GROUPREF_EXISTS":
-            branches = tuple(self._sequence(each or (), flags) for each in argument[1:])
-            return Piece("sequence", (Piece("test"), Piece("choice", branches)))
-        if operator == "GROUPREF":
-            return Piece("copy", least=self._widths[argument][0])
-        if operator in ("ASSERT", "ASSERT_NOT"):
-            return Piece("test", (self._sequence(argument[1], flags),))
-        return Piece("test")
+    def _first(self, piece: Piece) -> list[Atom]:
+        if piece.kind in ("atom", "copy"):
+            return [piece.atom or ANY]
+        atoms = []
+        for part in () if piece.looks else piece.parts:
+            atoms += self._first(part)
+            if piece.kind == "sequence" and self._width(part)[0]:
+                break
+        return atoms
 
 
 regex_facts = lru_cache(maxsize=4096)(RegexFacts)
 
 
-def union(atoms: list[Atom]) -> int:
-    bits = 0
-    for atom in atoms:
-        bits |= atom.characters
-    return bits
+def characters_of(atoms: Iterable[Atom]) -> CharacterSet:
+    return union(atom.characters for atom in atoms)
 
 
-def members(bits: int) -> list[str]:
-    return [chr(found.start()) for found in re.finditer("1", f"{bits:b}"[::-1])]
+def _atoms_of(pieces: Iterable[Piece]) -> list[Atom]:
+    return list(dict.fromkeys(piece.atom for piece in pieces if piece.atom))
 
 
-def _atom(operator: str, argument: Any, flags: int) -> Atom:
-    if operator == "ANY":
-        return _ANY if flags & re.DOTALL else Atom(".", ((10, 10),), True)
-    items = argument if operator == "IN" else [("LITERAL", argument)]
-    negated = operator == "NOT_LITERAL"
-    exact = not flags & re.IGNORECASE
-    ranges, text = [], ""
-    for kind, value in items:
-        if str(kind) == "NEGATE":
-            negated = True
-        elif str(kind) == "CATEGORY":
-            letter = _CATEGORIES[str(value).rpartition("_")[2]]
-            text += "\\" + (letter.upper() if "_NOT_" in str(value) else letter)
-            exact = False
-        else:
-            low, high = value if str(kind) == "RANGE" else (value, value)
-            ranges.append((low, high))
-            text += f"\\U{low:08x}" + (f"-\\U{high:08x}" if high > low else "")
-    letters = "i" * bool(flags & re.IGNORECASE) + "a" * bool(flags & re.ASCII)
-    return Atom(f"(?{letters}:[{'^' * negated}{text}])", tuple(ranges) if exact else None, negated)
+def _empty_path(piece: Piece, empty: frozenset[int], *, surely: bool) -> frozenset[int] | None:
+    """The groups that hold no text after a piece has taken none; None if it must take some.
 
-
-@cache
-def _every_character() -> str:
-    return "".join(map(chr, range(sys.maxunicode + 1)))
-
-
-@lru_cache(maxsize=256)
-def _characters_by_trial(pattern: str) -> int:
-    bits = 0
-    for run in re.finditer(pattern + "+", _every_character()):
-        bits |= (1 << run.end()) - (1 << run.start())
-    return bits
-
-
-def _pieces(root: Piece, into_tests: bool = True) -> Iterator[Piece]:
-    stack = [root]
-    while stack:
-        piece = stack.pop()
-        yield piece
-        if into_tests or piece.kind != "test":
-            stack += piece.parts[::-1]
-        if piece.kind == "copy" and not into_tests:  # it may copy what a look-ahead saw
-            stack += [each for each in _pieces(root) if each.kind == "atom"]
-
-
-def _passes(piece: Piece, anywhere: bool) -> bool:
-    """Whether a piece can match nothing: at some place, or at any."""
-    if piece.kind == "test":
-        return not anywhere
-    if piece.kind == "choice":
-        return any(_passes(part, anywhere) for part in piece.parts)
-    if piece.kind in ("repeat", "copy") and not piece.least:
-        return True
-    return piece.kind in ("repeat", "sequence") and all(_passes(p, anywhere) for p in piece.parts)
-
-
-def _first(piece: Piece) -> list[Atom]:
-    if piece.kind in ("atom", "copy"):
-        return [piece.atom]
-    atoms = []
-    for part in piece.parts if piece.kind != "test" else ():
-        atoms += _first(part)
-        if piece.kind == "sequence" and not _passes(part, anywhere=False):
-            break
-    return atoms
+    `empty` has the groups that hold none before it. With `surely` the path is open at every place,
+    and without it the result covers all paths that are open at some place.
+    """
+    if piece.kind == "atom" or (piece.kind == "copy" and piece.number not in empty):
+        return None
+    if piece.looks:
+        return None if surely else empty.union(each.number for each in piece.walk())
+    if piece.kind == "sequence":
+        for part in piece.parts:
+            if (after := _empty_path(part, empty, surely=surely)) is None:
+                return None
+            empty = after
+        return empty
+    paths = [
+        p for part in piece.parts if (p := _empty_path(part, empty, surely=surely)) is not None
+    ]
+    if piece.kind == "copy" or (piece.kind == "repeat" and not piece.least):
+        paths.append(empty)
+    if not paths:
+        return None
+    if surely and any(each.kind == "atomic" for each in piece.walk()):
+        return empty  # it may take text instead, and will not give that back
+    found = paths[0] if surely else empty.union(*paths)
+    return found | {piece.number} if piece.kind == "group" else found
 
 
 def _partial(piece: Piece) -> str:
     parts = [_partial(part) for part in piece.parts]
-    match piece.kind:
-        case "atom":
-            return rf"(?:{piece.atom.pattern}|\Z)"
-        case "choice":
-            return f"(?:{'|'.join(parts)})"
-        case "repeat":
-            return f"(?:{parts[0]}){{{piece.least},{'' if piece.most is None else piece.most}}}"
-        case "copy":
-            return "(?s:.*)"
-        case "test":  # `$` looks past one line feed
-            return rf"(?:{parts[0]}\Z|)" if parts else r"(?:\n\Z|)"
-    return "".join(parts)
+    if piece.kind == "copy":
+        return "(?s:.*)"
+    if piece.atom:
+        return rf"(?:{piece.atom.pattern}|\Z)"
+    if piece.looks:  # `$` looks past one line feed
+        return rf"(?:{parts[0]}\Z|)" if parts else r"(?:\n\Z|)"
+    if piece.kind == "repeat":
+        return f"(?:{parts[0]}){{{piece.least},{'' if piece.most is None else piece.most}}}"
+    return f"(?:{'|'.join(parts)})" if piece.kind == "choice" else "".join(parts)

@@ -3,16 +3,15 @@
 A *guard* is a negative conjunct that is only a choice of terminals, beside a positive one that is
 too: `/[a-z]+/ & ~ Keyword`. The scanner can decide it, so it leaves the table.
 
-An *absorbing* conjunct ends in a repetition that takes every character that the rule can span:
-`Char* & ~ Char* "?>" Char*`. Once its front has matched, the rule fails on every longer span.
+A negation of a rule is opened up where that shows an absorbing conjunct.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
-from glrbool.grammar.analysis import reachable, trimmed
+from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import PRIME, Conjunct, Grammar, Rule
-from glrbool.regex.facts import regex_facts, union
+from glrbool.rewrite.absorbing import absorbs
 
 _MOST_COPIES = 64  # symbols that a guarded conjunct may be copied with
 
@@ -35,7 +34,7 @@ def fold(grammar: Grammar) -> Folding:
     folding = Folding(grammar, {}, {}, {}, frozenset())
     terminals, originals = dict(grammar.terminals), dict(grammar.originals)
     rules: list[Rule] = []
-    absorbs: dict[Conjunct, bool] = {}
+    absorbing: dict[Conjunct, bool] = {}
     for index, rule in enumerate(grammar.rules):
         sides = [_choice(grammar, c) for c in rule.conjuncts] if rule.negative else [[]]
         if len(rule.positive) == 1 and all(sides) and len(sides[0]) <= _MOST_COPIES:
@@ -53,23 +52,19 @@ def fold(grammar: Grammar) -> Folding:
         else:
             folded = _exposed(grammar, rule, folding)
             for conjunct in folded.negative:
-                absorbs[conjunct] = absorbs.get(conjunct, True) and _absorbs(
+                absorbing[conjunct] = absorbing.get(conjunct, True) and absorbs(
                     grammar, rule, conjunct
                 )
         rules.append(folded)
     if folding.written:
         grammar = trimmed(replace(grammar, rules=tuple(rules), terminals=terminals))
         grammar = replace(grammar, terminals=terminals, originals=originals)
-    return folding._replace(grammar=grammar, absorbing=frozenset(filter(absorbs.get, absorbs)))
+    return folding._replace(grammar=grammar, absorbing=frozenset(filter(absorbing.get, absorbing)))
 
 
 def _unit(rule: Rule, head: str, copies: dict[str, str]) -> Rule:
     conjunct = Conjunct(head, (copies[rule.positive[0].body[0]],))
     return replace(rule, head=head, positive=(conjunct,), negative=())
-
-
-def _is_unit(rule: Rule) -> bool:
-    return len(rule.conjuncts) == 1 and len(rule.positive[0].body) == 1
 
 
 def _choice(grammar: Grammar, conjunct: Conjunct) -> list[str]:
@@ -78,7 +73,7 @@ def _choice(grammar: Grammar, conjunct: Conjunct) -> list[str]:
     seen = set(symbols)
     for symbol in symbols:  # grows
         for rule in grammar.nonterminals.get(symbol, ()):
-            if not _is_unit(rule):
+            if not rule.is_unit:
                 return []
             if (inner := rule.positive[0].body[0]) not in seen:
                 seen.add(inner)
@@ -92,8 +87,8 @@ def _exposed(grammar: Grammar, rule: Rule, folding: Folding) -> Rule:
     for index, conjunct in enumerate(rule.negative, len(rule.positive)):
         inner = grammar.nonterminals.get(conjunct.text, ())
         parts = [Conjunct(rule.head, each.positive[0].body) for each in inner]
-        plain = all(len(each.conjuncts) == 1 for each in inner)
-        if not (plain and any(_absorbs(grammar, rule, part) for part in parts)):
+        plain = all(each.is_plain for each in inner)
+        if not (plain and any(absorbs(grammar, rule, part) for part in parts)):
             parts = [conjunct]
         negative.update(dict.fromkeys(parts, index))
     if tuple(negative) == rule.negative:
@@ -103,43 +98,3 @@ def _exposed(grammar: Grammar, rule: Rule, folding: Folding) -> Rule:
     exposed = replace(rule, negative=tuple(negative), places=places)
     folding.written[exposed] = tuple(rule.conjuncts[index] for index in origins)
     return exposed
-
-
-def _absorbs(grammar: Grammar, rule: Rule, conjunct: Conjunct) -> bool:
-    # With ignored text, two conjuncts may cut the same span in ways that never meet again.
-    if grammar.ignore or len(conjunct.body) < 2:
-        return False
-    taken = _repeated_characters(grammar, conjunct.body[-1])
-    return bool(taken) and any(not _alphabet(grammar, each) & ~taken for each in rule.positive)
-
-
-def _repeated_characters(grammar: Grammar, symbol: str) -> int:
-    """Characters such that the symbol derives every string of them."""
-    seen = set()
-    while True:
-        rules = grammar.nonterminals.get(symbol, ())
-        if len(rules) != 1 or not _is_unit(rules[0]) or symbol in seen:
-            break
-        seen.add(symbol)
-        symbol = rules[0].positive[0].body[0]
-    bodies = [rule.positive[0].body for rule in rules if len(rule.conjuncts) == 1]
-    if () not in bodies:
-        return 0
-    steps = [b for b in bodies if len(b) == 2 and b.count(symbol) == 1]
-    symbols = [body[1 - body.index(symbol)] for body in steps]
-    seen = set(symbols)
-    characters = 0
-    for each in symbols:  # grows
-        if each in grammar.terminals and regex_facts(grammar.terminals[each].pattern).single:
-            characters |= grammar.terminals[each].first_characters
-        units = {r.positive[0].body[0] for r in grammar.nonterminals.get(each, ()) if _is_unit(r)}
-        symbols += units - seen
-        seen |= units
-    return characters
-
-
-def _alphabet(grammar: Grammar, conjunct: Conjunct) -> int:
-    used = reachable(grammar, conjunct.body) & grammar.terminals.keys()
-    return union(
-        [a for symbol in used for a in regex_facts(grammar.terminals[symbol].pattern).taken_atoms]
-    )

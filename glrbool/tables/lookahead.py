@@ -30,6 +30,7 @@ class Lookaheads:
         self._bits: dict[Lookahead, int] = {(): 0}
         self._short = _EMPTY_STRING  # the strings that a concatenation can still lengthen
         self._products: dict[tuple[int, int], int] = {}
+        self._overlaps: dict[tuple[str, str], bool] = {}
         self._sets: dict[int, frozenset[Lookahead]] = {}
         self._first = {symbol: self._encode([(symbol,)]) for symbol in grammar.terminals}
         self._first.update(dict.fromkeys(grammar.nonterminals, 0))
@@ -134,12 +135,14 @@ class Lookaheads:
         checkpoint()
         for left, right in zip(one, other, strict=False):
             if left != right:
-                return bool(self._openings[left] & self._openings[right])
+                return self._overlap(left, right)
         return len(one) == len(other)
 
-    @cached_property
-    def _openings(self) -> dict[str, int]:
-        return {key: value.first_characters for key, value in self._grammar.terminals.items()}
+    def _overlap(self, left: str, right: str) -> bool:
+        if (left, right) not in self._overlaps:
+            one, other = (self._grammar.terminals[each].first_set for each in (left, right))
+            self._overlaps[left, right] = bool(one & other)
+        return self._overlaps[left, right]
 
     @cached_property
     def _follow(self) -> dict[str, int]:

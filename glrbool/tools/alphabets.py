@@ -1,10 +1,12 @@
 """From grammars to the characters over which their words are tried."""
 
 from collections.abc import Iterable
+from itertools import islice
 
 from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar, Terminal
-from glrbool.regex.facts import EVERY_CHARACTER, members, regex_facts
+from glrbool.regex.characters import CharacterSet, partition, union
+from glrbool.regex.facts import regex_facts
 from glrbool.runtime.limits import checkpoint
 
 _MOST_NAMED = 128  # characters of a class that counts as spelled out
@@ -15,7 +17,7 @@ def _terminals(grammar: Grammar) -> list[Terminal]:
     return [*trimmed(grammar).terminals.values(), *grammar.ignore]
 
 
-def _classes(terminals: Iterable[Terminal]) -> set[int]:
+def _classes(terminals: Iterable[Terminal]) -> set[CharacterSet]:
     """The sets of characters that terminals tell apart."""
     atoms = {atom for terminal in terminals for atom in regex_facts(terminal.pattern).atoms}
     return {atom.characters for atom in atoms}
@@ -25,28 +27,22 @@ def samples(grammars: Iterable[Grammar]) -> list[str]:
     """One character of each kind that the grammars can take and tell from the others."""
     terminals = [terminal for grammar in grammars for terminal in _terminals(grammar)]
     classes = _classes(terminals)
-    used = 0
-    for characters in classes:
-        used |= characters
+    used = union(classes)
     each = 1
     if not all(terminal.self_contained for terminal in terminals):
         # Anchors see word characters and line feeds, and a back-reference sees that two differ.
         classes |= _classes([Terminal("", r"\w\n(?a:\w)")])
         each = 2
-    kinds = [used]
-    for characters in classes:
-        checkpoint()
-        halves = ((kind & characters, kind & (EVERY_CHARACTER ^ characters)) for kind in kinds)
-        kinds = [half for pair in halves for half in pair if half]
+    kinds = (kind for kind in partition(classes) if next(iter(kind)) in used)
     return sorted(character for kind in kinds for character in _plainest(kind, each))
 
 
-def _plainest(characters: int, count: int) -> list[str]:
-    found: list[str] = []
-    for low, high in _PLAIN:
-        while len(found) < count and (rest := characters & (1 << high + 1) - (1 << low)):
-            found.append(chr((rest & -rest).bit_length() - 1))
-            characters ^= rest & -rest
+def _plainest(characters: CharacterSet, count: int) -> set[str]:
+    checkpoint()
+    found: set[str] = set()
+    for bounds in _PLAIN:
+        rest = (c for c in characters & CharacterSet.of([bounds]) if c not in found)
+        found.update(list(islice(rest, count - len(found))))
     return found
 
 
@@ -62,7 +58,7 @@ def alphabet(grammar: Grammar, named: str | None) -> tuple[list[str], bool]:
         literals = (grammar.terminals[s].literal for s in wanted if s in grammar.terminals)
         return sorted({*named, *"".join(literals)}), False
     classes = _classes(_terminals(grammar))
-    closed = [each for each in classes if each.bit_count() <= _MOST_NAMED]
-    characters = {character for each in closed for character in members(each)}
+    closed = [each for each in classes if len(each) <= _MOST_NAMED]
+    characters = {character for each in closed for character in each}
     is_open = len(closed) < len(classes)
     return sorted(characters.union(samples([grammar]) if is_open else ())), is_open

@@ -53,7 +53,7 @@ class _Facts:
         starts, rivals = self._lookaheads.first(one.body), self._lookaheads.first(other.body)
         if starts and rivals and () not in starts & rivals:
             mine, theirs = (
-                [terminals[s[0]].first_characters for s in each if s] for each in (starts, rivals)
+                [terminals[s[0]].first_set for s in each if s] for each in (starts, rivals)
             )
             if not any(left & right for left in mine for right in theirs):
                 return "never start with the same character"

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
-from glrbool.plugin import Builder
+from glrbool.plugin import Builder, CharacterSet
 from glrbool_readers.expressions import Emitter, Expression, joined
 from glrbool_readers.tokens import Cursor, Span, Token, Unreadable, bg_names, split_rules, stray
 
@@ -204,6 +204,10 @@ def _number(cursor: Cursor, token: Token) -> Expression:
             return Expression("text", token.span, text="".join(map(chr, codes)))
         low, high = codes
         if "-" in digits and low <= min(high, sys.maxunicode):
-            return Expression("characters", token.span, ranges=((low, min(high, sys.maxunicode)),))
+            return Expression(
+                "characters",
+                token.span,
+                characters=CharacterSet.of([(low, min(high, sys.maxunicode))]),
+            )
     help = "write %x41, %x41.42 or %x41-5A, with characters up to %x10FFFF"
     raise cursor.fail(token.span, f"{token.text} is not a character, a run or a range", help)

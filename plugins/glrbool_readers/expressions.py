@@ -5,15 +5,13 @@ class: a terminal each would swell the table, and every look-ahead set with it.
 """
 
 import re
-import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from glrbool.plugin import Builder, Term
+from glrbool.plugin import Builder, CharacterSet, Term
 from glrbool_readers.tokens import Span
 
-Ranges = tuple[tuple[int, int], ...]
-
+_NO_CHARACTERS = CharacterSet()
 _WRITTEN_OUT = 8  # a greater count gets rules of its own
 _LONGEST_COPY = 60  # characters of notation that a count may copy
 
@@ -35,7 +33,7 @@ class Expression(NamedTuple):
     span: Span
     parts: "tuple[Expression, ...]" = ()
     text: str = ""
-    ranges: Ranges = ()
+    characters: CharacterSet = _NO_CHARACTERS
     least: int = 0
     most: int | None = None
 
@@ -54,44 +52,29 @@ def joined(
     return Expression(kind, span, tuple(parts)) if parts[1:] else parts[0]
 
 
-def merged(ranges: Iterable[tuple[int, int]]) -> Ranges:
-    result: list[tuple[int, int]] = []
-    for low, high in sorted(ranges):
-        if result and low <= result[-1][1] + 1:
-            result[-1] = (result[-1][0], max(high, result[-1][1]))
-        else:
-            result.append((low, high))
-    return tuple(result)
-
-
-def complement(ranges: Iterable[tuple[int, int]]) -> Ranges:
-    edges = [-1, *(edge for pair in merged(ranges) for edge in pair), sys.maxunicode + 1]
-    gaps = zip(edges[::2], edges[1::2], strict=True)
-    return tuple((low + 1, high - 1) for low, high in gaps if high - low > 1)
-
-
-def characters_of(expression: Expression) -> Ranges | None:
+def characters_of(expression: Expression) -> CharacterSet | None:
     """The characters of an expression that is always one character and names no rule."""
     kind, text = expression.kind, expression.text
     if kind == "characters":
-        return expression.ranges
+        return expression.characters
     if kind in ("text", "caseless") and len(text) == 1:
         cases = {text, text.swapcase()} if kind == "caseless" and text.isascii() else {text}
-        return merged((ord(case), ord(case)) for case in cases)
+        return CharacterSet.of((ord(case), ord(case)) for case in cases)
     if kind == "choice":
-        parts = [characters_of(part) for part in expression.parts]
-        return None if None in parts else merged(pair for part in parts for pair in part or ())
+        parts = [each for each in map(characters_of, expression.parts) if each is not None]
+        if len(parts) == len(expression.parts):
+            return CharacterSet.of(pair for part in parts for pair in part.ranges)
     return None
 
 
-def _class_pattern(ranges: Ranges) -> str:
+def _class_pattern(characters: CharacterSet) -> str:
     def spell(code: int) -> str:
         character = chr(code)
         if character in "\\]^-[&~|":
             return "\\" + character
         return character if " " <= character <= "~" else ascii(character)[1:-1]
 
-    others = complement(ranges)
+    ranges, others = characters.ranges, (~characters).ranges
     if not ranges or not others:
         return r"[\s\S]" if ranges else r"[^\s\S]"
     negated = ranges[0][0] == 0 and len(others) < len(ranges)
@@ -123,8 +106,8 @@ class Emitter:
         singles = [part for part in parts if characters_of(part) is not None]
         if not singles[1:]:
             return parts
-        ranges = merged(pair for part in singles for pair in characters_of(part) or ())
-        together = Expression("characters", singles[0].span, ranges=ranges)
+        characters = characters_of(joined("choice", singles)) or _NO_CHARACTERS
+        together = Expression("characters", singles[0].span, characters=characters)
         others = [part for part in parts if characters_of(part) is None]
         others.insert(parts.index(singles[0]), together)
         return others
@@ -143,11 +126,11 @@ class Emitter:
 
     def _symbols(self, expression: Expression) -> list[str]:
         builder, (kind, span, parts, text, *_) = self._builder, expression
-        ranges = () if kind == "prose" else characters_of(expression)
-        if ranges is not None:
-            if len(ranges) == 1 and ranges[0][0] == ranges[0][1]:
-                return [builder.literal(chr(ranges[0][0]), span)]
-            return [builder.regex(_class_pattern(ranges), span)]
+        characters = _NO_CHARACTERS if kind == "prose" else characters_of(expression)
+        if characters is not None:
+            if len(characters) == 1:
+                return [builder.literal("".join(characters), span)]
+            return [builder.regex(_class_pattern(characters), span)]
         if kind == "caseless" and re.search("[iksIKS]|[^\0-\x7f]", text):
             # Unicode gives these letters more cases than ASCII does, such as the Kelvin sign.
             return [builder.regex(re.escape(text), span, "ai")]

@@ -5,15 +5,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 
-from glrbool.plugin import Builder
+from glrbool.plugin import Builder, CharacterSet
 from glrbool_readers.expressions import (
     Emitter,
     Expression,
-    Ranges,
     characters_of,
-    complement,
     joined,
-    merged,
 )
 from glrbool_readers.tokens import Cursor, Token, Unreadable, bg_names, split_rules, stray
 
@@ -46,7 +43,7 @@ _STARTS = ("name", "code", "string", "class", "(")
 def read_w3c(builder: Builder) -> None:
     blocks = split_rules(builder, list(_tokens(builder)), "Name ::=")
     rules: dict[str, tuple[Token, Expression]] = {}
-    excluded: Ranges = ()
+    excluded = CharacterSet()
     for name, defines, *body in sorted(blocks, key=lambda block: block[0].text != "Char"):
         expression = Expression("text", name.span)
         with suppress(Unreadable):
@@ -56,8 +53,8 @@ def read_w3c(builder: Builder) -> None:
         rules[name.text] = (name, expression)
         # In XML, [^...] means any other Char. That holds where Char is defined as it is there.
         if name.text == "Char" and (allowed := characters_of(expression)):
-            is_xmls = any(low <= 0x20 and high == 0xD7FF for low, high in allowed)
-            excluded = complement(allowed) if is_xmls else ()
+            is_xmls = any(low <= 0x20 and high == 0xD7FF for low, high in allowed.ranges)
+            excluded = ~allowed if is_xmls else CharacterSet()
     emitter = Emitter(builder, bg_names(rules))
     for name, expression in sorted(rules.values(), key=lambda rule: rule[0].span):
         emitter.rule(name.text, name.span, expression)
@@ -91,7 +88,7 @@ def _tokens(builder: Builder) -> Iterator[Token]:
 
 
 class _Parser:
-    def __init__(self, cursor: Cursor, excluded: Ranges) -> None:
+    def __init__(self, cursor: Cursor, excluded: CharacterSet) -> None:
         self._cursor = cursor
         self._excluded = excluded
 
@@ -152,8 +149,10 @@ class _Parser:
         if not ranges or not all(low <= high <= sys.maxunicode for low, high in ranges):
             help = "a range runs from low to high, and no character is above #x10FFFF"
             raise cursor.fail(span, f"{text} holds no valid range of characters", help)
-        found = complement([*ranges, *self._excluded]) if negated else merged(ranges)
-        return Expression("characters", span, ranges=found)
+        found = CharacterSet.of(ranges)
+        return Expression(
+            "characters", span, characters=~(found | self._excluded) if negated else found
+        )
 
 
 def _code(text: str) -> int:

@@ -1,0 +1,82 @@
+"""Sets of characters, as sorted ranges of code points."""
+
+import sys
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from glrbool.runtime.limits import checkpoint
+
+_BEYOND = sys.maxunicode + 1
+
+
+@dataclass(frozen=True)
+class CharacterSet:
+    """A set of characters, with `|`, `&`, `-`, `~`, `<=`, `in`, `len` and iteration.
+
+    Make one with `of`. Membership flips at each of `edges`, which are sorted code points.
+    """
+
+    edges: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, ranges: Iterable[tuple[int, int]]) -> "CharacterSet":
+        """The code points of some ranges, each with both its ends."""
+        edges: list[int] = []
+        for low, high in sorted(ranges):
+            if edges and low <= edges[-1]:
+                edges[-1] = max(edges[-1], high + 1)
+            else:
+                edges += low, high + 1
+        return cls(tuple(edges))
+
+    @property
+    def ranges(self) -> list[tuple[int, int]]:
+        """The fewest ranges that make the set, in order."""
+        pairs = zip(self.edges[::2], self.edges[1::2], strict=True)
+        return [(low, beyond - 1) for low, beyond in pairs]
+
+    def __or__(self, other: "CharacterSet") -> "CharacterSet":
+        return union([self, other])
+
+    def __invert__(self) -> "CharacterSet":
+        return CharacterSet(tuple(sorted({0, _BEYOND}.symmetric_difference(self.edges))))
+
+    def __and__(self, other: "CharacterSet") -> "CharacterSet":
+        return ~(~self | ~other)
+
+    def __sub__(self, other: "CharacterSet") -> "CharacterSet":
+        return ~(~self | other)
+
+    def __le__(self, other: "CharacterSet") -> bool:
+        return self | other == other
+
+    def __contains__(self, character: str) -> bool:
+        return bisect_right(self.edges, ord(character)) % 2 == 1
+
+    def __len__(self) -> int:
+        return sum(self.edges[1::2]) - sum(self.edges[::2])
+
+    def __iter__(self) -> Iterator[str]:
+        return (chr(code) for low, high in self.ranges for code in range(low, high + 1))
+
+
+def union(sets: Iterable[CharacterSet]) -> CharacterSet:
+    return CharacterSet.of(pair for each in sets for pair in each.ranges)
+
+
+def partition(sets: Iterable[CharacterSet]) -> list[CharacterSet]:
+    """All characters, in the fewest classes that none of the sets cuts through."""
+    flips = {0: 0}
+    for index, each in enumerate(dict.fromkeys(sets)):
+        checkpoint()
+        for edge in each.edges:
+            flips[edge] = flips.get(edge, 0) | 1 << index
+    edges = sorted(flips.keys() | {_BEYOND})
+    classes: dict[int, list[tuple[int, int]]] = {}
+    holders = 0
+    for low, beyond in pairwise(edges):
+        holders ^= flips[low]
+        classes.setdefault(holders, []).append((low, beyond - 1))
+    return list(map(CharacterSet.of, classes.values()))

@@ -1,0 +1,145 @@
+"""From a pattern to a tree of pieces. No other module reads the parse trees of `re`."""
+
+import re
+import sys
+from array import array
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from re import _parser  # type: ignore[attr-defined]
+from typing import Any, Literal, NamedTuple
+
+from glrbool.regex.characters import CharacterSet
+from glrbool.runtime.limits import checkpoint
+
+_Tree = Any  # a sequence of (operator, argument)
+_CATEGORIES = {"DIGIT": "d", "SPACE": "s", "WORD": "w"}
+
+
+class Atom(NamedTuple):
+    """A piece of a regex that matches one character. `known` is None if only `re` knows which."""
+
+    pattern: str
+    known: CharacterSet | None
+
+    @property
+    def characters(self) -> CharacterSet:
+        return _characters_by_trial(self.pattern) if self.known is None else self.known
+
+
+ANY = Atom("(?s:.)", ~CharacterSet())
+
+
+class Piece(NamedTuple):
+    """A part of a regex, with its flags worked into its atoms.
+
+    A "group" captures its part under a `number`, and a "copy" matches that text again. Its `atom`
+    is what it may take beside the group's own characters. "ahead" and "not-ahead" look at the text
+    that follows, and a "test" at anything else: it is an anchor, a look-behind or a condition.
+    """
+
+    kind: Literal[
+        "atom", "sequence", "choice", "repeat", "atomic", "group", "copy", "ahead", "not-ahead",
+        "test",
+    ]  # fmt: skip
+    parts: "tuple[Piece, ...]" = ()
+    atom: Atom | None = None
+    least: int = 0
+    most: int | None = None
+    lazy: bool = False
+    number: int = 0
+
+    @property
+    def looks(self) -> bool:
+        """Whether it only looks at the text, and takes none."""
+        return self.kind in ("ahead", "not-ahead", "test")
+
+    def walk(self, *, into_looks: bool = True) -> "Iterator[Piece]":
+        stack = [self]
+        while stack:
+            yield (piece := stack.pop())
+            if into_looks or not piece.looks:
+                stack += piece.parts[::-1]
+
+
+NOTHING = Piece("sequence")
+
+
+def parse_regex(pattern: str) -> Piece:
+    tree = _parser.parse(pattern)
+    return _sequence(tree, tree.state.flags)
+
+
+def _sequence(tree: _Tree, flags: int) -> Piece:
+    return Piece("sequence", tuple(_piece(str(op), argument, flags) for op, argument in tree))
+
+
+def _piece(operator: str, argument: Any, flags: int) -> Piece:
+    match operator:
+        case "LITERAL" | "NOT_LITERAL" | "ANY" | "IN":
+            return Piece("atom", atom=_atom(operator, argument, flags))
+        case "MAX_REPEAT" | "MIN_REPEAT" | "POSSESSIVE_REPEAT":
+            least, most, body = argument
+            if most == 0:  # its body never runs, and its groups are never set
+                return NOTHING
+            most = None if most == _parser.MAXREPEAT else most
+            parts = (_sequence(body, flags),)
+            repeat = Piece("repeat", parts, None, least, most, operator == "MIN_REPEAT")
+            return Piece("atomic", (repeat,)) if operator == "POSSESSIVE_REPEAT" else repeat
+        case "SUBPATTERN":
+            number, added, removed, body = argument
+            flags &= ~re.ASCII if added & re.UNICODE else -1
+            inner = _sequence(body, (flags | added) & ~removed)
+            return Piece("group", (inner,), number=number) if number else inner
+        case "ATOMIC_GROUP":
+            return Piece("atomic", (_sequence(argument, flags),))
+        case "BRANCH":
+            return Piece("choice", tuple(_sequence(each, flags) for each in argument[1]))
+        case "GROUPREF_EXISTS":
+            branches = tuple(_sequence(each or (), flags) for each in argument[1:])
+            return Piece("sequence", (Piece("test"), Piece("choice", branches)))
+        case "GROUPREF":
+            return Piece("copy", atom=ANY if flags & re.IGNORECASE else None, number=argument)
+        case "ASSERT" | "ASSERT_NOT":
+            direction, body = argument
+            parts = (_sequence(body, flags),)
+            if direction < 0:
+                return Piece("test", parts)
+            return Piece("ahead" if operator == "ASSERT" else "not-ahead", parts)
+    return Piece("test")
+
+
+def _atom(operator: str, argument: Any, flags: int) -> Atom:
+    if operator == "ANY":
+        return ANY if flags & re.DOTALL else Atom(".", ~CharacterSet.of([(10, 10)]))
+    items = argument if operator == "IN" else [("LITERAL", argument)]
+    negated = operator == "NOT_LITERAL"
+    exact = not flags & re.IGNORECASE
+    ranges, text = [], ""
+    for kind, value in items:
+        if str(kind) == "NEGATE":
+            negated = True
+        elif str(kind) == "CATEGORY":
+            letter = _CATEGORIES[str(value).rpartition("_")[2]]
+            text += "\\" + (letter.upper() if "_NOT_" in str(value) else letter)
+            exact = False
+        else:
+            low, high = value if str(kind) == "RANGE" else (value, value)
+            ranges.append((low, high))
+            text += f"\\U{low:08x}" + (f"-\\U{high:08x}" if str(kind) == "RANGE" else "")
+    letters = "i" * bool(flags & re.IGNORECASE) + "a" * bool(flags & re.ASCII)
+    listed = CharacterSet.of(ranges)
+    known = (~listed if negated else listed) if exact else None
+    return Atom(f"(?{letters}:[{'^' * negated}{text}])", known)
+
+
+@cache
+def every_character() -> str:
+    codes = array("I", range(sys.maxunicode + 1)).tobytes()
+    return codes.decode(f"utf-32-{sys.byteorder[0]}e", "surrogatepass")
+
+
+@lru_cache(maxsize=1024)
+def _characters_by_trial(pattern: str) -> CharacterSet:
+    checkpoint()
+    runs = re.finditer(pattern + "+", every_character())
+    return CharacterSet(tuple(edge for run in runs for edge in run.span()))

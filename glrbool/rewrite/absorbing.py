@@ -1,0 +1,57 @@
+"""Finding the negative conjuncts that, once they have matched, match every longer span.
+
+Such an *absorbing* conjunct ends in a repetition that takes every character that its rule can
+span, as in `Char* & ~ Char* "?>" Char*`. The fast engine then drops the rule's stacks.
+"""
+
+from glrbool.grammar.analysis import reachable
+from glrbool.grammar.model import Conjunct, Grammar, Rule
+from glrbool.regex.characters import CharacterSet, union
+from glrbool.regex.facts import characters_of, regex_facts
+
+
+def absorbs(grammar: Grammar, rule: Rule, conjunct: Conjunct) -> bool:
+    # With ignored text, two conjuncts may cut the same span in ways that never meet again.
+    if grammar.ignore or len(conjunct.body) < 2:
+        return False
+    return any(
+        _alphabet(grammar, each) <= taken
+        for taken in _repeated_sets(grammar, conjunct.body[-1])
+        if taken
+        for each in rule.positive
+    )
+
+
+def _repeated_sets(grammar: Grammar, symbol: str) -> list[CharacterSet]:
+    """Sets of characters such that the symbol derives every string over any one of them."""
+    seen = set()
+    while True:
+        rules = grammar.nonterminals.get(symbol, ())
+        if len(rules) != 1 or not rules[0].is_unit or symbol in seen:
+            break
+        seen.add(symbol)
+        symbol = rules[0].positive[0].body[0]
+    bodies = [rule.positive[0].body for rule in rules if rule.is_plain]
+    if () not in bodies:
+        return []
+    # Steps on both sides give only the left one's characters, then the right one's.
+    steps = [body for body in bodies if len(body) == 2]
+    sides = ([body[1 - side] for body in steps if body[side] == symbol] for side in (0, 1))
+    return [_single_characters(grammar, symbols) for symbols in sides]
+
+
+def _single_characters(grammar: Grammar, symbols: list[str]) -> CharacterSet:
+    """Characters each of which one of the symbols matches alone, whatever is around it."""
+    seen = set(symbols)
+    for each in symbols:  # grows
+        units = {r.positive[0].body[0] for r in grammar.nonterminals.get(each, ()) if r.is_unit}
+        symbols += units - seen
+        seen |= units
+    terminals = (grammar.terminals[each] for each in seen if each in grammar.terminals)
+    return union(each.first_set for each in terminals if regex_facts(each.pattern).single)
+
+
+def _alphabet(grammar: Grammar, conjunct: Conjunct) -> CharacterSet:
+    used = reachable(grammar, conjunct.body) & grammar.terminals.keys()
+    facts = (regex_facts(grammar.terminals[symbol].pattern) for symbol in used)
+    return characters_of(atom for each in facts for atom in each.taken_atoms)
