@@ -1,17 +1,30 @@
-"""The (N ∪ Σ) × Σ table of Algorithm θ, by way of its FIRST, END-FOLLOW and PF tables.
+"""Algorithm θ of Yoshida and Takeuchi (1990): from productions to the (N ∪ Σ) × Σ table.
 
-The paper threads rule indices through those three tables to keep the two halves of a look-ahead
-together. Here their cells hold whole look-aheads, and the result has Properties 1 to 4.
+The result is the table that Properties 1 to 4 define, whether or not the grammar is semi-LL(2).
+The printed steps miss that in three ways. Each is marked "Departure": at `Index`, in Step 4 and in
+Step 6. The paper's jumps for an empty Q or R are left out, since they only save time.
 """
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 from glrbool.plugin import checkpoint
-from glrbool_semi_ll2.productions import END, Production
-
-Strings = set[tuple[str, ...]]  # of up to two terminals
-First = dict[str, Strings]
+from glrbool_semi_ll2.first import (
+    begin_first,
+    close_first,
+    enter_empty_productions,
+    enter_single_terminals,
+    expand_second_symbols,
+)
+from glrbool_semi_ll2.follow import (
+    begin_end_follow,
+    begin_pf,
+    close_end_follow,
+    complete_pf,
+    expand_first_symbols,
+)
+from glrbool_semi_ll2.indices import Table
+from glrbool_semi_ll2.productions import Production
+from glrbool_semi_ll2.symbols import Symbols, find_symbols
 
 
 class Entry(NamedTuple):
@@ -25,102 +38,27 @@ Cells = dict[tuple[str, str], set[Entry]]
 
 
 def build_table(productions: list[Production], start: str) -> Cells:
-    first = first_table(productions)
-    partial_follow = pf_table(productions, start, first, end_follow_table(productions))
+    symbols = find_symbols(productions)
+    first = begin_first(symbols)  # Step 1
+    close_first(symbols, first)  # Step 2
+    pf = begin_pf(symbols, start)  # Step 3
+    ends = begin_end_follow(symbols)  # Step 4
+    close_end_follow(symbols, ends)  # Step 5
+    complete_pf(symbols, pf, ends)  # Step 6
+    enter_single_terminals(symbols, first, pf)  # Step 7
+    expand_second_symbols(symbols, first, first)  # Step 8
+    expand_first_symbols(symbols, first, pf)  # Step 9
+    expand_second_symbols(symbols, first, pf)  # the end of Step 9
+    enter_empty_productions(symbols, first, pf)  # Step 10
+    return _to_tau_type(symbols, first)  # Step 11
+
+
+def _to_tau_type(symbols: Symbols, first: Table) -> Cells:
+    """Step 11: the columns of terminals, with (q) deleted from each [X]p(q)."""
     cells: Cells = {}
-
-    def enter(head: str, pair: tuple[str, ...], upper: Entry, lower: Entry) -> None:
-        cells.setdefault((head, pair[0]), set()).add(upper)
-        cells.setdefault((pair[0], pair[1]), set()).add(lower)
-
-    for production in productions:
+    for row, index, columns in first:
         checkpoint()
-        head, anywhere = production.head, Entry(None, production.number)
-        for string in first_of(production.body, first):
-            if len(string) == 2:  # Property 1
-                enter(head, string, anywhere, anywhere)
-                continue
-            for context, following in partial_follow[head].items():
-                here = Entry(context, production.number)
-                for pair in concatenate({string}, following):
-                    enter(head, pair, anywhere if string else here, here)  # Properties 2 and 3
-    return cells
-
-
-def concatenate(left: Strings, right: Strings) -> Strings:
-    """The operator ⊕ of Definition 4, for k = 2."""
-    joined: Strings = {string for string in left if len(string) == 2}
-    if singles := [string for string in left if len(string) == 1]:
-        heads = {string[:1] for string in right}
-        joined.update(single + head for single in singles for head in heads)
-    return joined | right if () in left else joined
-
-
-def first_of(symbols: Iterable[str], first: First) -> Strings:
-    strings: Strings = {()}
-    for symbol in symbols:
-        strings = concatenate(strings, first.get(symbol, {(symbol,)}))
-        if all(len(string) == 2 for string in strings):
-            break
-    return strings
-
-
-def first_table(productions: list[Production]) -> First:
-    """FIRST_2 of each nonterminal (Steps 1, 2 and 8)."""
-    first: First = {production.head: set() for production in productions}
-    users: dict[str, list[Production]] = {}
-    for production in productions:
-        for symbol in production.body:
-            users.setdefault(symbol, []).append(production)
-    queue = {production.number: production for production in productions}
-    while queue:
-        checkpoint()
-        _, production = queue.popitem()
-        if gained := first_of(production.body, first) - first[production.head]:
-            first[production.head] |= gained
-            queue = {user.number: user for user in users.get(production.head, ())} | queue
-    return first
-
-
-def end_follow_table(productions: list[Production]) -> dict[str, set[str]]:
-    """For each nonterminal, itself and those that a derivation can end with it (Steps 4 and 5)."""
-    import networkx as nx
-
-    ends: nx.DiGraph[str] = nx.DiGraph()
-    ends.add_nodes_from(production.head for production in productions)
-    ends.add_edges_from(
-        [(p.body[-1], p.head) for p in productions if p.body and p.body[-1] in ends]
-    )
-    return {symbol: {symbol} | nx.descendants(ends, symbol) for symbol in ends}
-
-
-def pf_table(
-    productions: list[Production], start: str, first: First, end_follow: dict[str, set[str]]
-) -> dict[str, dict[str, Strings]]:
-    """PF_2(A, X): the look-aheads after A when X is next to it (Definition 5; Steps 3, 6 and 9)."""
-    direct: dict[str, dict[str, Strings]] = {symbol: {} for symbol in first}
-    direct.setdefault(start, {})[END] = {(END, END)}
-    unfinished = []  # where the rest of a rule may be too short, so that its head's PF goes on
-    for _, head, body in ((p.number, p.head, p.body) for p in productions):
-        for index, symbol in enumerate(body[:-1]):
-            if symbol in first:
-                rest = first_of(body[index + 1 :], first)
-                cell = direct[symbol].setdefault(body[index + 1], set())
-                cell.update(string for string in rest if len(string) == 2)
-                if short := rest - cell:
-                    unfinished.append((cell, short, head))
-    changed = True
-    while changed:
-        changed = False
-        for cell, short, head in unfinished:
-            checkpoint()
-            cells = (each for outer in end_follow[head] for each in direct[outer].values())
-            if gained := concatenate(short, set[tuple[str, ...]]().union(*cells)) - cell:
-                cell |= gained
-                changed = True
-    table: dict[str, dict[str, Strings]] = {symbol: {} for symbol in first}
-    for symbol, row in table.items():
-        for outer in end_follow[symbol]:
-            for context, strings in direct[outer].items():
-                row.setdefault(context, set()).update(strings)
-    return table
+        entry = Entry(index.context, index.p.number)
+        for terminal in columns & symbols.terminals:
+            cells.setdefault((row, terminal), set()).add(entry)
+    return dict(sorted(cells.items()))

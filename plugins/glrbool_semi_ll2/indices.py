@@ -1,0 +1,58 @@
+"""The π-type indices of Algorithm θ, and the shape of the tables that hold them."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+
+class Place(NamedTuple):
+    """A symbol of production `number`. The right side counts from 1, and 0 is the head."""
+
+    number: int
+    position: int = 0
+
+
+class Index(NamedTuple):
+    """The π-type index [context]p(q) of Definition 8. None stands for an empty bracket.
+
+    A look-ahead `a b` lies in two cells, (A, a) and (a, b), and the index that both hold is all
+    that ties them together. In the PF table, p is where A is written and q is where the column's
+    symbol is, so the cells (a, b) that hold the index say what can follow that very `a`.
+
+    Departure: the paper's p and q are whole productions, which confuses two places in one. With
+    S -> A a b B a c and A -> ε, B -> ε, both A and B would have [a]1(1), and so would both `a b`
+    and `a c`. Step 10 would then let A vanish before `a c`.
+    """
+
+    context: str | None
+    p: Place
+    q: Place | None
+
+
+class Table:
+    """A FIRST, PF or END-FOLLOW table, whose cells are sets of indices.
+
+    The paper's FT1 and PL1 are the rows of nonterminals, and FT2 and PL2 those of terminals. A row
+    is stored as the columns in which each index stands, so that a step fills many cells at once.
+    """
+
+    def __init__(self) -> None:
+        self._rows: dict[str, dict[Index, set[str]]] = {}
+
+    def add(self, row: str, columns: Iterable[str], index: Index) -> None:
+        self._rows.setdefault(row, {}).setdefault(index, set()).update(columns)
+
+    def row(self, row: str) -> Mapping[Index, set[str]]:
+        return self._rows.get(row, {})
+
+    def columns(self, row: str, index: Index) -> set[str]:
+        """The columns whose cell in this row holds the index."""
+        return self.row(row).get(index) or set()
+
+    def filled(self, row: str) -> set[str]:
+        """The columns whose cell in this row is not nil."""
+        return set[str]().union(*self.row(row).values())
+
+    def __iter__(self) -> Iterator[tuple[str, Index, set[str]]]:
+        for symbol, row in self._rows.items():
+            for index, columns in row.items():
+                yield symbol, index, columns
