@@ -111,5 +111,7 @@ def matrix(bench: Bench) -> None:
     """the transition matrices of a statement language, partitioned and not"""
     table = Parser(Grammar.from_file(GRAMMARS / "operators.bg"), engine="matrix").table
     roots = ", ".join(each["root"] for each in table.data["matrices"])
-    cells, whole = table.data["cells"], table.data["cells_unpartitioned"]
-    print(f"  {cells:,} cells for {roots}, against {whole:,}: {1 - cells / whole:.0%} saved")
+    print(f"  matrices for {roots}")
+    for unit, key in ("cells", "cells"), ("stored moves", "stored_moves"):
+        parted, whole = table.data[key], table.data[f"{key}_unpartitioned"]
+        print(f"  {unit}: {parted:,} against {whole:,}, or {1 - parted / whole:.0%} saved")

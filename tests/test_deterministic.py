@@ -180,6 +180,20 @@ def test_the_search_finds_the_fewest_cells_and_a_user_may_choose():
         table(partition="Nothing")
 
 
+@pytest.mark.parametrize(
+    ("text", "roots", "change"),
+    [(STATEMENTS, "Sum,Term,Atom", "% saved"), ('S -> "a" A  A -> "x"', "A", "40% more")],
+)
+def test_the_matrix_report_counts_stored_moves_beside_cells(text, roots, change):
+    whole = parser_for(text, engine="matrix", options={"partition": ""}).table.data
+    table = parser_for(text, engine="matrix", options={"partition": roots}).table
+    stored = sum(len(matrix["moves"]) for matrix in table.data["matrices"])
+    unpartitioned = len(whole["matrices"][0]["moves"])
+    assert table.data["stored_moves"] == stored
+    assert table.data["stored_moves_unpartitioned"] == unpartitioned
+    assert change in table.summary.split(f"stored: {stored}, against {unpartitioned} (")[1]
+
+
 def test_classify(cli, tmp_path):
     (tmp_path / "g.bg").write_text(G3)
     report = json.loads(cli("classify", "g.bg", "--format", "json").out)

@@ -94,7 +94,8 @@ class MatrixEngine:
     @property
     def table(self) -> Report:
         cells = sum(matrix.part.cells for matrix in self._matrices.values())
-        whole = self._operators.partition(())[0].cells
+        stored = sum(len(matrix.moves) for matrix in self._matrices.values())
+        whole = Matrix(self._operators, self._operators.partition(())[0])
         listed, grids = [], []
         for root, matrix in self._matrices.items():
             part = matrix.part
@@ -131,16 +132,29 @@ class MatrixEngine:
             )
         summary = (
             f"{cells} cells in {len(listed)} {'matrices' if listed[1:] else 'matrix'}, "
-            f"against {whole} unpartitioned ({1 - cells / whole:.0%} saved). "
+            f"against {whole.part.cells} unpartitioned ({_change(cells, whole.part.cells)}). "
+            f"Only moves are stored: {stored}, "
+            f"against {len(whole.moves)} ({_change(stored, len(whole.moves))}). "
             "By E, a cell may (p)ush, (e)xtend, (r)educe, (s)witch or go (b)ack."
         )
-        return Report(
-            summary, {"matrices": listed, "cells": cells, "cells_unpartitioned": whole}, grids
-        )
+        data = {
+            "matrices": listed,
+            "cells": cells,
+            "cells_unpartitioned": whole.part.cells,
+            "stored_moves": stored,
+            "stored_moves_unpartitioned": len(whole.moves),
+        }
+        return Report(summary, data, grids)
 
 
 _VERBS = {"reduce": "finish", "extend": "go on with", "push": "begin", "switch": "switch to"}
 _LETTERS = {"reduce": "r", "extend": "e", "push": "p", "switch": "s", "return": "b"}
+
+
+def _change(parted: int, whole: int) -> str:
+    """A partition can also cost: switches are moves, and two parts may repeat a rule."""
+    saved = (whole - parted) / whole if whole else 0
+    return f"{abs(saved):.0%} {'more' if saved < 0 else 'saved'}"
 
 
 def _starred(star: Star) -> str:
