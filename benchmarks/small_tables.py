@@ -1,12 +1,50 @@
 """The tables of the two deterministic engines, beside what their papers compare them with."""
 
+from collections.abc import Iterable
+
 from benchmarks.measuring import GRAMMARS, Bench
 from glrbool import Grammar, Parser
 from glrbool_semi_ll2.productions import END, Production, productions
-from glrbool_semi_ll2.table import build_table, concatenate, first_of, first_table
+from glrbool_semi_ll2.table import build_table
 
+Strings = set[tuple[str, ...]]  # of up to two terminals
+First = dict[str, Strings]
 Context = tuple[str, frozenset[tuple[str, ...]]]  # a nonterminal, and the look-aheads after it
 Rows = dict[Context, dict[tuple[str, ...], tuple[str | Context, ...]]]
+
+
+def concatenate(left: Strings, right: Strings) -> Strings:
+    """Each string of `left` followed by each of `right`, cut to two terminals."""
+    joined: Strings = {string for string in left if len(string) == 2}
+    if singles := [string for string in left if len(string) == 1]:
+        heads = {string[:1] for string in right}
+        joined.update(single + head for single in singles for head in heads)
+    return joined | right if () in left else joined
+
+
+def first_of(symbols: Iterable[str], first: First) -> Strings:
+    strings: Strings = {()}
+    for symbol in symbols:
+        strings = concatenate(strings, first.get(symbol, {(symbol,)}))
+        if all(len(string) == 2 for string in strings):
+            break
+    return strings
+
+
+def first_table(productions: list[Production]) -> First:
+    """FIRST_2 of each nonterminal."""
+    first: First = {production.head: set() for production in productions}
+    users: dict[str, list[Production]] = {}
+    for production in productions:
+        for symbol in production.body:
+            users.setdefault(symbol, []).append(production)
+    queue = {production.number: production for production in productions}
+    while queue:
+        _, production = queue.popitem()
+        if gained := first_of(production.body, first) - first[production.head]:
+            first[production.head] |= gained
+            queue = {user.number: user for user in users.get(production.head, ())} | queue
+    return first
 
 
 def aho_ullman(rules: list[Production], start: str) -> Rows:
@@ -73,5 +111,7 @@ def matrix(bench: Bench) -> None:
     """the transition matrices of a statement language, partitioned and not"""
     table = Parser(Grammar.from_file(GRAMMARS / "operators.bg"), engine="matrix").table
     roots = ", ".join(each["root"] for each in table.data["matrices"])
-    cells, whole = table.data["cells"], table.data["cells_unpartitioned"]
-    print(f"  {cells:,} cells for {roots}, against {whole:,}: {1 - cells / whole:.0%} saved")
+    print(f"  matrices for {roots}")
+    for unit, key in ("cells", "cells"), ("stored moves", "stored_moves"):
+        parted, whole = table.data[key], table.data[f"{key}_unpartitioned"]
+        print(f"  {unit}: {parted:,} against {whole:,}, or {1 - parted / whole:.0%} saved")
