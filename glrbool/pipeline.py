@@ -13,6 +13,7 @@ from glrbool.host.registry import Registry
 from glrbool.host.services import require_sound
 from glrbool.rewrite.folding import fold, unfolded
 from glrbool.rewrite.precedence import resolve_precedence
+from glrbool.rewrite.pruning import pruned
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.front import Backend
 from glrbool.runtime.limits import Limits, working
@@ -41,7 +42,7 @@ class Pipeline:
         self._strategy = plugins.get("table", choices.table)
         factory = plugins.get("engine", engine)
         if options and factory is None:
-            raise PluginError(f"the engine `{engine}` takes no options")
+            raise PluginError(f"the engine `{engine}` takes no options")._blaming("engine")
         self.backend: Backend
         with working(limits, grammar.source.text):
             require_sound(grammar, plugins)
@@ -55,7 +56,7 @@ class Pipeline:
 
     @cached_property
     def fast(self) -> FastEngine:
-        numbered = NumberedGrammar(fold(self._plain))
+        numbered = NumberedGrammar(fold(pruned(self._plain)))
         return FastEngine(numbered.program(self.new_table(numbered.grammar)), self._choices.limits)
 
     @cached_property

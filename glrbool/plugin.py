@@ -4,6 +4,7 @@ from glrbool.diagnostics import Place
 from glrbool.engines.interface import Engine, Input, Match, require_context_free
 from glrbool.grammar.analysis import (
     Link,
+    components,
     cycles,
     empty_rules,
     link_graph,
@@ -17,6 +18,7 @@ from glrbool.grammar.builder import Builder, Reader, Term
 from glrbool.grammar.feeding import fed_cycles
 from glrbool.grammar.model import Conjunct, Rule, Terminal
 from glrbool.host.hookspecs import Check
+from glrbool.host.numerals import digits
 from glrbool.regex.characters import CharacterSet
 from glrbool.runtime.excerpts import columns, listing, printable, quote
 from glrbool.runtime.limits import checkpoint
@@ -50,7 +52,9 @@ __all__ = [
     "Terminal",
     "checkpoint",
     "columns",
+    "components",
     "cycles",
+    "digits",
     "empty_rules",
     "fed_cycles",
     "link_graph",

@@ -113,6 +113,9 @@ def test_the_nearest_configuration_gives_defaults(cli, tmp_path, monkeypatch, na
         ('disable = "lint"', "a list"),
         ('disable = ["unused-rul"]', "did you mean `unused-rule`"),
         ('table = "nothing"', "there is no table"),
+        ("k = 2", "use `slr`"),
+        ('engine = "matrix"', "not context-free"),
+        ('disable = ["lalr"]', "is disabled"),
         ("table = ", "not valid TOML"),
         ("table = \u201cslr\u201d", "curly quotes"),
     ],
@@ -121,6 +124,19 @@ def test_bad_configuration_names_its_file(cli, tmp_path, text, says):
     (tmp_path / "glrbool.toml").write_text(text, "utf-8")
     status, _, err = cli("table", "anbncn")
     assert status == 2 and "glrbool.toml" in err and says in err
+
+
+@pytest.mark.parametrize("text", ["k = 9", "max_states = 1", "max_input = 1", "timeout = 0"])
+def test_a_configured_limit_names_its_file(cli, tmp_path, text):
+    (tmp_path / "glrbool.toml").write_text(text)
+    status, _, err = cli("parse", "anbncn", "-s", "abc")
+    assert status == 3 and f"`{text.split()[0]}` is set in {tmp_path / 'glrbool.toml'}" in err
+
+
+def test_a_flag_is_not_blamed_on_the_configuration(cli, tmp_path):
+    (tmp_path / "glrbool.toml").write_text("timeout = 60")
+    status, _, err = cli("parse", "anbncn", "-s", "abc", "--timeout", 0)
+    assert status == 3 and "is set in" not in err
 
 
 def test_a_check_can_be_turned_off(cli, tmp_path):

@@ -3,12 +3,14 @@
 import json
 import shutil
 import subprocess
+from decimal import Decimal
 from xml.etree import ElementTree
 
 import pytest
 from helpers import parser_for
 
 from glrbool import Grammar, Parser, PluginError, lint, render
+from glrbool.plugin import digits
 
 HOSTILE = '</script><img src=x onerror="alert(1)">&lt;\\N\x1b[2J'
 SUM = 'E -> E "+" E | "1"'
@@ -35,6 +37,11 @@ def test_a_forest_states_its_count():
     forest = parser_for(SUM).forest("1+1+1")
     data = json.loads(render(forest, "json"))
     assert render(forest).startswith("2 trees") and (data["count"], len(data["trees"])) == (2, 2)
+
+
+def test_digits_are_those_of_the_number():
+    assert digits(10**30_000 + 7) == "1" + "0" * 29_999 + "7"
+    assert [digits(7**n) for n in (0, 20_000)] == ["1", format(Decimal(7**20_000), "f")]
 
 
 def test_a_count_of_over_10_000_digits_prints():

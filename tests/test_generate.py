@@ -1,6 +1,7 @@
 """Generated modules."""
 
 import ast
+import gzip
 import runpy
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 from helpers import rejection, sound_grammar
 
-from glrbool import Grammar, Parser, Tree, runtime
+from glrbool import Grammar, Parser, Token, Transformer, Tree, render, runtime
 from glrbool.testing.samples import strings
 
 
@@ -81,3 +82,26 @@ def test_the_runtime_can_be_joined_into_one_module():
                 imported.add(getattr(node, "module", node.names[0].name).partition(".")[0])
     assert [name for name, times in names.items() if times > 1] == []
     assert imported - {"glrbool"} <= sys.stdlib_module_names
+
+
+@pytest.mark.parametrize("old", [False, True])
+def test_the_library_takes_a_generated_modules_trees(cli, tmp_path, old):
+    release = Path(__file__).parent / "released" / "0.1.0"
+    (tmp_path / "made.py").write_bytes(gzip.decompress((release / "made.py.gz").read_bytes()))
+    if not old:
+        cli("generate", release / "grammars" / "notation.bg", "-o", "made.py")
+    made = runpy.run_path("made.py")
+    parser = Parser(Grammar.from_file(release / "grammars" / "notation.bg"))
+
+    class Adding(Transformer):
+        def add(self, left, sign, right):
+            return left + right if isinstance(sign, Token) else None
+
+        def Sum(self, *digits):
+            return int("".join(digit.text for digit in digits))
+
+    assert Adding().transform(made["parse"]("1 + 20 + 3")).children == (24,)
+    for format in "text", "json", "dot", "html":
+        for call in "parse", "forest":
+            text = "1 + 2, word"
+            assert render(made[call](text), format) == render(getattr(parser, call)(text), format)

@@ -1,5 +1,7 @@
 """The fast engine's work grows linearly where it should. Work is counted in steps, not in time."""
 
+import sys
+
 import pytest
 from helpers import count, parser_for, shape
 
@@ -9,9 +11,30 @@ from glrbool.runtime import limits
 ANY = "  C -> /[ -~]/"
 
 
+def lines_run(call):
+    """How many lines of the runtime a call runs. That covers the building of trees."""
+    total = 0
+
+    def count_line(frame, event, argument):
+        nonlocal total
+        total += 1
+        return count_line
+
+    def enter(frame, event, argument):
+        return count_line if "runtime" in frame.f_code.co_filename else None
+
+    previous = sys.gettrace()
+    sys.settrace(enter)
+    try:
+        call()
+    finally:
+        sys.settrace(previous)
+    return total
+
+
 @pytest.fixture
 def steps(monkeypatch):
-    """Every loop reads the clock once a turn, so the readings count the work."""
+    """The graph reads the clock once a turn, and the plain loop hardly ever."""
     readings = []
     monkeypatch.setattr(limits, "monotonic", lambda: readings.append(None) or 0)
 
@@ -34,12 +57,21 @@ def steps(monkeypatch):
         ('D -> ("<" B "?>")*  B -> C* & ~ C* "?>" C*' + ANY, "lalr", lambda n: "<ab?>" * n),
         ('D -> ("<" B "?>")*  B -> C* & ~ E  E -> C* "?>" C*' + ANY, "lalr", lambda n: "<ab?>" * n),
         ('D -> ("<" B "?>")*  B -> /[a-z]/* & ~ C* "!"' + ANY, "lalr", lambda n: "<ab?>" * n),
+        ('L -> "x"*', "lalr", lambda n: "x" * n),
+        ('L -> _r  _r -> "x" _r | ""', "lalr", lambda n: "x" * n),
+        ('L -> (E "x")*  E -> ""\n%ignore / /', "lalr", lambda n: "x " * n),
+        ('L -> (W " "?)*  W -> /[a-z]/+', "lalr", lambda n: "abc " * n + "a"),
+        ('L -> ("x" | "x" "x")*', "lalr", lambda n: "x" * n),
+        ('B -> "[" B "]" | "x" | /x/', "lalr", lambda n: "[" * n + "x" + "]" * n),
     ],
-    ids=range(8),
+    ids=range(14),
 )
-def test_ten_times_the_input_is_about_ten_times_the_work(steps, grammar, table, make):
-    parser = parser_for(grammar, table=table, limits=Limits(timeout=1))
-    assert steps(parser, make(600)) < 13 * steps(parser, make(60))
+def test_ten_times_the_input_is_about_ten_times_the_work(grammar, table, make):
+    parser = parser_for(grammar, table=table)
+    assert parser.parse(make(5)).end == len(make(5).rstrip())
+    assert lines_run(lambda: parser.parse(make(600))) < 13 * lines_run(
+        lambda: parser.parse(make(60))
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ import zipfile
 from importlib import metadata
 from pathlib import Path
 
+import pytest
+
 import glrbool
 import glrbool.plugin
 import glrbool.testing
@@ -99,3 +101,18 @@ def test_every_public_name_has_a_docstring():
                     made_up = (each.__doc__ or f"{member}(").startswith(f"{member}(")
                     missing += [f"{name}.{member}"] * made_up
     assert not missing, " ".join(missing)
+
+
+def test_a_frozen_app_runs_with_no_extra_flags(tmp_path):
+    pytest.importorskip("PyInstaller", reason="PyInstaller is not installed")
+    (tmp_path / "app.py").write_text(
+        "from glrbool import Grammar, Parser, render\n"
+        "from glrbool.cli import glrbool\n"
+        "assert '<style>' in render(Parser(Grammar.bundled('anbncn')).parse('abc'), 'html')\n"
+        "assert Parser(Grammar.from_text('a = %x78', syntax='abnf')).accepts('x')\n"
+        "glrbool(['generate', 'json', '-o', 'made.py'])\n"
+    )
+    freeze = [sys.executable, "-m", "PyInstaller", "--log-level", "ERROR", "app.py"]
+    subprocess.run(freeze, cwd=tmp_path, check=True)
+    subprocess.run([tmp_path / "dist" / "app" / "app"], cwd=tmp_path, check=True)
+    assert "def parse" in (tmp_path / "made.py").read_text("utf-8")

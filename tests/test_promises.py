@@ -73,6 +73,7 @@ def test_pickled_grammars_and_parsers_work(stored, facts):
     assert stored["diagnostics"] == lint(stored["grammar"]) != []
     assert stored["parser"].limits.timeout == 60 and stored["parser"].table.k == 2
     assert shape(stored["matrix parser"].parse("(x)")) == "S(( S(x) ))"
+    assert shape(stored["repeating parser"].parse("ab")) == "S(Word(a b))"
     assert "actions" in str(stored["yacc grammar"].notes[0])
 
 

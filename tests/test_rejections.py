@@ -1,11 +1,13 @@
 """What a `ParseError` says."""
 
 import pickle
+from itertools import filterfalse
 
 import pytest
-from helpers import parser_for, rejection
+from helpers import parser_for, rejection, sound_grammar
 
 from glrbool import Grammar, Parser
+from glrbool.testing.samples import strings
 
 LET = """Statement -> "let" Name "=" /[0-9]+/ | Name "=" /[0-9]+/ | "if" "(" Name ")"
 Name -> /[a-z]+/ & ~ Keyword
@@ -81,3 +83,22 @@ def test_errors_pickle():
     error = rejection(parser_for(LET), "let = 1")
     twin = pickle.loads(pickle.dumps(error))
     assert (type(twin), str(twin), vars(twin)) == (type(error), str(error), vars(error))
+
+
+@pytest.mark.parametrize("dead", ['"y"* D', r"/[^\s\S]/", '"y" E  E -> D'])
+@pytest.mark.parametrize("table", ["lalr", "slr", "lr1", "lr0"])
+def test_a_rule_that_matches_nothing_is_not_entered(dead, table, engine):
+    parser = parser_for(f'S -> "x" | Y D  Y -> "y"  D -> {dead}', table=table, engine=engine)
+    error = rejection(parser, "yyy")
+    assert (error.offset, error.expected) == (0, ('"x"',))
+
+
+@pytest.mark.parametrize("family", ["context-free", "boolean", "rich"])
+def test_every_table_gives_the_same_error(family):
+    for seed in range(25):
+        grammar = Grammar.from_text(sound_grammar(seed, family))
+        tables = [("lalr", 1), ("slr", 1), ("slr", 2), ("lr1", 1), ("lr0", 1)]
+        parsers = [Parser(grammar, table=table, k=k) for table, k in tables]
+        for text in filterfalse(parsers[0].accepts, strings("ab", 3)):
+            errors = {(str(e), e.expected) for e in (rejection(p, text) for p in parsers)}
+            assert len(errors) == 1, (str(grammar), text)

@@ -9,11 +9,12 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 
 import pytest
 from helpers import count, parser_for
 
-from glrbool import Grammar, GrammarError, LimitError, Limits, Parser
+from glrbool import Grammar, GrammarError, LimitError, Limits, Parser, render
 from glrbool.runtime import limits
 
 LINES = 'Top -> Line+  # données\nLine -> /[a-zé]+/ "\\n"\n'
@@ -157,6 +158,33 @@ def test_the_timeout_is_looked_at_inside_every_long_stage(monkeypatch, engine):
         with pytest.raises(LimitError, match="--timeout"):
             stage()
     assert one_phase.accepts("aa")
+
+
+@pytest.mark.parametrize("format", ["text", "json", "dot", "html"])
+def test_the_timeout_holds_while_rendering(monkeypatch, format):
+    parser = parser_for("S -> " + '"a" ' * 60)
+    values = [parser.parse("a" * 60), parser.forest("a" * 60), parser.table, parser.trace("a" * 60)]
+    ticks = iter(range(10**9))
+    monkeypatch.setattr(limits, "monotonic", lambda: next(ticks))
+    for value in values:
+        with pytest.raises(LimitError), limits.deadline(Limits(timeout=50)):
+            render(value, format)
+
+
+@pytest.mark.parametrize(("command", "chooser"), [("words", "alphabet"), ("compare", "samples")])
+def test_the_timeout_holds_while_an_alphabet_is_chosen(cli, monkeypatch, command, chooser):
+    module, now = import_module(f"glrbool.cli.{command}"), [0]
+    choose = getattr(module, chooser)
+
+    def slowly(*arguments):
+        now[0] = 100
+        choose(*arguments)
+        pytest.fail("the clock was not read")
+
+    monkeypatch.setattr(limits, "monotonic", lambda: now[0])
+    monkeypatch.setattr(module, chooser, slowly)
+    grammars = ["json"] * (1 + (command == "compare"))
+    assert cli(command, *grammars, "--max-length", 1, "--timeout", 10).status == 3
 
 
 def test_the_collector_is_left_as_it_was():

@@ -3,6 +3,7 @@
 import json
 from types import SimpleNamespace
 
+import networkx as nx
 import pytest
 from helpers import parser_for, sound_grammar
 from hypothesis import given, settings
@@ -189,3 +190,12 @@ def test_a_conflict_has_its_items_and_a_shortest_input():
 def test_slr_builds_only_the_states_that_input_needs():
     text = 'S -> "a" | "b" T\nT -> ' + '"c" ' * 100
     assert parser_for(text, table="slr", limits=Limits(max_states=10)).accepts("a")
+
+
+@pytest.mark.parametrize("table", ["lalr", "lalr-dp"])
+def test_no_order_of_components_is_assumed(table, monkeypatch):
+    texts = [ANZAI, *map(sound_grammar, range(10))]
+    expected = [reductions(parser_for(text, table=table).table) for text in texts]
+    search = nx.strongly_connected_components
+    monkeypatch.setattr(nx, "strongly_connected_components", lambda g: list(search(g))[::-1])
+    assert [reductions(parser_for(text, table=table).table) for text in texts] == expected

@@ -3,12 +3,14 @@
 import copy
 import math
 import pickle
+import random
 from itertools import islice
 
 import pytest
 from helpers import parser_for, shape
 
 from glrbool import AmbiguityError, Grammar, Parser, Token, Transformer, Tree, render
+from glrbool.testing.samples import strings
 
 SUM = 'E -> E "+" E | /[0-9]/'
 
@@ -40,8 +42,9 @@ def test_words_are_matched_whole(engine):
     assert not any(
         map(parser.accepts, [["gofar"], ["go", "far1"], ["go", ""], ["go", "a", ""], []])
     )
-    with pytest.raises(TypeError):
-        parser.accepts(b"go")
+    for given in b"go", bytearray(b"go"), [b"go"]:
+        with pytest.raises(TypeError, match="decode"):
+            parser.accepts(given)
 
 
 def test_the_earlier_rule_comes_first_then_the_longer_first_child(engine):
@@ -127,3 +130,35 @@ def test_shared_subtrees_are_handled_once():
     assert tree == pickle.loads(pickle.dumps(tree)) == Transformer().transform(tree)
     assert hash(tree) == hash(parser.parse("a" * 100)) and len(list(tree.subtrees())) == 201
     assert all(len(render(tree, each)) < 200_000 for each in ("text", "json", "dot", "html"))
+
+
+@pytest.mark.parametrize(
+    ("grammar", "text", "tree"),
+    [
+        ("S -> W*  W -> /[a-z]/+", "abc", "S(W(a b c))"),
+        ('S -> ("x" | "xx")+', "xxxxx", "S(xx xx x)"),
+        ('S -> ("ab" | "a" | "bc" | "d" | "cde" | "e")*', "abcde", "S(ab cde)"),
+        ('S -> ("ab" | "a" | "bc")*', "ababc", "S(ab a bc)"),
+        ('S -> (A B)*  A -> "x"+  B -> "x"?', "xxx", "S(A(x x x) B())"),
+        ('S -> S* | "x"', "xx", "S(S(x) S(x))"),  # one item would be a cycle
+        ('S -> A+  A -> "x"*', "xx", "S(A(x x))"),
+        ('S -> C*  C -> "f" ("(" "x" ")")+ | ("(" "x" ")")+', "f(x)(x)", "S(C(f ( x ) ( x )))"),
+    ],
+)
+def test_a_repetition_takes_its_earlier_items_as_long_as_it_can(engine, grammar, text, tree):
+    forest = parser_for(grammar, engine=engine).forest(text)
+    trees = list(forest)
+    assert shape(forest.first) == tree and trees[0] == forest.first
+    assert forest.count() in (len(trees), math.inf)
+
+
+@pytest.mark.parametrize("table", ["lalr", "lr0"])
+def test_the_first_items_are_the_longest_of_all_readings(engine, table):
+    chance = random.Random(table)
+    for _ in range(40):
+        words = chance.sample(strings("ab", 3)[1:], 5)
+        item = " | ".join(" ".join(f'"{letter}"' for letter in word) for word in words)
+        parser = parser_for(f"S -> W{chance.choice('*+')}  W -> {item}", engine=engine, table=table)
+        forest = parser.forest("".join(chance.choices(words, k=6)))
+        readings = [[len(child.text) for child in tree.children] for tree in forest]
+        assert readings[0] == max(readings) and len(set(map(tuple, readings))) == forest.count()

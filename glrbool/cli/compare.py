@@ -9,6 +9,7 @@ from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import show
 from glrbool.cli.words import max_length, named_alphabet, searching
 from glrbool.runtime.excerpts import quote
+from glrbool.runtime.limits import deadline
 from glrbool.tools.alphabets import alphabet, samples
 
 
@@ -22,10 +23,11 @@ def command(grammars: tuple[str, str], max_length: int, named: str | None, **giv
     settings = Settings.of(given)
     loaded = [settings.grammar(name) for name in grammars]
     engines = [settings.pipeline(grammar).fast for grammar in loaded]
-    if named is None:
-        characters = samples(loaded)
-    else:
-        characters = sorted({c for grammar in loaded for c in alphabet(grammar, named)[0]})
+    with deadline(settings.limits):
+        if named is None:
+            characters = samples(loaded)
+        else:
+            characters = sorted({c for grammar in loaded for c in alphabet(grammar, named)[0]})
     with closing(searching(engines, characters, max_length)) as found:
         difference = next((each for each in found if not all(each[1])), None)
     if difference is None:

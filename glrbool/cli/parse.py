@@ -6,7 +6,6 @@ import signal
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 import click
@@ -14,6 +13,7 @@ import click
 from glrbool.cli.inputs import STANDARD_INPUT, Inputs, input_names
 from glrbool.cli.settings import ENGINE, GRAMMAR, INPUT, Settings, flags
 from glrbool.cli.terminal import as_message, progress, show, status_of, tell
+from glrbool.host.numerals import digits
 from glrbool.parser import Parser
 from glrbool.runtime.errors import GlrboolError, ParseError
 from glrbool.runtime.limits import working
@@ -52,7 +52,7 @@ class Job:
         forest = self.parser.forest(source)
         if self.wanted == "count":
             count = forest.count()
-            return ("infinite" if count == math.inf else format(Decimal(count), "f")), ""
+            return ("infinite" if count == math.inf else digits(int(count))), ""
         if self.wanted == "forest":
             return self.settings.render(forest), ""
         warning = ""
@@ -75,7 +75,7 @@ class Job:
         return f"==> {name} <==\n{result}" if self.settings.format == "text" else result
 
     def _failure(self, name: str, source: Source | None, error: GlrboolError) -> Outcome:
-        message = as_message(error)
+        message = as_message(error, self.settings.configured)
         details: dict[str, object] = {"message": str(error)}
         if isinstance(error, ParseError):
             details = {

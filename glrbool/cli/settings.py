@@ -1,7 +1,7 @@
 """The flags that commands share, and what they come to once configuration is added."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import click
 
 from glrbool.cli.config import LIMITS, ConfigError, find_config
-from glrbool.diagnostics import GrammarError, PluginError, suggest
+from glrbool.cli.terminal import CONFIGURED
+from glrbool.diagnostics import GrammarError, suggest
 from glrbool.grammar.model import Grammar
 from glrbool.host import loading
 from glrbool.host.files import FileError
@@ -99,6 +100,7 @@ def flags(*names: str) -> Callable[[_Command], _Command]:
 @dataclass(frozen=True)
 class Settings:
     limits: Limits
+    configured: Mapping[str, Path]  # the file of each setting that came from one
     format_is_default: bool  # whether no flag chose the format
     start: str | None = None
     syntax: str | None = None
@@ -129,15 +131,11 @@ class Settings:
             if name not in known:
                 hint = suggest(name, known) or "`glrbool plugins` lists them"
                 raise ConfigError(f"{path}: `{name}` in disable is no check or plugin; {hint}")
-        settings = cls(limits, "format" not in chosen, **values)
-        for kind in "table", "engine", "format":
-            try:
-                if kind in given:
-                    settings.plugins.get(kind, getattr(settings, kind))
-            except PluginError as error:
-                if kind in chosen or kind not in config:
-                    raise
-                raise ConfigError(f"{path}: {error}") from None
+        configured = {name: path for name in config if path and name not in chosen}
+        click.get_current_context().meta[CONFIGURED] = configured
+        settings = cls(limits, configured, "format" not in chosen, **values)
+        for kind in filter(given.__contains__, ["table", "engine", "format"]):
+            settings.plugins.get(kind, getattr(settings, kind))
         return settings
 
     @property

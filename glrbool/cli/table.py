@@ -29,7 +29,9 @@ def command(grammar: str, compare: bool, details: bool, **given: Any) -> None:
     loaded = settings.grammar(grammar)
     with progress(compare) as advance:
         table = _comparison(settings, loaded, advance) if compare else settings.parser(loaded).table
-    show(settings.render(table.details() if details and isinstance(table, Table) else table))
+    with deadline(settings.limits):
+        shown = table.details() if details and isinstance(table, Table) else table
+    show(settings.render(shown))
 
 
 def _comparison(

@@ -5,12 +5,17 @@ import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
+
+import click
 
 from glrbool.diagnostics import GrammarError
 from glrbool.runtime.errors import GlrboolError, InputError, LimitError
 from glrbool.runtime.excerpts import printable
+
+CONFIGURED = "glrbool.configured"  # its key in the `meta` of click's context
 
 _STYLES = {
     r"^error(\[[\w-]+\])?": "bold red",
@@ -69,12 +74,17 @@ def tell(text: str) -> None:
     _write(text, to_errors=True, styled=True)
 
 
-def as_message(error: GlrboolError) -> str:
-    return str(error) if isinstance(error, GrammarError) else f"error: {error}"
+def as_message(error: GlrboolError, configured: Mapping[str, Path]) -> str:
+    """`configured` has the file of each setting that came from one."""
+    lines = [str(error) if isinstance(error, GrammarError) else f"error: {error}"]
+    blamed = filter(configured.__contains__, error._settings)
+    lines += [f"note: `{name}` is set in {configured[name]}" for name in blamed]
+    return "\n".join(lines)
 
 
 def complain(error: GlrboolError) -> None:
-    _write(as_message(error), to_errors=True, styled=True)
+    configured = click.get_current_context().meta.get(CONFIGURED, {})
+    _write(as_message(error, configured), to_errors=True, styled=True)
 
 
 def status_of(error: GlrboolError) -> int:

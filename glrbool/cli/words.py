@@ -47,7 +47,8 @@ def command(grammar: str, max_length: int, named: str | None, **given: Any) -> N
     settings = Settings.of(given)
     loaded = settings.grammar(grammar)
     engine = settings.pipeline(loaded).fast
-    characters, sampled = alphabet(loaded, named)
+    with deadline(settings.limits):
+        characters, sampled = alphabet(loaded, named)
     if sampled:
         tell(
             "warning: a regex leaves the characters open, so only these are tried: "

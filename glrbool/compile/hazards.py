@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from glrbool.grammar import analysis
 from glrbool.grammar.model import Conjunct, Grammar, Rule
 from glrbool.runtime.limits import checkpoint
+from glrbool.tables.lookahead import Lookaheads
 
 _LARGEST_EMPTY_TREE = 1000  # nodes that a plain loop may make without reading anything
 
@@ -66,3 +67,18 @@ def with_huge_empty_trees(empty_rules: frozenset[Rule], ranks: dict[str, int]) -
     huge = {symbol for symbol, size in sizes.items() if size == _LARGEST_EMPTY_TREE}
     # The loop works from the leaves up, so it must stop at every empty rule to stop in time.
     return set(sizes) if huge else huge
+
+
+def unsigned_follows(grammar: Grammar, symbols: Iterable[str]) -> list[set[str]]:
+    """What may follow each symbol if every conjunct is a rule; "" is the end of the input.
+
+    Nothing, for a grammar in which no rule has two positive conjuncts.
+    """
+    if not any(rule.positive[1:] for rule in grammar.rules):
+        return []
+    rules = (Rule(c.head, (c,)) for block in grammar.conjuncts.values() for c in block)
+    sets = Lookaheads(grammar.with_rules(rules), 1)
+    return [
+        set(map("".join, sets.follow(symbol) if symbol in grammar.nonterminals else ()))
+        for symbol in symbols
+    ]

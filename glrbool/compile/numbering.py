@@ -86,6 +86,7 @@ class NumberedGrammar:
             absorbing=tuple(
                 number for c, number in self.conjuncts.items() if c in self._folding.absorbing
             ),
+            follows=tuple(map(self._set, hazards.unsigned_follows(grammar, self.symbols))),
             conjunct_starts=tuple(
                 sorted({self._set(each) for each in hazards.conjunct_starts(grammar, maybe_empty)})
             ),
@@ -113,6 +114,7 @@ class NumberedGrammar:
             owner=grammar.owner(rule.head),
             texts=(*texts[:count], *(f"~ {text}" for text in texts[count:])),
             lines=tuple(place.line for place in rule.places),
+            repeats=grammar.is_repeating(rule),
         )
 
     def _choices(self, symbol: str) -> tuple[int, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from glrbool.compile.numbering import NumberedGrammar
-from glrbool.diagnostics import PluginError, blaming
+from glrbool.diagnostics import GrammarError, PluginError, blaming
 from glrbool.engines.interface import EngineFactory, Input, Match
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import quote
@@ -46,8 +46,12 @@ class PluginEngine:
             id(rule): (spec, [s for conjunct in rule.positive for s in conjunct.body])
             for rule, spec in zip(self._grammar.rules, self._syntax.rules, strict=True)
         }
-        with blaming("engine", name):
-            self._engine = factory(self._grammar, options)
+        try:
+            with blaming("engine", name):
+                self._engine = factory(self._grammar, options)
+        except (GrammarError, PluginError) as error:
+            error._blaming("engine")
+            raise
 
     @property
     def table(self) -> Report:

@@ -1,14 +1,17 @@
 """Facts about a grammar, in the terms of Okhotin (2006). G+ is the grammar without negation."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Hashable, Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from graphlib import TopologicalSorter
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from glrbool.grammar.model import Conjunct, Grammar, Rule
 from glrbool.runtime.limits import checkpoint
 
 if TYPE_CHECKING:
     import networkx as nx
+
+_Node = TypeVar("_Node", bound=Hashable)
 
 
 class Link(NamedTuple):
@@ -112,14 +115,21 @@ def link_graph(grammar: Grammar, steps: Iterable[Link]) -> "nx.DiGraph[str]":
     return graph
 
 
-def components(graph: "nx.DiGraph[str]") -> list[list[str]]:
+def components(graph: "nx.DiGraph[_Node]") -> list[list[_Node]]:
     """The strongly connected components, each after all that it reaches, in a stable order."""
     import networkx as nx
 
     order = {node: index for index, node in enumerate(graph)}
-    condensed = nx.condensation(graph)
-    ranked = list(nx.topological_sort(condensed))[::-1]
-    return [sorted(condensed.nodes[each]["members"], key=order.__getitem__) for each in ranked]
+    found = [
+        sorted(each, key=order.__getitem__) for each in nx.strongly_connected_components(graph)
+    ]
+    owners = {node: number for number, members in enumerate(found) for node in members}
+    # networkx promises no order of components, so they are sorted here.
+    reached = {
+        number: {owners[target] for node in members for target in graph.successors(node)} - {number}
+        for number, members in enumerate(found)
+    }
+    return [found[number] for number in TopologicalSorter(reached).static_order()]
 
 
 def cycles(graph: "nx.DiGraph[str]") -> list[list[str]]:

@@ -256,6 +256,11 @@ class Grammar:
         """Whether a symbol's children go to its parent, in place of a node."""
         return self.form(symbol) not in ("rule", None)
 
+    def is_repeating(self, rule: Rule) -> bool:
+        """Whether a rule is the `H -> H X` of a repetition."""
+        names = [self.spell(symbol) for symbol in rule.positive[0].body[:1]]
+        return self.form(rule.head) == "repetition" and names == [self.spell(rule.head)]
+
     def with_rules(self, rules: Iterable[Rule]) -> "Grammar":
         """The same grammar with other rules."""
         return replace(self, rules=tuple(rules))

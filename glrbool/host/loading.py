@@ -26,7 +26,8 @@ def from_text(
     name: str = "<grammar>",
 ) -> Grammar:
     if not isinstance(text, str):
-        raise TypeError(f"a grammar's text must be a string, not {type(text).__name__}")
+        advice = ': decode it, as in data.decode("utf-8")' * isinstance(text, bytes | bytearray)
+        raise TypeError(f"a grammar's text must be a string, not {type(text).__name__}{advice}")
     return _read(Source(text, name), start, syntax, plugins.get("reader", syntax), limits)
 
 

@@ -75,7 +75,7 @@ class Registry:
         lines += filter(None, [suggest(str(name), known)])
         lines += [f"the plugin {p} is broken: {fault}" for p in self.plugins for fault in p.faults]
         lines += [f"the plugin {p} is disabled" for p in self.installed if p not in self.plugins]
-        raise PluginError("\n  ".join(lines))
+        raise PluginError("\n  ".join(lines))._blaming(kind, *["disable"] * bool(self.disabled))
 
 
 def registry(plugins: Iterable[object] = (), disable: Iterable[str] = ()) -> Registry:

@@ -66,6 +66,12 @@ class RegexFacts:
         return characters_of(self.first_atoms)
 
     @cached_property
+    def may_take_text(self) -> bool:
+        """False if no character can start a match. Trying a few spares working out `\\w`."""
+        atoms = self.first_atoms
+        return any(re.search(atom.pattern, "a0 ") or atom.characters for atom in atoms)
+
+    @cached_property
     def partial(self) -> re.Pattern[str]:
         """Fully matches the rest of a text if more text could change the match there."""
         return re.compile(_partial(self.root))

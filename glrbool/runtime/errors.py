@@ -1,10 +1,16 @@
 """The errors that parsing raises."""
 
-from typing import Any
+from typing import Any, Self
 
 
 class GlrboolError(Exception):
     """The base of every error that glrbool raises on purpose."""
+
+    _settings: tuple[str, ...] = ()  # those at fault, by their names in a configuration file
+
+    def _blaming(self, *settings: str) -> Self:
+        self._settings = settings
+        return self
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Subclasses take other arguments than `args`, so unpickling must not call them.

@@ -41,7 +41,7 @@ class Limits:
             raise LimitError(
                 f"{what} is over the limit of {limit:,}; "
                 f"raise it with Limits({name}=...), or with `{name}` in glrbool.toml"
-            )
+            )._blaming(name, *["k"] * (name == "max_k"))
 
 
 _DEADLINE: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)
@@ -68,7 +68,7 @@ def checkpoint() -> None:
         raise LimitError(
             f"the time limit of {running[1]:g} s ran out; "
             "raise it with Limits(timeout=...), or with --timeout"
-        )
+        )._blaming("timeout")
 
 
 @contextmanager

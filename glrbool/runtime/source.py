@@ -23,8 +23,14 @@ class Source:
             return given
         if isinstance(given, str):
             return cls(given)
+        if isinstance(given, bytes | bytearray | memoryview):
+            raise TypeError('input must be text, not bytes: decode it, as in data.decode("utf-8")')
         words = list(given) if isinstance(given, Iterable) else [given]
-        if isinstance(given, bytes | bytearray) or not all(isinstance(w, str) for w in words):
+        if any(isinstance(word, bytes) for word in words):
+            raise TypeError(
+                'each word must be text, not bytes: decode it, as in word.decode("utf-8")'
+            )
+        if not all(isinstance(word, str) for word in words):
             raise TypeError(
                 f"input must be a string or a list of strings, not this {type(given).__name__}"
             )

@@ -32,6 +32,7 @@ class RuleSpec(NamedTuple):
     owner: str  # the user's rule in which it is written
     texts: tuple[str, ...]  # of the positive conjuncts, the negative ones and the guards
     lines: tuple[int, ...]  # likewise
+    repeats: bool  # whether it adds an item to a repetition, as `H -> H X` does
 
     @property
     def boolean(self) -> bool:
@@ -55,6 +56,7 @@ class SyntaxSpec(NamedTuple):
     spliced: tuple[int, ...]
     may_yield_empty_child: tuple[int, ...]
     absorbing: tuple[int, ...]  # negative conjuncts that, once matched, match all longer spans
+    follows: tuple[tuple[int, ...], ...]  # by symbol, as if `&` were `|`; empty if it has no `&`
     conjunct_starts: tuple[tuple[int, ...], ...]  # the first terminals of each Boolean rule
 
 
@@ -81,6 +83,7 @@ class Syntax:
         self.spliced = frozenset(spec.spliced)
         self.may_yield_empty_child = frozenset(spec.may_yield_empty_child)
         self.absorbing = frozenset(spec.absorbing)
+        self.repetitions = frozenset(rule.head for rule in spec.rules if rule.repeats)
         self.rules_of: dict[int, list[int]] = {}
         self.boolean_rules_of: dict[int, list[int]] = {}
         self.rules_with: list[list[int]] = [[] for _ in self.bodies]  # as a positive conjunct

@@ -4,7 +4,7 @@ import keyword
 from collections.abc import Callable
 from typing import Any
 
-from glrbool.runtime.tree import Kind, Tree
+from glrbool.runtime.tree import Kind, Tree, adopted
 
 
 class Transformer:
@@ -16,6 +16,9 @@ class Transformer:
 
     def transform(self, tree: Tree) -> Any:
         """The value of the tree's root. A shared subtree is transformed once."""
+        tree = adopted(tree)
+        if not isinstance(tree, Tree):
+            raise TypeError(f"transform takes a Tree, not this {type(tree).__name__}")
         methods: dict[Kind, Callable[..., Any] | None] = {}
         values: dict[int, Any] = {}
         stack = [(tree, False)]

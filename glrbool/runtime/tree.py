@@ -157,16 +157,7 @@ class Tree(Span):
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        numbers: dict[int, int] = {}
-        rows: list[tuple[Any, ...]] = []
-        for tree in self.subtrees():
-            links = [
-                [numbers[id(child)] if isinstance(child, Tree) else (child,) for child in conjunct]
-                for conjunct in tree.conjuncts
-            ]
-            numbers[id(tree)] = len(rows)
-            rows.append((tree._source, tree.start, tree.end, tree._kind, links))
-        return _from_rows, (rows,)
+        return _from_rows, (_rows(self),)
 
     def __repr__(self) -> str:
         label = f" => {self.label}" if self.label else ""
@@ -186,7 +177,40 @@ def _outline(tree: Tree) -> tuple[object, ...]:
     return tree._kind, tree.start, tree.end, shape
 
 
+def _rows(root: Tree) -> list[tuple[Any, ...]]:
+    """A tree as a flat list, children first. A link is a row's number, or a leaf in a tuple."""
+    numbers: dict[int, int] = {}
+    rows: list[tuple[Any, ...]] = []
+    for tree in root.subtrees():
+        links = [
+            [numbers[id(child)] if isinstance(child, Tree) else (child,) for child in conjunct]
+            for conjunct in tree.conjuncts
+        ]
+        numbers[id(tree)] = len(rows)
+        rows.append((tree._source, tree.start, tree.end, tree._kind, links))
+    return rows
+
+
+def adopted(value: Any) -> Any:
+    """A tree in this module's classes. Any other value is given back as it is.
+
+    Each generated module has its own copy of the classes, perhaps of an older release. What they
+    all share is the form in which they pickle.
+    """
+    if isinstance(value, Tree) or not hasattr(value, "_kind") or not hasattr(value, "subtrees"):
+        return value
+    rows = value.__reduce__()[1][0]
+
+    def own(link: Any) -> Any:
+        if isinstance(link, int) or not hasattr(link[0], "_length"):
+            return link
+        return (Token(*link[0].__reduce__()[1]),)
+
+    return _from_rows([(*row[:4], [list(map(own, links)) for links in row[4]]) for row in rows])
+
+
 def _from_rows(rows: list[tuple[Any, ...]]) -> Tree:
+    """Pickles name this function."""
     trees: list[Tree] = []
     for source, start, end, kind, links in rows:
         conjuncts = tuple(

@@ -59,7 +59,7 @@ class Lookaheads:
                     raise LimitError(
                         f"k = {self._k} gives this grammar over {_MOST_LOOKAHEADS:,} look-aheads; "
                         "use a smaller k, which gives the same answers"
-                    )
+                    )._blaming("k")
                 self._bits[string] = len(self._strings)
                 self._short |= (len(string) < self._k) << len(self._strings)
                 self._strings.append(string)

@@ -105,6 +105,7 @@ def build_table(name: str, strategy: Strategy, grammar: Grammar, k: int, limits:
     if table.automaton.grammar is not grammar:
         raise PluginError(f"the table `{name}` is for another grammar than it was given")
     if table.k != k:
-        raise PluginError(f"the table `{name}` has k = {table.k}; for k = {k}, use `slr`")
+        message = f"the table `{name}` has k = {table.k}; for k = {k}, use `slr`"
+        raise PluginError(message)._blaming("table", "k")
     table.strategy, table.title = name, table.title or name
     return table

@@ -1,9 +1,10 @@
 """From grammars to the characters over which their words are tried."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import islice
 
-from glrbool.grammar.analysis import trimmed
+from glrbool.grammar.analysis import reachable, trimmed
 from glrbool.grammar.model import Grammar, Terminal
 from glrbool.regex.characters import CharacterSet, partition, union
 from glrbool.regex.facts import regex_facts
@@ -19,8 +20,11 @@ def _terminals(grammar: Grammar) -> list[Terminal]:
 
 def _classes(terminals: Iterable[Terminal]) -> set[CharacterSet]:
     """The sets of characters that terminals tell apart."""
-    atoms = {atom for terminal in terminals for atom in regex_facts(terminal.pattern).atoms}
-    return {atom.characters for atom in atoms}
+    classes: set[CharacterSet] = set()
+    for terminal in terminals:
+        checkpoint()
+        classes.update(atom.characters for atom in regex_facts(terminal.pattern).atoms)
+    return classes
 
 
 def samples(grammars: Iterable[Grammar]) -> list[str]:
@@ -49,12 +53,8 @@ def _plainest(characters: CharacterSet, count: int) -> set[str]:
 def alphabet(grammar: Grammar, named: str | None) -> tuple[list[str], bool]:
     """The characters to list words over, and whether samples stand in for an open class."""
     if named is not None:
-        wanted = [grammar.start]
-        for symbol in wanted:  # grows
-            rules = grammar.nonterminals.get(symbol, ())
-            wanted += {s for rule in rules for c in rule.positive for s in c.body}.difference(
-                wanted
-            )
+        positive = (replace(rule, negative=()) for rule in grammar.rules)
+        wanted = reachable(grammar.with_rules(positive))
         literals = (grammar.terminals[s].literal for s in wanted if s in grammar.terminals)
         return sorted({*named, *"".join(literals)}), False
     classes = _classes(_terminals(grammar))

@@ -22,14 +22,14 @@ def as_dot(value: Any) -> str | None:
         lines = _trees([value])
     elif isinstance(value, Forest):
         summary, trees = common.some_trees(value)
-        lines = iter([f"label={_label(summary)}", *_trees(trees)])
+        lines = iter([f"label={_label(summary)}", *common.watched(_trees(trees))])
     elif isinstance(value, Table):
         lines = _automaton(value)
     elif isinstance(value, Trace | nx.DiGraph):
         lines = _stack(value.stack() if isinstance(value, Trace) else value)
     else:
         return None
-    return "\n".join(["digraph {", *(f"  {line};" for line in lines), "}"])
+    return "\n".join(["digraph {", *(f"  {line};" for line in common.watched(lines)), "}"])
 
 
 def _label(*lines: str, end: str = "") -> str:
@@ -51,7 +51,7 @@ def _trees(roots: list[Tree]) -> Iterator[str]:
     merge = bool(roots[1:])
     yield "ordering=out"
     for root in roots:
-        for tree in root.subtrees():
+        for tree in common.watched(root.subtrees()):
             for node in (
                 *(c for each in tree.conjuncts for c in each if not isinstance(c, Tree)),
                 tree,

@@ -45,7 +45,7 @@ def _page(heading: str, body: Iterable[str]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{_text(heading)}</title>\n<style>\n{_asset('page.css')}</style>",
         f"<h1>{_text(heading)}</h1>",
-        *body,
+        *common.watched(body),
         "</html>",
     ]
     # In ASCII, the page survives whatever encoding its output is redirected with.
@@ -87,7 +87,7 @@ def _table(table: Table) -> str:
             f'<div class="conflict">{link}{_block(common.conflict_lines(conflict, table.k))}</div>'
         )
     body.append("<h2>States</h2>\n<table><tr><th>state<th>items<th>moves")
-    for state in table.states():
+    for state in common.watched(table.states()):
         items, moves = (
             _block(table.automaton.kernel(state)),
             _block(common.state_moves(table, state)),
@@ -107,10 +107,12 @@ def _trace(trace: Trace) -> str:
             [start, printable(trace.text[start:end])]
             for start, end in zip(positions, ends, strict=True)
         ],
-        "steps": [step._replace(symbol=printable(step.symbol)) for step in trace.steps],
+        "steps": [
+            step._replace(symbol=printable(step.symbol)) for step in common.watched(trace.steps)
+        ],
         "items": {
             state: [printable(str(item)) for item in trace.table.automaton.items(state)]
-            for state in states
+            for state in common.watched(states)
         },
     }
     # With `<` escaped, nothing in the data can end its element or start a comment.

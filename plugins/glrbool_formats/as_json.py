@@ -6,7 +6,7 @@ from json import dumps
 from typing import Any
 
 from glrbool import Diagnostic, Forest, Token, Trace, Tree
-from glrbool.plugin import Report, Table
+from glrbool.plugin import Report, Table, checkpoint, digits
 from glrbool_formats import common
 
 
@@ -16,14 +16,13 @@ def as_json(value: Any) -> str | None:
     if isinstance(value, Forest):
         count = value.count()
         trees = ", ".join("".join(_tree(tree)) for tree in common.some_trees(value)[1])
-        number = '"infinite"' if count == math.inf else common.digits(count)
+        number = '"infinite"' if count == math.inf else digits(int(count))
         return f'{{"count": {number}, "trees": [{trees}]}}'
     if isinstance(value, Table):
-        return dumps(_table(value))
+        return _table(value)
     if isinstance(value, Trace):
-        return dumps(
-            {"accepted": value.accepted, "steps": [step._asdict() for step in value.steps]}
-        )
+        steps = ", ".join(dumps(step._asdict()) for step in common.watched(value.steps))
+        return f'{{"accepted": {dumps(value.accepted)}, "steps": [{steps}]}}'
     if isinstance(value, Report):
         return dumps(value.data)
     return dumps([_diagnostic(each) for each in value]) if common.is_diagnostics(value) else None
@@ -35,6 +34,7 @@ def _tree(root: Tree) -> Iterator[str]:
     numbers: dict[int, int] = {}
     stack: list[Any] = [root]
     while stack:
+        checkpoint()
         node = stack.pop()
         if isinstance(node, bytes):  # punctuation, which a transformed tree's strings are not
             yield node.decode()
@@ -64,18 +64,20 @@ def _place(node: Tree | Token) -> str:
     return f'"start": {node.start}, "end": {node.end}, "line": {node.line}, "column": {node.column}'
 
 
-def _table(table: Table) -> dict[str, object]:
-    states = [
-        {
-            "items": [str(item) for item in table.automaton.kernel(state)],
-            "goto": common.sorted_transitions(table, state),
-            "reduce": [
-                {"head": head, "body": body, "lookaheads": sorted(lookaheads)}
-                for (head, body), lookaheads in table.reductions(state).items()
-            ],
-        }
-        for state in table.states()
-    ]
+def _table(table: Table) -> str:
+    states = ", ".join(
+        dumps(
+            {
+                "items": [str(item) for item in table.automaton.kernel(state)],
+                "goto": common.sorted_transitions(table, state),
+                "reduce": [
+                    {"head": head, "body": body, "lookaheads": sorted(lookaheads)}
+                    for (head, body), lookaheads in table.reductions(state).items()
+                ],
+            }
+        )
+        for state in common.watched(table.states())
+    )
     conflicts = [
         {
             "state": conflict.state,
@@ -87,7 +89,8 @@ def _table(table: Table) -> dict[str, object]:
         }
         for conflict in table.conflicts()
     ]
-    return {"table": table.strategy, "k": table.k, "states": states, "conflicts": conflicts}
+    head = f'"table": {dumps(table.strategy)}, "k": {table.k}'
+    return f'{{{head}, "states": [{states}], "conflicts": {dumps(conflicts)}}}'
 
 
 def _diagnostic(diagnostic: Diagnostic) -> dict[str, object]:

@@ -26,7 +26,7 @@ def as_text(value: Any) -> str | None:
         return "\n\n".join(map(str, value))
     else:
         return None
-    return "\n".join(map(printable, lines))
+    return "\n".join(map(printable, common.watched(lines)))
 
 
 def _tree(tree: Tree) -> Iterator[str]:
@@ -65,7 +65,7 @@ def _trace(trace: Trace) -> Iterator[str]:
             f"{step.source} -> {step.target}",
             quote(trace.text[step.start : min(step.end, step.start + 200)], 30),
         ]
-        for step in trace.steps
+        for step in common.watched(trace.steps)
     ]
     yield from _grid(Grid("", ["round", "action", "symbol", "span", "states", "text"], rows))
     yield "accepted" if trace.accepted else "rejected"
@@ -79,7 +79,7 @@ def _report(report: Report) -> Iterator[str]:
 
 
 def _grid(grid: Grid) -> Iterator[str]:
-    rows = [[printable(cell) for cell in row] for row in (grid.header, *grid.rows)]
+    rows = [[printable(cell) for cell in row] for row in common.watched([grid.header, *grid.rows])]
     widths = [max(map(columns, column)) for column in zip_longest(*rows, fillvalue="")]
     if grid.title:
         yield grid.title

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from decimal import Decimal
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from glrbool import Diagnostic, Forest, Token, Tree
-from glrbool.plugin import Conflict, Lookahead, Table, listing, printable, quote
+from glrbool.plugin import Conflict, Lookahead, Table, checkpoint, digits, listing, printable, quote
+
+_Item = TypeVar("_Item")
 
 LISTED_TREES = 20  # of a forest
 
@@ -22,13 +23,15 @@ def is_diagnostics(value: object) -> bool:
     return isinstance(value, list | tuple) and all(isinstance(each, Diagnostic) for each in value)
 
 
+def watched(items: Iterable[_Item]) -> Iterator[_Item]:
+    """The items, with a look at the clock before each."""
+    for item in items:
+        checkpoint()
+        yield item
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def digits(number: int | float) -> str:
-    """`str` refuses an integer of over 4,300 digits, and `Decimal` does not."""
-    return format(Decimal(number), "f")
 
 
 def some_trees(forest: Forest) -> tuple[str, list[Tree]]:
@@ -37,7 +40,7 @@ def some_trees(forest: Forest) -> tuple[str, list[Tree]]:
     if count == math.inf:
         return f"infinitely many trees; {len(trees)} shown, without cycles", trees
     shown = f"; the first {len(trees)} shown" if count > len(trees) else ""
-    return f"{digits(count)} tree{'' if count == 1 else 's'}{shown}", trees
+    return f"{digits(int(count))} tree{'' if count == 1 else 's'}{shown}", trees
 
 
 def title(tree: Tree) -> str:
@@ -59,6 +62,7 @@ def shared(root: Tree) -> set[int]:
     seen, repeated = set(), set()
     stack = [root]
     while stack:
+        checkpoint()
         for conjunct in stack.pop().conjuncts:
             for child in conjunct:
                 if not isinstance(child, Tree) or is_small(child):
@@ -77,6 +81,7 @@ def outline(root: Tree) -> Iterator[Line]:
     numbers: dict[int, int] = {}
     stack: list[tuple[int, Tree | Token | str]] = [(0, root)]
     while stack:
+        checkpoint()
         depth, node = stack.pop()
         if not isinstance(node, Tree):
             yield Line(depth, node if isinstance(node, str) else _leaf(node))

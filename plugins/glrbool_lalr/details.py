@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from glrbool.plugin import Automaton, Grid, Report
+from glrbool.plugin import Automaton, Grid, Report, checkpoint
 from glrbool_lalr.equations import Equations
 from glrbool_lalr.matrices import Matrix
 from glrbool_lalr.vectors import vector_automaton
@@ -18,7 +18,10 @@ def report(equations: Equations) -> Report:
     grids = []
 
     def matrix(key: str, title: str, value: Matrix, rows: list[str], columns: list[str]) -> None:
-        entries = [[columns[column] for column in sorted(set(row))] for row in value.rows]
+        entries = []
+        for ones in value.rows:
+            checkpoint()
+            entries.append([columns[column] for column in sorted(set(ones))])
         data[key] = named = dict(zip(rows, entries, strict=True))
         if len(columns) > _WIDEST:
             lines = [[name, " ".join(row)] for name, row in named.items()]
@@ -29,8 +32,12 @@ def report(equations: Equations) -> Report:
             ]
             grids.append(Grid(title, ["", *columns], lines))
 
+    def spell(value: int) -> list[str]:
+        checkpoint()
+        return ["".join(each) or "$" for each in sorted(equations.decode(value))]
+
     def vector(key: str, title: str, values: Sequence[int], rows: list[str]) -> None:
-        sets = [["".join(each) or "$" for each in sorted(equations.decode(v))] for v in values]
+        sets = list(map(spell, values))
         data[key] = named = dict(zip(rows, sets, strict=True))
         grids.append(Grid(title, ["", key], [[name, " ".join(s)] for name, s in named.items()]))
 

@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import chain
 from operator import or_
 
-from glrbool.plugin import checkpoint
+from glrbool.plugin import checkpoint, components
 
 
 def bits(value: int) -> Iterator[int]:
@@ -56,9 +56,8 @@ class Closure:
         inner = set().union(*rows)
         graph: nx.DiGraph[int] = nx.DiGraph()
         graph.add_edges_from((row, column) for row in inner for column in set(rows[row]))
-        outer = ({row} for row in range(len(rows)) if row not in inner)
-        # Tarjan's search gives each component after all those that it reaches.
-        for component in chain(nx.strongly_connected_components(graph), outer):
+        outer = ([row] for row in range(len(rows)) if row not in inner)
+        for component in chain(components(graph), outer):
             checkpoint()
             value = total(product[column] for row in component for column in (row, *rows[row]))
             for row in component:

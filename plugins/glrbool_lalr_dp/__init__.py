@@ -1,13 +1,13 @@
 """The `lalr-dp` table: LALR(1) by the relations of DeRemer and Pennello (1982).
 
-It shares no code with `lalr`, so that each checks the other. The relations range over unsigned
+It shares no equation with `lalr`, so that each checks the other. The relations range over unsigned
 conjuncts, and "nullable" is Nullable(G+).
 """
 
 from collections.abc import Iterable, Mapping
 
 from glrbool import hookimpl
-from glrbool.plugin import Automaton, Conjunct, Lookahead, Table, checkpoint, nullable
+from glrbool.plugin import Automaton, Conjunct, Lookahead, Table, checkpoint, components, nullable
 
 Transition = tuple[int, str]  # a state and a nonterminal
 Sets = Mapping[Transition, frozenset[Lookahead]]
@@ -65,8 +65,7 @@ def _digraph(relation: Mapping[Transition, list[Transition]], initial: Sets) -> 
 
     graph: nx.DiGraph[Transition] = nx.DiGraph(relation)
     found = dict(initial)
-    # Tarjan's search gives each component after all those that it reaches.
-    for component in nx.strongly_connected_components(graph):
+    for component in components(graph):
         checkpoint()
         related = (y for x in component for y in (x, *relation[x]))
         found.update(dict.fromkeys(component, _union(found[y] for y in related)))

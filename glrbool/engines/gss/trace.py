@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from glrbool.runtime.limits import checkpoint
 from glrbool.tables.table import Table
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Trace:
         graph.add_node(source)
         top = self.start
         for each in self.steps[:step]:
+            checkpoint()
             arc = (each.start, each.source), (each.end, each.target)
             top = each.start if each.action == "shift" else each.end
             if each.action == "invalidate":

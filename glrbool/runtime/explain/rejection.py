@@ -18,6 +18,7 @@ _MOST_TRIALS = 64  # failed rules to try as the cause
 
 
 def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
+    program = program.without_foresight
     graph = _last_live_graph(program, scanner)
     position = min(graph.layers)
     expected, can_end = _expectations(graph)

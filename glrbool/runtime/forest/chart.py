@@ -4,7 +4,7 @@ Empty spans are not recorded, because they are a fact of the grammar. Nor are ne
 needed: `held` says where a Boolean rule held.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 from glrbool.runtime.forest.nodes import Value
@@ -83,6 +83,13 @@ class Chart:
     def starts(self, symbol: int, end: int) -> Collection[int]:
         known: Collection[int] | None = self._starts.get(end * self._size + symbol)
         return known or ((end,) if symbol in self._nullable else ())
+
+    def origins(self, symbols: Sequence[int], earliest: int, end: int) -> set[int]:
+        """The positions, from `earliest` on, from which a run of symbols reaches `end`."""
+        found = {end}
+        for symbol in reversed(symbols):
+            found = {p for later in found for p in self.starts(symbol, later) if p >= earliest}
+        return found
 
     def allows(self, rule: int, start: int, end: int) -> bool:
         """Whether a rule holds on a span, given that its positive conjuncts match it."""

@@ -1,14 +1,17 @@
 """Reading trees from a chart, in order: the earlier rule first, then the longer first child.
 
+But a repetition starts with the reading whose earlier items are longest.
+
 A goal is a symbol over a span. If the symbol is on a cycle, the goal also names the symbols that
 already enclose it on that same span, which it must not use again.
 """
 
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 from typing import NamedTuple
 
 from glrbool.runtime.forest.chart import Chart, Cuts
+from glrbool.runtime.forest.greedy import greedy_items
 from glrbool.runtime.forest.nodes import Value, make_value
 from glrbool.runtime.limits import checkpoint
 
@@ -44,6 +47,7 @@ class Derivations:
         self._syntax = chart.syntax
         self._values: dict[Goal, Value] = {}
         self._has_next: set[Goal] = set()
+        self._last_items: dict[Goal, int] = {}  # where each repetition's last item starts
         self._listed: dict[Goal, tuple[list[Choice], Iterator[Choice]]] = {}
 
     def first(self, symbol: int, start: int, end: int) -> Value:
@@ -87,8 +91,8 @@ class Derivations:
         if len(choices) > 1:
             ambiguity = Ambiguity(end - start, start, symbol, choices)
             self.ambiguity = ambiguity if self.ambiguity is None else min(self.ambiguity, ambiguity)
-            if symbol in self._syntax.cyclic:
-                choices = tuple(islice(self._acyclic_choices(goal), 2))
+            if symbol in self._syntax.cyclic or symbol in self._syntax.repetitions:
+                choices = tuple(islice(self._ordered_choices(goal), 2))
             if len(choices) > 1:
                 self._has_next.add(goal)
         return choices[0]
@@ -122,7 +126,7 @@ class Derivations:
 
     def _choice(self, goal: Goal, number: int) -> Choice | None:
         if goal not in self._listed:
-            self._listed[goal] = ([], self._acyclic_choices(goal))
+            self._listed[goal] = ([], self._ordered_choices(goal))
         listed, rest = self._listed[goal]
         listed += islice(rest, max(0, number + 1 - len(listed)))
         return listed[number] if number < len(listed) else None
@@ -150,11 +154,23 @@ class Derivations:
                     parts[index] = (part, left, right, enclosing | {symbol})
         return parts
 
-    def _acyclic_choices(self, goal: Goal) -> Iterator[Choice]:
-        """The choices from which a tree can be finished without taking a cycle."""
+    def _ordered_choices(self, goal: Goal) -> Iterator[Choice]:
+        """The choices from which a tree can be finished without taking a cycle, in order."""
+        symbol, start, end, _ = goal
+        barred = self._barred(goal)
+        choices = self._choices(symbol, start, end, barred)
+        if symbol not in self._syntax.repetitions or start == end:
+            return choices
+        cut = self._last_item(goal)
+        rules = self._syntax.rules
+        others = (c for c in choices if c[1][0][rules[c[0]].repeats] != cut)
+        return chain(self._with_last_item(goal, cut, barred), others)
+
+    def _barred(self, goal: Goal) -> set[int] | None:
+        """The symbols that could cover all of a goal's span only by taking a cycle."""
         symbol, start, end, enclosing = goal
         if symbol not in self._syntax.cyclic:
-            return self._choices(symbol, start, end, None)
+            return None
         ranks = self._syntax.spec.ranks
         barred = {other for other in self._syntax.cyclic if ranks[other] == ranks[symbol]}
         untried = barred - enclosing - {symbol}
@@ -162,7 +178,34 @@ class Derivations:
             checkpoint()
             barred -= freed
             untried -= freed
-        return self._choices(symbol, start, end, barred)
+        return barred
+
+    def _last_item(self, goal: Goal) -> int:
+        symbol, start, end, _ = goal
+
+        def up_to(symbol: int, cut: int) -> Goal:
+            return goal if cut == end else (symbol, start, cut, _UNENCLOSED)
+
+        def is_one_item(symbol: int, cut: int) -> bool:
+            part = up_to(symbol, cut)
+            return any(self._with_last_item(part, start, self._barred(part)))
+
+        if goal not in self._last_items:
+            items = greedy_items(self._chart, start, (symbol, end), is_one_item)
+            self._last_items.update((up_to(*boundary), cut) for boundary, cut in items.items())
+        return self._last_items[goal]
+
+    def _with_last_item(self, goal: Goal, cut: int, barred: set[int] | None) -> Iterator[Choice]:
+        """The choices of a repetition whose last item starts at `cut`."""
+        symbol, start, end, _ = goal
+        for number in self._syntax.spec.choices[symbol]:
+            rule = self._syntax.rules[number]
+            body = self._syntax.bodies[rule.positive[0]]
+            if cut in (self._chart.ends(body[0], start) if rule.repeats else (start,)):
+                for cuts in self._chart.splits(body[rule.repeats :], cut, end):
+                    cuts = (start, *cuts) if rule.repeats else cuts
+                    if not (barred and _covers(body, cuts, barred)):
+                        yield number, (cuts,)
 
     def _choices(
         self, symbol: int, start: int, end: int, barred: set[int] | None
@@ -186,11 +229,8 @@ class Derivations:
 
         def splits(index: int) -> Iterator[Cuts]:
             body = self._syntax.bodies[conjuncts[index]]
-            found: Iterable[Cuts] = self._chart.splits(body, start, end)
-            for cuts in found:
-                spans = zip(body, cuts, cuts[1:], strict=False)
-                if not any(s in barred and (i, j) == (start, end) for s, i, j in spans):
-                    yield cuts
+            found = self._chart.splits(body, start, end)
+            return (cuts for cuts in found if not (barred and _covers(body, cuts, barred)))
 
         chosen: list[Cuts] = []
         stack = [splits(0)]
@@ -206,3 +246,9 @@ class Derivations:
                 yield tuple(chosen)
             else:
                 stack.append(splits(len(stack)))
+
+
+def _covers(body: tuple[int, ...], cuts: Cuts, symbols: set[int]) -> bool:
+    """Whether one of the symbols takes all of a split's span."""
+    spans = zip(body, cuts, cuts[1:], strict=False)
+    return any(symbol in symbols and (i, j) == (cuts[0], cuts[-1]) for symbol, i, j in spans)

@@ -22,6 +22,8 @@ class Driver:
     def __init__(self, graph: Graph, *, build: bool = False) -> None:
         self.graph = graph
         self.build = build
+        if build:
+            graph.chart = Chart(graph.syntax, graph.scanner.source)
         self.value: Value = None  # of the start symbol, once the input is accepted
         self.ambiguity: Ambiguity | None = None  # the smallest span of that value with two readings
         self.whole_chart: Chart | None = None  # if one stretch of the graph saw every reduction

@@ -74,6 +74,26 @@ class Program:
             number, State(self, number, symbol)
         )
 
+    @cached_property
+    def without_foresight(self) -> "Program":
+        """The same states, with look-aheads that stop no parse before the input does.
+
+        A table may foresee that two conjuncts will never agree. Rejections are explained without
+        that foresight, so that they are the same under every table.
+        """
+        spec = self.syntax.spec
+        if not spec.follows:
+            return self
+        paths = [frozenset((t,) if t != END else () for t in each) for each in spec.follows]
+
+        def row(state: int) -> Row:
+            known = self.row(state)
+            return known._replace(
+                reductions={c: paths[spec.conjuncts[c][0]] for c in known.reductions}
+            )
+
+        return Program(self.syntax, row, 1)
+
     def firsts(self, paths: Paths) -> frozenset[int]:
         if paths not in self._firsts:
             self._firsts[paths] = frozenset(path[0] if path else END for path in paths)

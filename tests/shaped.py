@@ -1,0 +1,110 @@
+"""Random grammars that are shaped to set off the fast engine's shortcuts, and long inputs."""
+
+import re
+
+from glrbool import Grammar, GrammarError, Parser
+
+LETTERS = "abc"
+CLASSES = ["/[abc]/", "/[ab]/", "/./s", "/[bc]/", "/c{0}[ab]/", '("a" | "b" | "c")', '"a"']
+WORDS = ['"a"', '"b"', '"c"', '"ab"', '"ba"', '"cc"', "/a+/", "/[ab]+/", "/[abc]/", r"/(.)\1/"]
+
+
+def _tail(chance):
+    """What is, or only looks like, every string over some characters."""
+    one, other = chance.choices(CLASSES, k=2)
+    return chance.choice(
+        [
+            f"{one}*",
+            f"{one}*",
+            f'"" | T {one}',
+            f'"" | {one} T',
+            f'"" | T {one} | {other} T',
+            f'"" | T {one} | T {other}',
+            f'"" | T {one} & ~ {other}',
+            f"{one}+",
+        ]
+    )
+
+
+def _guard(chance):
+    words = " | ".join(chance.sample(WORDS, chance.randint(1, 3)))
+    name = chance.choice(["/[ab]+/", "/[abc]/", "/a+/", '("ab" | /[bc]/)', "/[ab]{1,2}/"])
+    after = chance.choice(WORDS)
+    return f"{name} & ~ K | {chance.choice(['K', *WORDS])} {after}\nK -> {words}"
+
+
+def _absorbing(chance):
+    body, mark = chance.choice([*CLASSES[:3], "/[ab]+/"]), chance.choice(WORDS)
+    front = chance.choice(["T ", "T ", "", '"a" '])
+    negated = chance.choice([f"{front}{mark} T", f'({front}{mark} T | "b" "a")'])
+    return f'"c" ({body}* & ~ {negated}) {chance.choice([mark, *WORDS[:3]])}'
+
+
+def _sweep(chance):
+    one, other = chance.choices(WORDS, k=2)
+    sibling = chance.choice(["~ T {}", "T {}", "~ {} T", "T & ~ T {} {}", "~ B"]).format(one, other)
+    return f'"c" B {one} & {sibling}\nB -> "a" B "b" | {other} | "a" "b"*'
+
+
+def _leap(chance):
+    one, other = chance.choices(WORDS[:7], k=2)
+    lists = [f"{one} R | {other}", f'{one} Q | ""\nQ -> {other} R', f"{one} R | R2\nR2 -> {other}*"]
+    return f'R {chance.choice([one, other])}? "c"\nR -> {chance.choice(lists)}'
+
+
+SHAPES = {"guards": _guard, "absorbing": _absorbing, "sweeps": _sweep, "leaps": _leap}
+
+
+def shaped_grammar(chance, shape):
+    """A list of items of one shape, and at times of another beside it."""
+    while True:
+        other = chance.choice([name for name in SHAPES if name != shape])
+        item = chance.choice(["X", "X", "X | Y", 'X | "(" S ")"', "X & ~ Y | Y"])
+        top = chance.choice(["I*", "I*", 'I (";" I)*', 'I S | ""', '(I ";")+'])
+        text = (
+            f"S -> {top}\nI -> {item}\nX -> {SHAPES[shape](chance)}\n"
+            f"Y -> {SHAPES[other](chance)}\nT -> {_tail(chance)}\n"
+        )
+        text += "%ignore / +/\n" * (shape != "absorbing" and chance.random() < 0.3)
+        try:
+            return Parser(Grammar.from_text(text), table="slr").grammar
+        except GrammarError:
+            continue
+
+
+def _sentence(chance, grammar, symbol, room):
+    """A text of a symbol's first conjuncts. It ends as soon as it can once `room` is used up."""
+    pieces, stack = [], [symbol]
+    for _ in range(2000):
+        if not stack:
+            break
+        symbol = stack.pop()
+        if symbol in grammar.terminals:
+            tries = ("".join(chance.choices(LETTERS, k=chance.randint(1, 2))) for _ in range(40))
+            terminal = grammar.terminals[symbol]
+            fitting = (each for each in tries if re.fullmatch(terminal.pattern, each))
+            pieces.append(terminal.literal or next(fitting, "a"))
+        else:
+            bodies = [rule.positive[0].body for rule in grammar.nonterminals[symbol]]
+            weights = [
+                (1 + len(b)) ** (1 if len(pieces) + len(stack) < room else -3) for b in bodies
+            ]
+            stack += chance.choices(bodies, weights)[0][::-1]
+    return "".join(piece + " " * bool(grammar.ignore and chance.random() < 0.3) for piece in pieces)
+
+
+def long_inputs(chance, parser, wanted):
+    """Texts of 20 to 150 characters: some made of accepted items, and each with one change."""
+    grammar = parser.grammar
+    items = (_sentence(chance, grammar, "I", chance.choice([4, 8, 25])) for _ in range(30))
+    glue = ";" * ('";"' in grammar.terminals)
+    ending = glue * (not parser.accepts(""))
+    items = [i for i in items if i and (parser.accepts(i) or parser.accepts(i + glue))] or ["ab"]
+    for _ in range(wanted):
+        text, size = chance.choice(items), chance.choice([20, 20, 40, 110])
+        while len(text) < size:
+            text += glue + chance.choice(items)
+        text = (text if parser.accepts(text) else text + ending)[:150]
+        cut = chance.randrange(len(text))
+        yield text
+        yield text[:cut] + chance.choice(LETTERS) + text[cut + 1 :]

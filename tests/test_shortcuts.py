@@ -1,0 +1,79 @@
+"""Each shortcut of the fast engine, against the engine without it, on long inputs."""
+
+import random
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+import pytest
+from helpers import rejection
+from shaped import SHAPES, long_inputs, shaped_grammar
+
+from glrbool import Parser
+from glrbool.compile import hazards
+from glrbool.rewrite import folding
+from glrbool.runtime.glr.driver import Driver
+from glrbool.runtime.glr.graph import Graph
+from glrbool.runtime.glr.leaps import Leaps
+from glrbool.runtime.glr.liveness import Liveness
+from glrbool.runtime.scan.scanner import Scanner
+
+SWITCHES = {  # what to replace, and the result that turns the shortcut off
+    "guards": (folding, "_choice", []),
+    "absorbing": (folding, "absorbs", False),
+    "sweeps": (Driver, "_sweep", None),
+    "leaps": (hazards, "right_recursive", set()),
+    "plain loop": (Driver, "_single_stack", None),
+}
+SIGNS = {  # what gives a true result when the shortcut is taken
+    "guards": (Scanner, "covers"),
+    "absorbing": (Graph, "has_absorbed"),
+    "sweeps": (Liveness, "sweep"),
+    "leaps": (Leaps, "land"),
+}
+
+
+@contextmanager
+def without(*shortcuts):
+    with ExitStack() as stack:
+        for owner, name, result in map(SWITCHES.get, shortcuts):
+            stack.enter_context(patch.object(owner, name, lambda *_, result=result: result))
+        yield
+
+
+def outcome(parser, text):
+    if not parser.accepts(text):
+        return None
+    forest = parser.forest(text)
+    return forest.count(), forest.first, forest.ambiguity is None
+
+
+def compare(shortcut, seed):
+    """Gives the number of inputs that were accepted."""
+    chance = random.Random(f"{shortcut} {seed}")
+    grammar = shaped_grammar(chance, shortcut)
+    table = chance.choice(["lalr", "lalr", "slr", "lr0"])
+    parser = Parser(grammar, table=table)
+    outcomes = {text: outcome(parser, text) for text in long_inputs(chance, parser, 2)}
+    for off in [shortcut], list(SWITCHES):
+        with without(*off):
+            plain = Parser(grammar, table=table)
+            for text, expected in outcomes.items():
+                assert outcome(plain, text) == expected, (off, table, str(grammar), text)
+    for text in [text for text in outcomes if not outcomes[text]][:1]:
+        other = Parser(grammar, table="lr1")
+        assert str(rejection(parser, text)) == str(rejection(other, text)), (str(grammar), text)
+    return sum(map(bool, outcomes.values()))
+
+
+@pytest.mark.parametrize("shortcut", SHAPES)
+def test_a_shortcut_changes_no_answer_count_or_tree(shortcut, monkeypatch):
+    owner, name = SIGNS[shortcut]
+    original, taken = getattr(owner, name), []
+
+    def watched(*arguments):
+        taken.append(original(*arguments))
+        return taken[-1]
+
+    monkeypatch.setattr(owner, name, watched)
+    assert sum(compare(shortcut, seed) for seed in range(14)) >= 15
+    assert sum(map(bool, taken)) >= 10
