@@ -19,6 +19,8 @@ def _tail(chance):
             f'"" | T {one}',
             f'"" | {one} T',
             f'"" | T {one} | {other} T',
+            '"" | T /[ac]/ | "b" T',
+            '"" | T "b" | /[ac]/ T',
             f'"" | T {one} | T {other}',
             f'"" | T {one} & ~ {other}',
             f"{one}+",

@@ -53,7 +53,9 @@ def compare(shortcut, seed):
     grammar = shaped_grammar(chance, shortcut)
     table = chance.choice(["lalr", "lalr", "slr", "lr0"])
     parser = Parser(grammar, table=table)
-    outcomes = {text: outcome(parser, text) for text in long_inputs(chance, parser, 2)}
+    with without(*SWITCHES):
+        texts = list(long_inputs(chance, Parser(grammar), 2))
+    outcomes = {text: outcome(parser, text) for text in texts}
     for off in [shortcut], list(SWITCHES):
         with without(*off):
             plain = Parser(grammar, table=table)
