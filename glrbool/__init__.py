@@ -9,6 +9,7 @@ from glrbool.parser import Parser
 from glrbool.runtime.errors import AmbiguityError, GlrboolError, LimitError, ParseError
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.limits import Limits
+from glrbool.runtime.source import Words
 from glrbool.runtime.transformer import Transformer
 from glrbool.runtime.tree import Token, Tree
 
@@ -30,6 +31,7 @@ __all__ = [
     "Trace",
     "Transformer",
     "Tree",
+    "Words",
     "hookimpl",
     "lint",
     "render",

@@ -1,6 +1,6 @@
 """`Parser`: the public face of the pipeline."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib import import_module
 from types import ModuleType
@@ -22,7 +22,7 @@ class Parser(Front):
     """A grammar made ready to parse. It is safe to share among threads, and it pickles.
 
     `plugins` are objects to register beside the installed ones, `disable` names checks or plugins
-    to turn off, and `options` are for a plugin engine.
+    to turn off, `options` are for a plugin engine, and `conditions` has each `@name`'s function.
     """
 
     def __init__(
@@ -36,6 +36,7 @@ class Parser(Front):
         plugins: Iterable[object] = (),
         disable: Iterable[str] = (),
         options: Mapping[str, str] | None = None,
+        conditions: Mapping[str, Callable[[str], object]] | None = None,
     ) -> None:
         if not isinstance(grammar, Grammar):
             raise TypeError("Parser takes a Grammar: make one with Grammar.from_text or from_file")
@@ -45,7 +46,9 @@ class Parser(Front):
         self._plugins = tuple(plugins)
         known = registry(self._plugins, disable)
         self._disabled = sorted(known.disabled)
-        self._choices = Choices(table, k, engine, limits, dict(options or {}))
+        self._choices = Choices(
+            table, k, engine, limits, dict(options or {}), dict(conditions or {})
+        )
         self._pipeline = Pipeline(grammar, self._choices, known)
         super().__init__(self._pipeline.backend, limits)
 

@@ -5,18 +5,28 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from glrbool.compile.numbering import NumberedGrammar
+from glrbool.compile.terminals import TerminalCompiler
+from glrbool.compile.token_parsers import token_parser
 from glrbool.diagnostics import PluginError
 from glrbool.engines.adapter import PluginEngine
 from glrbool.grammar.analysis import trimmed
+from glrbool.grammar.feeding import refuse_fed_cycles
 from glrbool.grammar.model import Grammar
+from glrbool.host.conditions import find_conditions
 from glrbool.host.registry import Registry
 from glrbool.host.services import require_sound
 from glrbool.rewrite.folding import fold, unfolded
+from glrbool.rewrite.lexical import rewrite_lexical
+from glrbool.rewrite.literals import adjust_literals
 from glrbool.rewrite.precedence import resolve_precedence
 from glrbool.rewrite.pruning import pruned
+from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.front import Backend
+from glrbool.runtime.glr.assembly import make_lexicon
+from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
+from glrbool.runtime.scan.lexicon import Functions
 from glrbool.tables.table import Table, build_table
 
 if TYPE_CHECKING:
@@ -31,39 +41,53 @@ class Choices(NamedTuple):
     engine: str
     limits: Limits
     options: Mapping[str, str]
+    conditions: Functions
 
 
 class Pipeline:
     """A grammar taken through every stage. What the chosen engine does not need is made later."""
 
     def __init__(self, grammar: Grammar, choices: Choices, plugins: Registry) -> None:
-        _, k, engine, limits, options = self._choices = choices
+        _, k, engine, limits, options, conditions = self._choices = choices
         limits.enforce("max_k", k, f"k = {k}")
         self._strategy = plugins.get("table", choices.table)
         factory = plugins.get("engine", engine)
         if options and factory is None:
             raise PluginError(f"the engine `{engine}` takes no options")._blaming("engine")
+        self._terminals = TerminalCompiler(limits, lambda rules: token_parser(rules, limits))
         self.backend: Backend
         with working(limits, grammar.source.text):
             require_sound(grammar, plugins)
-            self._plain = trimmed(resolve_precedence(trimmed(grammar)))
+            self._functions = find_conditions(grammar, conditions, plugins)
+            for rewrite in make_tokens, resolve_precedence, rewrite_lexical, adjust_literals:
+                grammar = trimmed(rewrite(grammar))
+            self._plain = grammar
             if factory is None:
                 self.backend = self.fast if engine == "fast" else self.networkx
             else:
                 self.backend = PluginEngine(
-                    engine, factory, options, self._numbered, limits, lambda: self.fast
+                    engine,
+                    factory,
+                    options,
+                    self._numbered,
+                    self._functions,
+                    limits,
+                    lambda: self.fast,
                 )
 
     @cached_property
     def fast(self) -> FastEngine:
-        numbered = NumberedGrammar(fold(pruned(self._plain)))
-        return FastEngine(numbered.program(self.new_table(numbered.grammar)), self._choices.limits)
+        numbered = NumberedGrammar(fold(pruned(self._plain)), self._terminals)
+        program = self._program(numbered, self.new_table(numbered.grammar))
+        return FastEngine(program, self._choices.limits)
 
     @cached_property
     def networkx(self) -> "NetworkxEngine":
         from glrbool.engines.gss.engine import NetworkxEngine
 
-        return NetworkxEngine(self._numbered, self.table, self._choices.limits, lambda: self.fast)
+        refuse_fed_cycles(self._plain, self_negating_only=False)
+        program, symbols = self._program(self._numbered, self.table), list(self._numbered.symbols)
+        return NetworkxEngine(program, symbols, self.table, self._choices.limits, lambda: self.fast)
 
     @cached_property
     def table(self) -> Table:
@@ -75,9 +99,13 @@ class Pipeline:
 
     def new_table(self, grammar: Grammar | None = None) -> Table:
         """A table that has built no more states than its strategy must."""
-        name, k, _, limits, _ = self._choices
+        name, k, _, limits, *_ = self._choices
         return build_table(name, self._strategy, grammar or self._plain, k, limits)
 
     @cached_property
     def _numbered(self) -> NumberedGrammar:
-        return NumberedGrammar(unfolded(self._plain))
+        return NumberedGrammar(unfolded(self._plain), self._terminals)
+
+    def _program(self, numbered: NumberedGrammar, table: Table) -> Program:
+        lexicon = make_lexicon(numbered.syntax.spec, self._functions)
+        return Program(numbered.syntax, lexicon, numbered.rows(table), table.k)

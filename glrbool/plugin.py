@@ -17,6 +17,7 @@ from glrbool.grammar.analysis import (
 from glrbool.grammar.builder import Builder, Reader, Term
 from glrbool.grammar.feeding import fed_cycles
 from glrbool.grammar.model import Conjunct, Rule, Terminal
+from glrbool.grammar.scopes import scopes
 from glrbool.host.hookspecs import Check
 from glrbool.host.numerals import digits
 from glrbool.regex.characters import CharacterSet
@@ -66,5 +67,6 @@ __all__ = [
     "quote",
     "reachable",
     "require_context_free",
+    "scopes",
     "useful_rules",
 ]

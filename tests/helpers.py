@@ -74,13 +74,75 @@ def random_regex(chance, plain=False):
             return re.compile(choice(2)).pattern
 
 
+TOKENS = [
+    '"a"+ "-"?',
+    '("a" | "ab") ("b" | "-")?',
+    '"a" T "b" | "-"',
+    '"a" T? "b"',
+    '/[ab]/+ & ~ "aa"',
+    '/a+/ "b"? !"-"',
+    "/a(bb)?/ /[ab]/?",
+    '"-" (/./* & ~ /./* "-" /./*) "-"',
+    "/[ab ]/* & @/.*b/",
+    '"b"*',
+]
+DIRECTIVES = [
+    "%ignore / +/",
+    "%ignore / +/",
+    '%ignore / / C\nC -> "-" C? "-"',
+    "%ignore / +/\n%word /[ab]/",
+    "%ignore / +/\n%longest",
+    '%longest\n%ignore /-+/ "a-"\n%word /[ab]/',
+    "%ignore / +/\n%lexical A",
+    "%ignore / +/\n%lexical S\n%word /[ab]/",
+    "%ignore / /\n%lexical A _b",
+    '%caseless "A"',
+    "",
+]
+
+
+def lexical_grammar(chance):
+    """Tokens, conditions and look-aheads, under each of the directives."""
+    terminals = ['"a"', '"b"', '"-"', '"ab"', '"A"', "/[ab]+/", "/[a ]/", "/[ab ]+/", "T", "T"]
+
+    def symbol(depth):
+        roll = chance.random()
+        if roll < 0.12 and depth:
+            return f"({alternatives(depth - 1)}){chance.choice(['', '?', '+'])}"
+        text = chance.choice(["S", "A", "A", "_b"] if roll < 0.35 else terminals)
+        look = f" !{chance.choice([*terminals, '/./s'])}"
+        return text + chance.choice(["", "", "", "", "?", "*", "+", look])
+
+    def sequence(depth):
+        return " ".join(symbol(depth) for _ in range(chance.choice([1, 1, 2, 2, 3])))
+
+    def alternatives(depth):
+        tests = ["@/a.*/", "~ @/.*b/", r"@/(.).*\1/", "@/[^ ]*/", r"@/\b..?/", "@even"]
+        others = [*tests, f"~ {sequence(0)}", f"~ {symbol(0)}", sequence(0), *[""] * 12]
+        return " | ".join(
+            " & ".join(filter(None, [sequence(depth), *chance.choices(others, k=2)]))
+            for _ in range(chance.randint(1, 2))
+        )
+
+    rules = "".join(f"{name} -> {alternatives(1)}\n" for name in ("S", "A", "_b"))
+    return f"{rules}T -> {chance.choice(TOKENS)}\n%token T\n{chance.choice(DIRECTIVES)}\n"
+
+
+def is_even(text):
+    return len(text) % 2 == 0
+
+
+CONDITIONS = {"even": is_even}
+
+
 def sound_grammar(seed, family="rich"):
     """The text of a random grammar that has no negatively fed cycle."""
     chance = random.Random(seed)
     while True:
-        text = rich_grammar(chance) if family == "rich" else written(sketch(chance, family))
+        make = {"rich": rich_grammar, "lexical": lexical_grammar}.get(family)
+        text = make(chance) if make else written(sketch(chance, family))
         try:
-            parser_for(text, table="slr")
+            parser_for(text, table="slr", conditions=CONDITIONS)
         except GrammarError:
             continue
         return text
@@ -102,7 +164,7 @@ def count(parser, text):
 
 
 def true_count(grammar, text):
-    return Definition(grammar, text).count()
+    return Definition(grammar, text, CONDITIONS).count()
 
 
 def rejection(parser, text):

@@ -11,11 +11,10 @@ WORDS = ['"a"', '"b"', '"c"', '"ab"', '"ba"', '"cc"', "/a+/", "/[ab]+/", "/[abc]
 
 def _tail(chance):
     """What is, or only looks like, every string over some characters."""
-    one, other = chance.choices(CLASSES, k=2)
+    one, other = chance.choices(CLASSES, [4, 2, 4, 1, 1, 3, 1], k=2)
     return chance.choice(
         [
-            f"{one}*",
-            f"{one}*",
+            *[f"{one}*"] * 4,
             f'"" | T {one}',
             f'"" | {one} T',
             f'"" | T {one} | {other} T',

@@ -17,7 +17,7 @@ tables = st.sampled_from([("slr", 1), ("slr", 2), ("lalr", 1), ("lr1", 1), ("lr0
 longer = st.lists(st.text("ab ", min_size=3, max_size=6), min_size=4, max_size=4)
 
 
-@pytest.mark.parametrize("family", ["context-free", "boolean", "terminals", "rich"])
+@pytest.mark.parametrize("family", ["context-free", "boolean", "terminals", "conditions", "rich"])
 @settings(max_examples=40)
 @given(seeds, tables, longer)
 def test_answers_counts_and_trees(family, seed, table, extra):

@@ -63,7 +63,7 @@ def test_a_regex_that_can_match_nothing_leaves_an_empty_token():
         ('B = "x"', 3, "did you mean `->`?"),
         ('B -> ("x" => y)', 14, "cannot have a label"),
         ("%ignroe /x/", 1, "did you mean `%ignore`?"),
-        ("%ignore Name", 9, "cannot take"),
+        ('%ignore ("a")', 9, "cannot take"),
         ("%left nothing", 7, "no alternative has the label"),
         ('%left "a" "a"', 11, "already has a precedence"),
         ("B -> /" + "[]]" * 200, 6, "never closed"),

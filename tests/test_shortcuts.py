@@ -11,21 +11,21 @@ from shaped import SHAPES, long_inputs, shaped_grammar
 from glrbool import Parser
 from glrbool.compile import hazards
 from glrbool.rewrite import folding
+from glrbool.runtime.glr import loop
 from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.leaps import Leaps
 from glrbool.runtime.glr.liveness import Liveness
-from glrbool.runtime.scan.scanner import Scanner
 
 SWITCHES = {  # what to replace, and the result that turns the shortcut off
-    "guards": (folding, "_choice", []),
+    "guards": (folding, "terminal_choice", []),
     "absorbing": (folding, "absorbs", False),
     "sweeps": (Driver, "_sweep", None),
     "leaps": (hazards, "right_recursive", set()),
     "plain loop": (Driver, "_single_stack", None),
 }
-SIGNS = {  # what gives a true result when the shortcut is taken
-    "guards": (Scanner, "covers"),
+SIGNS = {  # what gives neither None nor False when the shortcut is taken
+    "guards": (loop, "failed_condition"),
     "absorbing": (Graph, "has_absorbed"),
     "sweeps": (Liveness, "sweep"),
     "leaps": (Leaps, "land"),
@@ -73,9 +73,10 @@ def test_a_shortcut_changes_no_answer_count_or_tree(shortcut, monkeypatch):
     original, taken = getattr(owner, name), []
 
     def watched(*arguments):
-        taken.append(original(*arguments))
-        return taken[-1]
+        result = original(*arguments)
+        taken.append(result is not None and result is not False)
+        return result
 
     monkeypatch.setattr(owner, name, watched)
     assert sum(compare(shortcut, seed) for seed in range(14)) >= 15
-    assert sum(map(bool, taken)) >= 10
+    assert sum(taken) >= 10

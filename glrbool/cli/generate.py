@@ -9,6 +9,7 @@ import click
 from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import tell
 from glrbool.emit.python import generate
+from glrbool.host.conditions import named_conditions
 from glrbool.host.files import write_whole
 from glrbool.runtime.limits import deadline
 
@@ -22,7 +23,9 @@ def command(grammar: str, output: str, **given: Any) -> None:
     settings = Settings.of(given)
     if os.path.exists(output) and os.path.exists(grammar) and os.path.samefile(output, grammar):
         raise click.BadParameter("that would overwrite the grammar", param_hint="--output")
-    program = settings.pipeline(settings.grammar(grammar)).fast.program
+    loaded = settings.grammar(grammar)
+    unknown = dict.fromkeys(named_conditions(loaded), bool)  # the module's user will give them
+    program = settings.pipeline(loaded, conditions=unknown).fast.program
     with deadline(settings.limits):
         module = generate(program)
     write_whole(Path(output), module)

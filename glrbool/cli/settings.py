@@ -174,7 +174,9 @@ class Settings:
         if malformed := [each for each in self.option if "=" not in each]:
             raise click.BadParameter(f"{malformed[0]!a} is not KEY=VALUE", param_hint="--option")
         options = dict(each.split("=", 1) for each in self.option)
-        return Choices(self.table, self.k, self.engine, self.limits, options)._replace(**changes)
+        return Choices(self.table, self.k, self.engine, self.limits, options, {})._replace(
+            **changes
+        )
 
     def render(self, value: object) -> str:
         """A configured format is only a default: where it does not apply, text does."""

@@ -77,6 +77,7 @@ def tell(text: str) -> None:
 def as_message(error: GlrboolError, configured: Mapping[str, Path]) -> str:
     """`configured` has the file of each setting that came from one."""
     lines = [str(error) if isinstance(error, GrammarError) else f"error: {error}"]
+    lines += getattr(error, "__notes__", ())
     blamed = filter(configured.__contains__, error._settings)
     lines += [f"note: `{name}` is set in {configured[name]}" for name in blamed]
     return "\n".join(lines)

@@ -43,6 +43,8 @@ def may_yield_empty_child(
 ) -> set[str]:
     """The symbols that may hand their parent an empty tree or token."""
     found = [rule.head for rule in empty_rules if rule.head not in spliced or rule.role == "blank"]
+    if any(terminal.role == "gap" for terminal in grammar.terminals.values()):
+        return set(grammar.nonterminals)  # a gap at the start of any of them moves that start
     parents: dict[str, list[str]] = {}
     conjuncts: Iterable[Conjunct] = (c for head in spliced for c in grammar.conjuncts[head])
     for head, body in conjuncts:

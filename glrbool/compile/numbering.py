@@ -1,26 +1,34 @@
 """From a grammar and a table to the numbered data that the runtime reads."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from glrbool.compile import hazards
+from glrbool.compile.terminals import TerminalCompiler, display_names
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
 from glrbool.grammar.feeding import refuse_fed_cycles
-from glrbool.grammar.model import Grammar, Rule, Terminal
+from glrbool.grammar.model import Condition, Rule
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.folding import Folding
-from glrbool.runtime.glr.program import Paths, Program, Row
-from glrbool.runtime.syntax import END, RuleSpec, Syntax, SyntaxSpec, TerminalSpec
+from glrbool.runtime.glr.program import Paths, Row
+from glrbool.runtime.syntax import (
+    END,
+    ConditionSpec,
+    CuttingSpec,
+    RuleSpec,
+    Syntax,
+    SyntaxSpec,
+    TerminalSpec,
+)
 from glrbool.tables.lookahead import Lookahead
 from glrbool.tables.table import Table
-
-_LONGEST_SHOWN_REGEX = 16  # a longer regex is called by its rule's name alone
 
 
 class NumberedGrammar:
     """A grammar with a number for each symbol, conjunct and rule."""
 
-    def __init__(self, folding: Folding) -> None:
+    def __init__(self, folding: Folding, terminals: TerminalCompiler) -> None:
+        self._terminals = terminals
         self._folding = folding
         self.grammar = grammar = folding.grammar
         self.symbols = {s: n for n, s in enumerate(["", *grammar.terminals, *grammar.nonterminals])}
@@ -49,21 +57,24 @@ class NumberedGrammar:
         empty_rules = analysis.empty_rules(grammar)
         spliced = set(filter(grammar.is_spliced, grammar.nonterminals))
         start = self.symbols[grammar.start]
-        display_names = _display_names(grammar)
+        shown, guards = display_names(grammar), self._folding.guards
+        owner = grammar.owner(grammar.start)
         return SyntaxSpec(
             path=grammar.source.name,
             names=tuple(map(grammar.spell, self.symbols)),
             terminals=(
                 TerminalSpec("", "", "", "", "", False),
                 *(
-                    _terminal(terminal, display_names.get(symbol))._replace(
-                        guard=self._set(self._folding.guarded.get(symbol, ()))
+                    self._terminals.spec(terminal, shown.get(symbol))._replace(
+                        guard=self.rules.get(guards[symbol]) if symbol in guards else None
                     )
                     for symbol, terminal in grammar.terminals.items()
                 ),
             ),
-            ignore=tuple(_terminal(terminal, None) for terminal in grammar.ignore),
+            ignore=tuple(map(self._terminals.spec, grammar.ignore)),
+            cutting=self._cutting() if grammar.lexis.longest else None,
             start=start,
+            root=(owner, None) if grammar.is_spliced(owner) else None,
             conjuncts=(
                 *((self.symbols[head], self._numbers(body)) for head, body in self.conjuncts),
                 (END, (start,)),
@@ -94,27 +105,46 @@ class NumberedGrammar:
 
     def _rule(self, rule: Rule, spliced: bool) -> RuleSpec:
         grammar = self.grammar
-        written = (
-            self._folding.written.get(rule, rule.conjuncts)
-            if self._folding.written
-            else rule.conjuncts
-        )
+        changed = self._folding.written
+        written = changed.get(rule, rule.conjuncts) if changed else rule.conjuncts
         texts = [" ".join(map(grammar.spell, conjunct.body)) or '""' for conjunct in written]
-        if texts[1:]:
+        if not rule.is_plain:
             texts = list(map(_as_written, texts, rule.places))
         count = len(rule.positive)
-        guards = self._folding.guards.get(rule, ()) if len(written) > len(rule.conjuncts) else ()
+        tests = [_as_written(each.text, each.place) for each in rule.conditions]
+        places = [*rule.places, *(each.place for each in rule.conditions)]
         return RuleSpec(
             head=self.symbols[rule.head],
             kind=None if spliced or rule.role == "step" else (grammar.spell(rule.head), rule.label),
             positive=tuple(map(self.conjuncts.__getitem__, rule.positive)),
             negative=tuple(map(self.conjuncts.__getitem__, rule.negative)),
-            guards=tuple(map(self._set, guards)),
+            conditions=tuple(map(self._condition, rule.conditions)),
             blank=rule.role == "blank",
             owner=grammar.owner(rule.head),
-            texts=(*texts[:count], *(f"~ {text}" for text in texts[count:])),
-            lines=tuple(place.line for place in rule.places),
+            texts=(*texts[:count], *(f"~ {text}" for text in texts[count:]), *tests),
+            lines=tuple(place.line for place in places),
             repeats=grammar.is_repeating(rule),
+        )
+
+    def _condition(self, condition: Condition) -> ConditionSpec:
+        subject = "" if condition.symbols else "".join(condition.arguments)
+        test, terminals = condition.test, self._set(condition.symbols)
+        in_place = test == "regex" and all(
+            p.kind != "test" for p in regex_facts(subject).root.walk()
+        )
+        return ConditionSpec(test, condition.negated, subject, terminals, in_place)
+
+    def _cutting(self) -> CuttingSpec:
+        lexis, terminals = self.grammar.lexis, self.grammar.terminals
+
+        def spelled(*spellings: str) -> tuple[int, ...]:
+            return self._set(s for s, each in terminals.items() if each.spelling in spellings)
+
+        brackets = [bracket.spelling for bracket in lexis.brackets]
+        return CuttingSpec(
+            tuple(map(spelled, lexis.layout)),
+            spelled(*brackets[::2]),
+            spelled(*brackets[1::2]),
         )
 
     def _choices(self, symbol: str) -> tuple[int, ...]:
@@ -127,7 +157,8 @@ class NumberedGrammar:
             rules.sort(key=lambda rule: rule.place.start)
         return tuple(map(self.rules.__getitem__, rules))
 
-    def program(self, table: Table) -> Program:
+    def rows(self, table: Table) -> Callable[[int], Row]:
+        """The numbered row of each state, made when it is asked for."""
         symbols, first_item = self.symbols, self.syntax.first_item
         numbers = {**self.conjuncts, table.automaton.start: len(self.conjuncts)}
         paths: dict[frozenset[Lookahead], Paths] = {}
@@ -144,41 +175,10 @@ class NumberedGrammar:
                 {numbers[c]: numbered(each) for c, each in table.reductions(state).items()},
             )
 
-        return Program(self.syntax, row, table.k)
+        return row
 
 
 def _as_written(text: str, place: Place) -> str:
     """A conjunct from another notation may be far shorter there than it is in `.bg`."""
     written = " ".join(place.source.text[place.start : place.end].split())
     return written if len(text) > 2 * len(written) + 10 else text
-
-
-def _terminal(terminal: Terminal, display_name: str | None) -> TerminalSpec:
-    spelling, pattern, literal = terminal.spelling, terminal.pattern, terminal.literal
-    if literal:
-        opening = f"\\U{ord(literal[0]):08x}"
-        return TerminalSpec(spelling, spelling, literal, pattern, opening, len(literal) == 1)
-    facts = regex_facts(pattern)
-    opening = "|".join(atom.pattern for atom in facts.first_atoms) or "(?!)"
-    return TerminalSpec(spelling, display_name or spelling, "", pattern, opening, facts.single)
-
-
-def _display_names(grammar: Grammar) -> dict[str, str]:
-    """A regex that is all of one rule, and is used nowhere else, goes by that rule's name."""
-    users: dict[str, set[str | None]] = {}
-    for rule in grammar.rules:
-        for conjunct in rule.conjuncts:
-            for symbol in conjunct.body:
-                if symbol in grammar.terminals and not grammar.terminals[symbol].text:
-                    named = (
-                        len(conjunct.body) == 1 and grammar.spell(rule.head) not in grammar.helpers
-                    )
-                    users.setdefault(symbol, set()).add(grammar.spell(rule.head) if named else None)
-    display_names = {}
-    for symbol, (name, *others) in users.items():
-        if name and not others and len(grammar.nonterminals.get(name, ())) <= 1:
-            regex = grammar.spell(symbol)
-            display_names[symbol] = (
-                name if len(regex) > _LONGEST_SHOWN_REGEX else f"{name} ({regex})"
-            )
-    return display_names

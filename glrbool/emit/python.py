@@ -2,16 +2,18 @@
 
 from importlib import metadata
 
+from glrbool.compile.storing import store_program
 from glrbool.emit.bundling import joined_runtime
-from glrbool.runtime.glr.program import Paths, Program
+from glrbool.runtime.glr.program import Program
 from glrbool.runtime.syntax import SyntaxSpec
 
-_ROOTS = ["front", "fast", "transformer", "glr.stored"]
+_ROOTS = ["front", "fast", "transformer", "glr.assembly"]
 
 _HEADER = '''"""A parser made by glrbool {version}. Do not edit it: run `glrbool generate` again.
 
 It needs only the standard library of Python 3.11 or later. Call `parse`, `accepts` or `forest`
-with a string or a list of words. `with_limits(Limits(...))` has the three under other limits.
+with a string or a list of words. `with_limits(Limits(...))` has the three under other limits,
+and `with_conditions({{name: function}})` has them for a grammar with `@name`.
 """
 '''
 
@@ -21,47 +23,38 @@ def with_limits(limits: Limits) -> Front:
     return Front(FastEngine(_PROGRAM, limits), limits)
 
 
-_PROGRAM = load_program(_SPEC, _K, _ROWS, _LOOKAHEADS)
+def with_conditions(conditions: Functions, limits: Limits = Limits()) -> Front:
+    return Front(FastEngine(load_program(_STORED, conditions), limits), limits)
+
+
+_STORED = StoredProgram(_SPEC, _K, _ROWS, _LOOKAHEADS)
+_PROGRAM = load_program(_STORED, {})
 _DEFAULT = with_limits(Limits())
 parse, accepts, forest = _DEFAULT.parse, _DEFAULT.accepts, _DEFAULT.forest
 
 __all__ = [
     "AmbiguityError", "Forest", "GlrboolError", "LimitError", "Limits", "ParseError", "Token",
-    "Transformer", "Tree", "accepts", "forest", "parse", "with_limits",
+    "Transformer", "Tree", "Words", "accepts", "forest", "parse", "with_conditions", "with_limits",
 ]
 """
 
 
 def generate(program: Program) -> str:
     """All of the grammar's text goes through `ascii`, so it can only be data."""
-    rows: list[str] = []
-    lookaheads: dict[Paths, int] = {}
-    known = 1
-    while len(rows) < known:
-        transitions, kernel, reductions = program.row(len(rows))
-        known = max(known, 1 + max(transitions.values(), default=0))
-        pooled = {
-            c: lookaheads.setdefault(paths, len(lookaheads)) for c, paths in reductions.items()
-        }
-        parts = (*_columns(transitions), kernel, *_columns(pooled))
-        rows.append(";".join(" ".join(map(str, part)) for part in parts))
-    paths = [
-        ";".join(" ".join(map(str, path)) or "0" for path in sorted(each)) for each in lookaheads
-    ]
-    # Only the file's own name goes in, so that the bytes do not depend on where it was run from.
-    spec = program.syntax.spec
-    spec = spec._replace(path=spec.path.replace("\\", "/").rpartition("/")[2])
-    data = [_spec(spec), f"_K = {program.k}", _lines("_ROWS", rows), _lines("_LOOKAHEADS", paths)]
+    spec, k, rows, lookaheads = store_program(
+        _without_folders(program.syntax.spec), program.row, program.k
+    )
+    data = [_spec(spec), f"_K = {k}", _lines("_ROWS", rows), _lines("_LOOKAHEADS", lookaheads)]
     header = _HEADER.format(version=metadata.version("glrbool"))
     return "\n".join([header, joined_runtime(_ROOTS), "", *data]) + "\n" + _FOOTER
 
 
-def _columns(mapping: dict[int, int]) -> tuple[list[int], list[int]]:
-    keys = sorted(mapping)
-    return keys, [mapping[key] for key in keys]
+def _without_folders(spec: SyntaxSpec) -> SyntaxSpec:
+    """Only the file's own name goes in, so that the bytes are the same from any folder."""
+    return spec._replace(path=spec.path.replace("\\", "/").rpartition("/")[2])
 
 
-def _lines(name: str, values: list[str]) -> str:
+def _lines(name: str, values: tuple[str, ...]) -> str:
     return "\n".join([f"{name} = (", *(f"    {value!a}," for value in values), ")"])
 
 

@@ -3,19 +3,21 @@
 from collections.abc import Callable, Mapping
 
 from glrbool.compile.numbering import NumberedGrammar
-from glrbool.diagnostics import GrammarError, PluginError, blaming
+from glrbool.diagnostics import Diagnostic, GrammarError, PluginError, blaming
 from glrbool.engines.interface import EngineFactory, Input, Match
+from glrbool.grammar.model import Grammar
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.explain.messages import error_at
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.forest.nodes import Value, make_value
 from glrbool.runtime.front import Backend
+from glrbool.runtime.glr.assembly import make_lexicon
 from glrbool.runtime.limits import Limits, checkpoint
-from glrbool.runtime.scan.lexicon import Lexicon
+from glrbool.runtime.scan.cut_scanner import scanner_for
+from glrbool.runtime.scan.lexicon import Functions
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
-from glrbool.runtime.tree import Token
 from glrbool.tables.report import Report
 
 
@@ -31,6 +33,7 @@ class PluginEngine:
         factory: EngineFactory,
         options: Mapping[str, str],
         numbered: NumberedGrammar,
+        functions: Functions,
         limits: Limits,
         general: Callable[[], Backend],
     ) -> None:
@@ -40,13 +43,14 @@ class PluginEngine:
         self._grammar = numbered.grammar
         self._symbols = list(numbered.symbols)
         self._literals = {s for s, terminal in self._grammar.terminals.items() if terminal.text}
-        self._lexicon = Lexicon(numbered.syntax.spec)
+        self._lexicon = make_lexicon(numbered.syntax.spec, functions)
         self._limits = limits
         self._rules = {
             id(rule): (spec, [s for conjunct in rule.positive for s in conjunct.body])
             for rule, spec in zip(self._grammar.rules, self._syntax.rules, strict=True)
         }
         try:
+            _refuse_conditions(self._grammar, name)
             with blaming("engine", name):
                 self._engine = factory(self._grammar, options)
         except (GrammarError, PluginError) as error:
@@ -59,10 +63,10 @@ class PluginEngine:
             return self._engine.table
 
     def recognise(self, source: Source) -> bool:
-        return self._run(Scanner(self._lexicon, source), build=False)[0]
+        return self._run(scanner_for(self._lexicon, source), build=False)[0]
 
     def derive(self, source: Source) -> Forest | None:
-        scanner = Scanner(self._lexicon, source)
+        scanner = scanner_for(self._lexicon, source)
         accepted, _, value = self._run(scanner, build=True)
         return Forest(self._syntax, scanner, self._limits, value) if accepted else None
 
@@ -72,22 +76,23 @@ class PluginEngine:
 
     def _disagreement(self, source: Source) -> ParseError:
         """The error for an input that is in the language, but not as this engine cuts it up."""
-        scanner = Scanner(self._lexicon, source)
+        scanner = scanner_for(self._lexicon, source)
         position = self._run(scanner, build=False)[1]
         tokens = self._input(scanner).tokens()
-        end = next((max(t.end, t.start + 1) for t in tokens if t.start == position), position)
-        found = quote(source.text[position:end], 40) if end > position else "end of input"
+        start = scanner.offset(position)
+        end = next((max(t.end, start + 1) for t in tokens if t.start == position), start)
+        found = quote(source.text[start:end], 40) if end > start else "end of input"
         note = (
             f"note: the engine `{self._name}` takes the longest token at each place; "
             "the `fast` engine tries every terminal, and accepts this input"
         )
-        return error_at(scanner, (position, end), f"unexpected {found}", [note], [])
+        return error_at(scanner, (start, end), f"unexpected {found}", [note], [])
 
     def _input(self, scanner: Scanner) -> Input:
         return Input(scanner, self._symbols, self._literals)
 
     def _run(self, scanner: Scanner, build: bool) -> tuple[bool, int, Value]:
-        source, position = scanner.source, scanner.first
+        position = scanner.first
         symbols: list[str] = []
         starts: list[int] = []
         values: list[Value] = []
@@ -96,7 +101,7 @@ class PluginEngine:
                 checkpoint()
                 if isinstance(step, Match):
                     symbol, start, end, position = step
-                    value = Token(source, start, end) if build else None
+                    value = scanner.token(0, start, end) if build else None
                 else:
                     rule, body = self._rules.get(id(step), (None, []))
                     base = len(symbols) - len(body)
@@ -109,10 +114,27 @@ class PluginEngine:
                     if build:
                         rest = iter(values[base:])
                         conjuncts = [tuple(next(rest) for _ in c.body) for c in step.positive]
-                        value = make_value(source, rule, start, conjuncts)
+                        value = make_value(scanner, rule, start, conjuncts)
                     del symbols[base:], starts[base:], values[base:]
                 symbols.append(symbol)
                 starts.append(start)
                 values.append(value)
         accepted = symbols == [self._grammar.start] and position == scanner.stop
         return accepted, position, values[0] if accepted else None
+
+
+def _refuse_conditions(grammar: Grammar, engine: str) -> None:
+    """An engine gives one reading, and is never told that a condition has failed."""
+    faults = {}
+    for rule in grammar.rules:
+        for condition in rule.conditions:
+            what = f"`{condition.text}`" if condition.text else "%lexical beside %ignore"
+            faults[what] = Diagnostic.at(
+                condition.place,
+                "not-context-free",
+                f"the engine `{engine}` cannot take {what}, in {grammar.owner(rule.head)}",
+                severity="error",
+                help="use the `fast` engine",
+            )
+    if faults:
+        raise GrammarError(faults.values())

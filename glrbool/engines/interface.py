@@ -10,7 +10,7 @@ from glrbool.tables.report import Report
 
 
 class Match(NamedTuple):
-    """A terminal found at `start`. Its text ends at `end`, and the next one starts at `next`."""
+    """A terminal from the position `start` to `next`. Its text ends at the offset `end`."""
 
     terminal: str
     start: int

@@ -1,6 +1,6 @@
 """Facts about a grammar, in the terms of Okhotin (2006). G+ is the grammar without negation."""
 
-from collections.abc import Container, Hashable, Iterable, Iterator
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from graphlib import TopologicalSorter
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -47,7 +47,7 @@ def _grounded(rules: Iterable[Rule], given: Container[str]) -> frozenset[str]:
 
 def nullable(grammar: Grammar) -> frozenset[str]:
     """Nullable(G+): the nonterminals that derive the empty string if negation is left out."""
-    return _grounded(grammar.rules, ())
+    return _grounded((rule for rule in grammar.rules if not rule.needs_text), ())
 
 
 def productive(grammar: Grammar) -> frozenset[str]:
@@ -56,11 +56,19 @@ def productive(grammar: Grammar) -> frozenset[str]:
 
 
 def reachable(grammar: Grammar, roots: Iterable[str] | None = None) -> frozenset[str]:
-    """The symbols that `roots`, or the start symbol, lead to through conjuncts of either sign."""
-    found = {grammar.start} if roots is None else set(roots)
+    """The symbols that `roots` lead to, through conditions and conjuncts of either sign.
+
+    By default the roots are the start symbol, and what directives use whatever it leads to.
+    """
+    lexis = grammar.lexis
+    if roots is None:
+        competing = lexis.tokens if lexis.longest else ()
+        roots = [grammar.start, *lexis.ignored, *lexis.layout, *lexis.rivals, *competing]
+    found = set(roots)
     stack = list(found)
     while stack:
-        fresh = {s for conjunct in grammar.conjuncts.get(stack.pop(), ()) for s in conjunct.body}
+        rules = grammar.nonterminals.get(stack.pop(), ())
+        fresh = {symbol for rule in rules for symbol in rule.symbols}
         stack += fresh - found
         found |= fresh
     return frozenset(found)
@@ -76,6 +84,20 @@ def trimmed(grammar: Grammar) -> Grammar:
         rules=tuple(rule for rule in grammar.rules if rule.head in used),
         terminals={key: value for key, value in grammar.terminals.items() if key in used},
     )
+
+
+def terminal_choice(grammar: Grammar, body: Sequence[str]) -> list[str]:
+    """The symbols under a sequence that can only be one terminal; else none."""
+    symbols = list(body) if len(body) == 1 else []
+    seen = set(symbols)
+    for symbol in symbols:  # grows
+        for rule in grammar.nonterminals.get(symbol, ()):
+            if not rule.is_unit:
+                return []
+            if (inner := rule.positive[0].body[0]) not in seen:
+                seen.add(inner)
+                symbols.append(inner)
+    return symbols
 
 
 def useful_rules(grammar: Grammar) -> tuple[Rule, ...]:
@@ -145,12 +167,13 @@ def empty_rules(grammar: Grammar) -> frozenset[Rule]:
     """
     maybe = nullable(grammar)
     rules = [r for r in grammar.rules if all(maybe.issuperset(c.body) for c in r.positive)]
+    rules = [rule for rule in rules if not rule.needs_text]
     if not any(rule.negative for rule in rules):
         return frozenset(rules)
     empty: frozenset[str] = frozenset()
 
     def unopposed(rule: Rule) -> bool:
-        return not any(empty.issuperset(conjunct.body) for conjunct in rule.negative)
+        return not (rule.needs_text or any(empty.issuperset(c.body) for c in rule.negative))
 
     for component in components(link_graph(grammar, links(grammar, maybe))):
         checkpoint()

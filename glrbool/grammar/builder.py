@@ -1,24 +1,29 @@
 """Assembling a grammar. Every reader, the core's or a plugin's, reports to a `Builder`."""
 
-import re
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 from glrbool.diagnostics import Diagnostic, GrammarError, Place, Severity, suggest
+from glrbool.grammar.directives import LAYOUT_PATTERN, Directive, read_lexis
+from glrbool.grammar.layout import check_layout
+from glrbool.grammar.lookaheads import attach_lookaheads
 from glrbool.grammar.model import (
+    ANY_CHARACTER,
     PRIME,
     Associativity,
+    Condition,
     Conjunct,
     Example,
     Form,
     Grammar,
     Level,
+    Lexis,
     Rule,
     Terminal,
 )
-from glrbool.regex.facts import regex_facts
+from glrbool.grammar.terminals import BadRegex, literal_terminal, may_be_empty, regex_terminal
 from glrbool.runtime.excerpts import printable, quote
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.source import Source
@@ -26,7 +31,6 @@ from glrbool.runtime.source import Source
 Span = tuple[int, int]
 
 _MOST_ERRORS = 100
-_REGEX_FLAGS = "aimsux"
 
 
 class Term(NamedTuple):
@@ -59,6 +63,8 @@ class Builder:
         self._rules: dict[str, dict[object, Rule]] = {}
         self._helpers: dict[str, list[Rule]] = {}
         self._forms: dict[str, Form] = {}
+        self._conditions: dict[str, Condition] = {}
+        self._directives: list[Directive] = []
         self._depths: dict[str, int] = {}
         self._terminals: dict[str, Terminal] = {}
         self._places: dict[str, Place] = {}
@@ -110,25 +116,23 @@ class Builder:
         """A terminal that matches this text."""
         if not text:
             return ""
-        symbol = quote(text) + "i" * ignore_case
-        if symbol not in self._terminals:
-            pattern = "(?i)" * ignore_case + re.escape(text)
-            self._terminals[symbol] = Terminal(symbol, pattern, "" if ignore_case else text, text)
-            self._places[symbol] = self._place(span)
-        return symbol
+        terminal = literal_terminal(text, ignore_case)
+        self._terminals.setdefault(terminal.spelling, terminal)
+        self._places.setdefault(terminal.spelling, self._place(span))
+        return terminal.spelling
 
     def regex(self, pattern: str, span: Span, flags: str = "") -> str:
         """A terminal in the syntax of `re`. A fault in it is recorded as an error."""
-        body = re.sub(r"\\.|[/\r\n]", _escape_delimiter, pattern, flags=re.DOTALL)
-        flags = "".join(sorted(set(flags)))
-        symbol = f"/{body}/{flags}"
-        if symbol in self._terminals or symbol in self._helpers:
+        try:
+            terminal = regex_terminal(pattern, flags)
+            optional = may_be_empty(terminal)
+        except BadRegex as fault:
+            return self._stand_in(fault, span)
+        symbol = terminal.spelling
+        if symbol in self._places:
             return symbol
-        terminal = Terminal(symbol, f"(?{flags}){body}" if flags else body)
-        if not self._is_usable(terminal, flags, span):
-            return self.literal(symbol, span)  # a stand-in, so that reading can go on
         self._places[symbol] = place = self._place(span)
-        if not regex_facts(terminal.pattern).empty_somewhere:
+        if not optional:
             self._terminals[symbol] = terminal
         else:
             self._terminals[symbol + PRIME] = terminal
@@ -140,28 +144,34 @@ class Builder:
             ]
         return symbol
 
-    def _is_usable(self, terminal: Terminal, flags: str, span: Span) -> bool:
-        if unknown := [flag for flag in flags if flag not in _REGEX_FLAGS]:
-            help = "the flags are a, i, m, s and x; put a space before a name that follows a regex"
-            self.error(span, f"`{unknown[0]}` is not a regex flag", help, "bad-regex")
-            return False
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                re.compile(terminal.pattern)
-                facts = regex_facts(terminal.pattern)
-            sometimes_empty = facts.empty_somewhere and not facts.empty_anywhere
-        except (re.error, OverflowError, RecursionError, ValueError) as error:
-            reason = error.msg if isinstance(error, re.error) else str(error)
-            help = (
-                "regexes follow Python's `re`; put `\\` before a character that stands for itself"
+    def _stand_in(self, fault: BadRegex, span: Span) -> str:
+        """Record a fault, and give a symbol with which reading can go on."""
+        self.error(span, fault.args[0], fault.args[1], "bad-regex")
+        return self.literal(f"{PRIME}{span}", span)
+
+    def condition(self, subject: str, span: Span, flags: str | None = None) -> str:
+        """`@name`, or with `flags` `@/regex/`. It must be the only symbol of its term."""
+        if flags is None:
+            return self._test(
+                Condition("named", (subject,), False, f"@{subject}", self._place(span))
             )
-            self.error(span, f"this regex is not valid: {reason}", help, "bad-regex")
-            return False
-        if sometimes_empty:
-            message = "this regex matches the empty string at some places and not at others"
-            help = "make it part of a regex that takes text, as in /if\\b/"
-            self.error(span, message, help, "bad-regex")
-        return not sometimes_empty
+        try:
+            terminal = regex_terminal(subject, flags)
+        except BadRegex as fault:
+            return self._stand_in(fault, span)
+        text = f"@{terminal.spelling}"
+        return self._test(Condition("regex", (terminal.pattern,), False, text, self._place(span)))
+
+    def not_before(self, terminals: Sequence[str], span: Span) -> str:
+        """`!t`: none of these comes next. It must follow symbols that take some text."""
+        text = f"!({' | '.join(terminals)})" if terminals[1:] else f"!{terminals[0]}"
+        # `/./s` asks for the end of the input, even where the input is cut into longer tokens.
+        symbols = () if ANY_CHARACTER in terminals else tuple(terminals)
+        return self._test(Condition("next", symbols, True, text, self._place(span)))
+
+    def _test(self, condition: Condition) -> str:
+        self._conditions.setdefault(condition.text, condition)
+        return condition.text
 
     def group(self, alternatives: Iterable[Sequence[Term]], span: Span) -> str:
         """A helper rule with these alternatives."""
@@ -174,8 +184,10 @@ class Builder:
         symbol = symbol or self.group([[Term((), span)]], span)
         body: tuple[str, ...] = (symbol,)
         if self._forms.get(symbol) == "group" and len(inner := self._helpers[symbol]) == 1:
-            (first, *others) = inner[0].conjuncts
-            body = first.body if first.body and not others else body  # saves a reduction a turn
+            first = inner[0].positive[0]
+            body = (
+                first.body if first.body and inner[0].is_plain else body
+            )  # saves a reduction a turn
         name = symbol + operator
         bodies = {"?": [(), body], "*": [(), (name, *body)], "+": [body, (name, *body)]}[operator]
         rules = [self._make_rule([Term(each, span)]) for each in bodies]
@@ -211,18 +223,31 @@ class Builder:
     ) -> Rule:
         checkpoint()
         signed: tuple[dict[Conjunct, Place], ...] = ({}, {})
+        conditions = []
         for symbols, span, negated in terms:
-            conjunct = Conjunct(head, tuple(filter(None, symbols)))
-            signed[negated].setdefault(conjunct, self._place(span))
+            tests = [c for s in symbols if (c := self._conditions.get(s)) and c.test != "next"]
+            if not tests:
+                conjunct = Conjunct(head, tuple(filter(None, symbols)))
+                signed[negated].setdefault(conjunct, self._place(span))
+            elif symbols[1:]:
+                message = f"{tests[0].text} is a condition, so it must be a whole conjunct"
+                self.error(span, message, f"write `... & {tests[0].text}`")
+            else:
+                text, place = "~ " * negated + tests[0].text, self._place(span)
+                conditions.append(replace(tests[0], negated=negated, text=text, place=place))
             self._size += len(symbols)
             self.enforce("max_grammar", self._size, "the size of the grammar", span)
         positive, negative = signed
         if not positive:
             span = terms[0].span
+            if conditions:
+                message = "a condition tests the text of other conjuncts, and here there is none"
+                self.error(span, message, f"write `X & {conditions[0].text}`")
             anything = self.repeat(self.regex(".", span, "s"), "*", span)
             positive[Conjunct(head, (anything,))] = self._place(span)
         places = (*positive.values(), *negative.values())
-        return Rule(head, tuple(positive), tuple(negative), label, places, number=number)
+        tested = tuple(dict.fromkeys(conditions))
+        return Rule(head, tuple(positive), tuple(negative), label, places, "rule", number, tested)
 
     def declare_start(self, name: str, span: Span) -> None:
         """Name the start symbol, unless the user has asked for another."""
@@ -231,6 +256,21 @@ class Builder:
     def ignore(self, terminal: str) -> None:
         """Have a terminal skipped before and after every other."""
         self._ignore.append(self._terminals.get(terminal) or self._terminals[terminal + PRIME])
+
+    def directive(self, name: str, span: Span, arguments: Sequence[tuple[str, Span]] = ()) -> None:
+        """Add `%token`, `%ignore`, `%word`, `%longest`, `%indent`, `%lexical` or `%caseless`.
+
+        Each argument is a symbol with its span.
+        """
+        self._directives.append(Directive(name, span, tuple(arguments)))
+        for layout, where in arguments[:3] if name == "%indent" else ():
+            if layout in self._rules or layout in self._terminals:
+                message = f"%indent declares its first three names, so {layout} cannot be one"
+                self.error(where, message, "give three new names: Newline, Indent and Dedent")
+            else:
+                self._terminals[layout + PRIME] = Terminal(layout, LAYOUT_PATTERN, role="layout")
+                self._places[layout + PRIME] = self._place(where)
+                self.rule(layout, where, [Term([layout + PRIME], where)])
 
     def precedence(self, associativity: Associativity, members: Iterable[tuple[str, Span]]) -> None:
         """Add a level, tighter than those before it, of terminals and labels."""
@@ -250,14 +290,25 @@ class Builder:
 
     def finish(self) -> Grammar:
         """The grammar, or a `GrammarError` with every fault. The core calls this."""
-        self._check_names()
+        lexis = read_lexis(self._directives, self._rules, self._terminals, self.error)
+        self._check_names(lexis)
         if self._errors:
             raise self._failure()
+        grammar = attach_lookaheads(self._grammar(lexis), self._conditions, self.error)
+        check_layout(grammar, self.error)
+        if self._errors:
+            raise self._failure()
+        return grammar
+
+    def _grammar(self, lexis: Lexis) -> Grammar:
         rules = [rule for block in self._rules.values() for rule in block.values()]
         owners: dict[str, str] = {}
         terminals: dict[str, Terminal] = {}
         for rule in rules:  # grows by the helpers that are in use
-            for symbol in (symbol for conjunct in rule.conjuncts for symbol in conjunct.body):
+            looked_for = (
+                self._conditions[s].symbols for s in rule.symbols if s in self._conditions
+            )
+            for symbol in chain(rule.symbols, *looked_for):
                 if symbol in self._terminals:
                     terminals[symbol] = self._terminals[symbol]
                 elif symbol in self._helpers and symbol not in owners:
@@ -277,10 +328,11 @@ class Builder:
             notes=tuple(self._found),
             source=self._source,
             forms=self._forms,
+            lexis=lexis,
         )
 
-    def _check_names(self) -> None:
-        if not self._rules and not self._errors:
+    def _check_names(self, lexis: Lexis) -> None:
+        if self._rules.keys() <= set(lexis.layout) and not self._errors:
             self.error((0, 0), "the grammar has no rules", 'write one, such as: Start -> "a"')
         for name, span in self._uses.items():
             if name not in self._rules:
@@ -294,6 +346,7 @@ class Builder:
             self._found.append(Diagnostic("undefined-name", "error", message, 1, 1, help=help))
             self._errors += 1
         labels = {r.label for block in self._rules.values() for r in block.values() if r.label}
+        labels.update(lexis.tokens)
         for member, span in self._ranked.items():
             if (
                 member not in self._terminals
@@ -306,12 +359,13 @@ class Builder:
                 self.error(span, f"no alternative has the label {member}", help, "bad-precedence")
 
 
-def _escape_delimiter(found: re.Match[str]) -> str:
-    return {"/": "\\/", "\n": "\\n", "\r": "\\r"}.get(found[0], found[0])
-
-
 def _identity(rule: Rule) -> object:
-    return frozenset(rule.positive), frozenset(rule.negative), rule.label
+    return (
+        frozenset(rule.positive),
+        frozenset(rule.negative),
+        frozenset(rule.conditions),
+        rule.label,
+    )
 
 
 def _with_head(rule: Rule, head: str) -> Rule:
@@ -319,4 +373,4 @@ def _with_head(rule: Rule, head: str) -> Rule:
         tuple(Conjunct(head, conjunct.body) for conjunct in side)
         for side in (rule.positive, rule.negative)
     )
-    return Rule(head, positive, negative, places=rule.places)
+    return replace(rule, head=head, positive=positive, negative=negative)

@@ -17,6 +17,7 @@ from glrbool.regex.facts import RegexFacts, regex_facts
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
+from glrbool.runtime.syntax import Role, Test
 
 Associativity = Literal["left", "right", "nonassoc", "precedence"]
 
@@ -24,6 +25,7 @@ Associativity = Literal["left", "right", "nonassoc", "precedence"]
 # "option" (`X?`), a "repetition" (`X*` or `X+`), and a "regex" that can match nothing.
 Form = Literal["rule", "inlined", "group", "option", "repetition", "regex"]
 
+ANY_CHARACTER = "/./s"
 ANY_TEXT = "/./s*"  # the positive conjunct of a rule that is written without one
 PRIME = "\N{PRIME}"  # marks a symbol that was made from another
 
@@ -33,12 +35,16 @@ class Terminal:
     """What matches text directly. `pattern` is for `re`.
 
     `text` is that of a literal, and `literal` is too if it minds case. Else they are empty.
+    For a `%token`, a token of layout or a gap, `pattern` only bounds what it may match.
     """
 
     spelling: str
     pattern: str
     literal: str = ""
     text: str = ""
+    role: Role = "pattern"
+    rules: "Grammar | None" = field(default=None, compare=False, repr=False)  # of a `%token`
+    skips: bool = True  # whether ignored text is skipped after it
 
     def __post_init__(self) -> None:
         if not self.text and self.spelling.startswith('"'):  # format 1 has no `text`
@@ -101,6 +107,25 @@ class Conjunct(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Condition:
+    """A test of the span that a rule's conjuncts cover. `text` is how it is written.
+
+    `arguments` are a pattern, the name of a function, or terminals. See `Test` for the kinds.
+    """
+
+    test: Test
+    arguments: tuple[str, ...]
+    negated: bool
+    text: str
+    place: Place = field(compare=False, repr=False)
+
+    @property
+    def symbols(self) -> tuple[str, ...]:
+        """The symbols that it looks for."""
+        return () if self.test in ("regex", "named") else self.arguments
+
+
+@dataclass(frozen=True)
 class Rule:
     """One alternative. `places` has one place for each of `conjuncts`."""
 
@@ -112,6 +137,7 @@ class Rule:
     # A "blank" rule leaves an empty token. A "step" between levels of precedence leaves no node.
     role: Literal["rule", "blank", "step"] = "rule"
     number: int = field(default=0, compare=False, repr=False)  # from 1 as written; helpers last
+    conditions: tuple[Condition, ...] = ()
 
     @property
     def conjuncts(self) -> tuple[Conjunct, ...]:
@@ -119,9 +145,20 @@ class Rule:
         return self.positive + self.negative
 
     @property
+    def symbols(self) -> list[str]:
+        """Every symbol in its conjuncts and conditions."""
+        found = [symbol for conjunct in self.conjuncts for symbol in conjunct.body]
+        return found + [symbol for each in self.conditions for symbol in each.symbols]
+
+    @property
     def is_plain(self) -> bool:
         """Whether it is context-free: one conjunct, and nothing beside it."""
-        return len(self.positive) == 1 and not self.negative
+        return len(self.positive) == 1 and not self.negative and not self.conditions
+
+    @property
+    def needs_text(self) -> bool:
+        """Whether a condition keeps it from matching the empty string."""
+        return any(each.test in ("regex", "named", "next") for each in self.conditions)
 
     @property
     def is_unit(self) -> bool:
@@ -137,10 +174,11 @@ class Rule:
     def text(self) -> str:
         """The right side, in `.bg` notation."""
         texts = [conjunct.text for conjunct in self.positive]
-        if self.negative and texts == [ANY_TEXT]:
+        if self.negative and texts == [ANY_TEXT] and not self.conditions:
             texts = []
         texts += [f"~ {conjunct.text}" for conjunct in self.negative]
-        return " & ".join(texts) + (f" => {self.label}" if self.label else "")
+        tests = (f" {c.text}" if c.test == "next" else f" & {c.text}" for c in self.conditions)
+        return " & ".join(texts) + "".join(tests) + (f" => {self.label}" if self.label else "")
 
     def __str__(self) -> str:
         return f"{self.head} -> {self.text}"
@@ -155,6 +193,34 @@ class Example(NamedTuple):
     text: str
     accepted: bool
     place: Place
+
+
+@dataclass(frozen=True)
+class Lexis:
+    """What directives say about cutting text into terminals. The default is to say nothing."""
+
+    tokens: tuple[str, ...] = ()
+    ignored: tuple[str, ...] = ()  # rules
+    word: Terminal | None = None
+    longest: bool = False
+    layout: tuple[str, ...] = ()  # the names of Newline, Indent and Dedent
+    brackets: tuple[Terminal, ...] = ()  # in pairs, between which there is no layout
+    lexical: tuple[str, ...] = ()
+    caseless: tuple[str, ...] | None = None  # the literals' symbols; empty for all of them
+    rivals: tuple[str, ...] = ()  # under `longest`, once tokens are made: terminals that compete
+
+    def lines(self) -> list[str]:
+        """The directives, in `.bg` notation."""
+        listed = {
+            "%token": self.tokens,
+            "%ignore": self.ignored,
+            "%word": [self.word.spelling] if self.word else [],
+            "%indent": [*self.layout, *(bracket.spelling for bracket in self.brackets)],
+            "%lexical": self.lexical,
+        }
+        lines = [" ".join([name, *arguments]) for name, arguments in listed.items() if arguments]
+        lines += ["%longest"] * (self.longest and not self.layout)
+        return lines if self.caseless is None else [*lines, " ".join(["%caseless", *self.caseless])]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -173,6 +239,7 @@ class Grammar:
     source: Source
     originals: Mapping[str, str] = field(default_factory=dict)  # of the copies made by rewriting
     forms: Mapping[str, Form] = field(default_factory=dict)  # of the nonterminals as written
+    lexis: Lexis = Lexis()
 
     def __post_init__(self) -> None:
         if not self.forms:  # format 1 has none, and its spelling tells them
@@ -276,7 +343,8 @@ class Grammar:
 
     def __str__(self) -> str:
         """`.bg` text with the same meaning."""
-        names = [head for head in self.nonterminals if head not in self.helpers]
+        unwritten = {*self.helpers, *self.lexis.layout}
+        names = [head for head in self.nonterminals if head not in unwritten]
         lines = [f"%start {self.start}"] if self.start != names[0] else []
         for name in names:
             texts = [rule.text for rule in self.nonterminals[name]]
@@ -285,6 +353,7 @@ class Grammar:
                 line = f"{name} -> " + f"\n{' ' * len(name)}  | ".join(texts)
             lines.append(line)
         lines += [f"%ignore {terminal.spelling}" for terminal in self.ignore]
+        lines += self.lexis.lines()
         lines += [f"%{level.associativity} {' '.join(level.members)}" for level in self.precedence]
         for directive, accepted in ("%accept", True), ("%reject", False):
             lines += [

@@ -1,4 +1,4 @@
-"""The five hooks. Each takes no argument, and returns values by name."""
+"""The hooks. Each takes no argument, and returns values by name."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -54,4 +54,10 @@ def glrbool_readers() -> Mapping[str, Reader]:
 @hookspec
 def glrbool_engines() -> Mapping[str, EngineFactory]:
     """Parsing methods: callables from a grammar and the user's options to an `Engine`."""
+    return {}
+
+
+@hookspec
+def glrbool_conditions() -> Mapping[str, Callable[[str], object]]:
+    """The functions of `@name`: pure ones, from the text of a span to a truth value."""
     return {}

@@ -17,7 +17,7 @@ from glrbool.grammar.builder import Reader
 from glrbool.host import hookspecs
 from glrbool.runtime.excerpts import listing
 
-KINDS = ("table", "check", "format", "reader", "engine")
+KINDS = ("table", "check", "format", "reader", "engine", "condition")
 BUILT_IN = {"reader": ("bg",), "engine": ("fast", "networkx")}
 
 _HOOKS = {f"glrbool_{kind}s": kind for kind in KINDS}

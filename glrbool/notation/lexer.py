@@ -15,7 +15,7 @@ _TOKEN = re.compile(
     | (?P<newline>[\r\n]+)
     | (?P<name>[^\W\d]\w*(?:-\w+)*)
     | (?P<arrow>->|→|::=)
-    | (?P<mark>=>|[|&~¬()?*+;])
+    | (?P<mark>=>|[|&~¬()?*+;!@])
     | (?P<literal>(?:"(?:[^"\\\r\n]|\\[^\r\n])*"|'(?:[^'\\\r\n]|\\[^\r\n])*')(?:i(?!\w))?)
     | (?P<regex>/(?:\\[^\r\n]|\[\^?+\]?+(?:\\[^\r\n]|[^\]\\\r\n])*\]|[^/\\\[\r\n])+/[a-z]*
                |/(?:\\[^\r\n]|[^/\\\r\n])+/[a-z]*)
@@ -44,7 +44,6 @@ _STRAYS = [
         "write /[a-z]/ for a class, ( ... )? for an option",
     ),
     (r"\{[^}\r\n]*\}", "braces mean nothing here", "write ( ... )* for a repetition"),
-    (r"!", "`!` means nothing here", "negation is written `~`"),
     (
         r"-",
         "`-` means nothing here",

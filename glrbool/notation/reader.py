@@ -1,5 +1,6 @@
 """The `.bg` reader. It goes on after a fault, so that one run reports them all."""
 
+import re
 from dataclasses import dataclass, field
 from typing import cast, get_args
 
@@ -8,10 +9,17 @@ from glrbool.grammar.builder import Builder, Span, Term
 from glrbool.grammar.model import Associativity
 from glrbool.notation.lexer import Lexeme, lexemes, unquote
 
+_SYMBOLS = ("name", "literal", "regex")
 _LEVELS = get_args(Associativity)
 _DIRECTIVES = {  # the kinds of argument that each takes, and an example
     "%start": ({"name"}, "Name"),
-    "%ignore": ({"regex", "literal"}, "/\\s+/"),
+    "%ignore": ({"regex", "literal", "name"}, "/\\s+/"),
+    "%token": ({"name"}, "Name"),
+    "%word": ({"regex"}, "/\\w/"),
+    "%longest": (set(), ""),
+    "%indent": ({"name", "literal"}, 'Newline Indent Dedent "(" ")"'),
+    "%lexical": ({"name"}, "Name"),
+    "%caseless": ({"literal"}, '"select" "from"'),
     "%accept": ({"literal"}, '"text"'),
     "%reject": ({"literal"}, '"text"'),
     **{f"%{level}": ({"literal", "regex", "name"}, '"+" label') for level in _LEVELS},
@@ -57,12 +65,12 @@ def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> 
         builder.error(name.span, f"{name.text} is not a directive", help)
         return
     kinds, example = _DIRECTIVES[name.text]
-    usage = f"write it on a line of its own, as in: {name.text} {example}"
+    usage = f"write it on a line of its own, as in: {name.text} {example}".rstrip()
     if arguments and arguments[-1].kind == ";":
         arguments.pop()
-    extra = arguments[1:] if name.text == "%start" else []
+    extra = arguments[1:] if name.text in ("%start", "%word") else []
     wrong = [each for each in arguments if each.kind not in kinds] + extra
-    if wrong or not arguments:
+    if wrong or not (arguments or name.text in ("%longest", "%caseless")):
         if not wrong:
             builder.error(name.span, f"{name.text} has nothing after it", usage)
         elif wrong[0].kind != "stray":
@@ -79,11 +87,17 @@ def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> 
                 members.append((symbol, each.span))
             else:
                 builder.error(each.span, f"{name.text} cannot take the empty string", usage)
-        if name.text == "%ignore":
-            for symbol, _ in members:
-                builder.ignore(symbol)
-        else:
+        if name.text[1:] in _LEVELS:
             builder.precedence(cast(Associativity, name.text[1:]), members)
+            return
+        names = {each.text for each in arguments if each.kind == "name"}
+        if name.text == "%ignore":
+            for symbol in (symbol for symbol, _ in members if symbol not in names):
+                builder.ignore(symbol)
+        for each in arguments if name.text != "%indent" else ():
+            if each.kind == "name":
+                builder.name(each.text, each.span)
+        builder.directive(name.text, name.span, members)
 
 
 def _terminal(builder: Builder, lexeme: Lexeme) -> str:
@@ -125,6 +139,10 @@ class _RuleReader:
                 group.symbols.append((builder.name(lexeme.text, span), span))
             elif kind in ("literal", "regex"):
                 group.symbols.append((_terminal(builder, lexeme), span))
+            elif kind == "@":
+                group.symbols.append(self._condition(lexeme, rest))
+            elif kind == "!":
+                group.symbols.append(self._look_ahead(lexeme, rest))
             elif kind == "stray":
                 group.symbols.append(("", span))
             elif kind in ("?", "*", "+"):
@@ -156,6 +174,38 @@ class _RuleReader:
         for number, terms in enumerate(groups[0].alternatives):
             builder.rule(self._head.text, self._head.span, terms, self._labels.get(number))
 
+    def _condition(self, at: Lexeme, rest: list[Lexeme]) -> tuple[str, Span]:
+        if not rest or rest[-1].kind not in ("name", "regex"):
+            self._builder.error(at.span, "`@` has no test after it", "write `@/regex/` or `@name`")
+            return "", at.span
+        subject = rest.pop()
+        span = (at.span[0], subject.span[1])
+        if subject.kind == "name":
+            return self._builder.condition(subject.text, span), span
+        pattern, _, flags = subject.text[1:].rpartition("/")
+        return self._builder.condition(pattern, span, flags), span
+
+    def _look_ahead(self, mark: Lexeme, rest: list[Lexeme]) -> tuple[str, Span]:
+        builder = self._builder
+        taken = [rest.pop()] if rest else []
+        while rest and taken[0].kind == "(" and taken[-1].kind != ")":
+            taken.append(rest.pop())
+        span = (mark.span[0], (taken or [mark])[-1].span[1])
+        kinds = "".join("t" if each.kind in _SYMBOLS else each.kind for each in taken)
+        if re.fullmatch(r"t|\(t(\|t)*\)", kinds):
+            symbols = [
+                builder.name(each.text, each.span)
+                if each.kind == "name"
+                else _terminal(builder, each)
+                for each in taken
+                if each.kind in _SYMBOLS
+            ]
+            if all(symbols):
+                return builder.not_before(symbols, span), span
+        help = 'write `!"text"` or `!("a" | /b/)`; negation is written `A & ~ B`'
+        builder.error(span, "`!` takes one terminal that has text, or a choice of such", help)
+        return "", span
+
     def _repeat(self, operator: Lexeme) -> None:
         symbols = self._groups[-1].symbols
         if symbols:
@@ -173,7 +223,7 @@ class _RuleReader:
             self._builder.error(
                 tilde.span,
                 "`~` is no look-ahead: it negates a whole conjunct, so it cannot follow a symbol",
-                "write `A & ~ B` for text that matches A and not B",
+                'write `A & ~ B` for text that matches A and not B, or `A !"b"` to look ahead',
             )
         elif group.negation:
             self._builder.error(tilde.span, "a conjunct takes one `~`", "write `~ (~ A)`, or `A`")

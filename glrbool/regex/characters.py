@@ -80,3 +80,9 @@ def partition(sets: Iterable[CharacterSet]) -> list[CharacterSet]:
         holders ^= flips[low]
         classes.setdefault(holders, []).append((low, beyond - 1))
     return list(map(CharacterSet.of, classes.values()))
+
+
+def class_body(characters: CharacterSet) -> str:
+    """What stands between the brackets of a class of `re` with these characters."""
+    ranges = (f"\\U{low:08x}-\\U{high:08x}" for low, high in characters.ranges)
+    return "".join(ranges) or r"^\s\S"

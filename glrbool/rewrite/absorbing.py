@@ -12,7 +12,7 @@ from glrbool.regex.facts import characters_of, regex_facts
 
 def absorbs(grammar: Grammar, rule: Rule, conjunct: Conjunct) -> bool:
     # With ignored text, two conjuncts may cut the same span in ways that never meet again.
-    if grammar.ignore or len(conjunct.body) < 2:
+    if grammar.ignore or grammar.lexis.longest or len(conjunct.body) < 2:
         return False
     return any(
         _alphabet(grammar, each) <= taken

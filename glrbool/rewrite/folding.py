@@ -1,17 +1,18 @@
 """Rewriting negation so that the fast engine does less for it. Trees and messages stay the same.
 
-A *guard* is a negative conjunct that is only a choice of terminals, beside a positive one that is
-too: `/[a-z]+/ & ~ Keyword`. The scanner can decide it, so it leaves the table.
-
-A negation of a rule is opened up where that shows an absorbing conjunct.
+A negative conjunct that is only a choice of terminals, as in `Letter+ & ~ Keyword`, becomes a
+condition, and leaves the table. Where what remains is one terminal under conditions, it gets a
+copy of its own, whose *guard* the plain loop tests before it shifts. And the negation of a rule is
+opened up where that shows an absorbing conjunct.
 """
 
 from dataclasses import replace
 from typing import NamedTuple
 
-from glrbool.grammar.analysis import trimmed
-from glrbool.grammar.model import PRIME, Conjunct, Grammar, Rule
+from glrbool.grammar.analysis import terminal_choice, trimmed
+from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule
 from glrbool.rewrite.absorbing import absorbs
+from glrbool.runtime.limits import checkpoint
 
 _MOST_COPIES = 64  # symbols that a guarded conjunct may be copied with
 
@@ -19,66 +20,63 @@ _MOST_COPIES = 64  # symbols that a guarded conjunct may be copied with
 class Folding(NamedTuple):
     grammar: Grammar
     written: dict[Rule, tuple[Conjunct, ...]]  # what each conjunct of a changed rule stands for
-    guards: dict[Rule, list[list[str]]]  # the terminals of each guard of a rule
-    guarded: dict[str, list[str]]  # a copied terminal, and all the terminals that forbid it
+    guards: dict[str, Rule]  # a copied terminal, and the one rule that it serves
     absorbing: frozenset[Conjunct]
 
 
 def unfolded(grammar: Grammar) -> Folding:
-    return Folding(grammar, {}, {}, {}, frozenset())
+    return Folding(grammar, {}, {}, frozenset())
 
 
 def fold(grammar: Grammar) -> Folding:
-    if not any(rule.negative for rule in grammar.rules):
-        return unfolded(grammar)
-    folding = Folding(grammar, {}, {}, {}, frozenset())
+    folding = unfolded(grammar)
+    if not any(rule.negative or rule.conditions for rule in grammar.rules):
+        return folding
     terminals, originals = dict(grammar.terminals), dict(grammar.originals)
     rules: list[Rule] = []
     absorbing: dict[Conjunct, bool] = {}
-    for index, rule in enumerate(grammar.rules):
-        sides = [_choice(grammar, c) for c in rule.conjuncts] if rule.negative else [[]]
-        if len(rule.positive) == 1 and all(sides) and len(sides[0]) <= _MOST_COPIES:
-            copies = {symbol: f"{symbol}{PRIME}{index}" for symbol in sides[0]}
-            guards = [[s for s in side if s in grammar.terminals] for side in sides[1:]]
+    for index, written in enumerate(grammar.rules):
+        checkpoint()
+        rule = _exposed(grammar, _with_conditions(grammar, written), folding)
+        alone = rule.conditions and len(rule.conjuncts) == 1
+        choice = terminal_choice(grammar, rule.positive[0].body) if alone else []
+        if 0 < len(choice) <= _MOST_COPIES:
+            copies = {symbol: f"{symbol}{PRIME}{index}" for symbol in choice}
+            guarded = _unit(rule, rule.head, copies)
+            folding.written[guarded], rule = rule.conjuncts, guarded
             for symbol, copy in copies.items():
                 if symbol in grammar.terminals:
-                    terminals[copy] = terminals[symbol]
-                    folding.guarded[copy] = [terminal for guard in guards for terminal in guard]
+                    terminals[copy], folding.guards[copy] = terminals[symbol], rule
                 else:
                     originals[copy] = grammar.spell(symbol)
                     rules += [_unit(each, copy, copies) for each in grammar.nonterminals[symbol]]
-            folded = _unit(rule, rule.head, copies)
-            folding.guards[folded], folding.written[folded] = guards, rule.conjuncts
-        else:
-            folded = _exposed(grammar, rule, folding)
-            for conjunct in folded.negative:
-                absorbing[conjunct] = absorbing.get(conjunct, True) and absorbs(
-                    grammar, rule, conjunct
-                )
-        rules.append(folded)
-    if folding.written:
-        grammar = trimmed(replace(grammar, rules=tuple(rules), terminals=terminals))
-        grammar = replace(grammar, terminals=terminals, originals=originals)
+        for conjunct in rule.negative:
+            absorbing[conjunct] = absorbing.get(conjunct, True) and absorbs(grammar, rule, conjunct)
+        rules.append(rule)
+    grammar = trimmed(replace(grammar, rules=tuple(rules), terminals=terminals))
+    grammar = replace(grammar, terminals=terminals, originals=originals)
     return folding._replace(grammar=grammar, absorbing=frozenset(filter(absorbing.get, absorbing)))
 
 
 def _unit(rule: Rule, head: str, copies: dict[str, str]) -> Rule:
     conjunct = Conjunct(head, (copies[rule.positive[0].body[0]],))
-    return replace(rule, head=head, positive=(conjunct,), negative=())
+    return replace(rule, head=head, positive=(conjunct,))
 
 
-def _choice(grammar: Grammar, conjunct: Conjunct) -> list[str]:
-    """The symbols under a conjunct that can only be one terminal; else none."""
-    symbols = list(conjunct.body) if len(conjunct.body) == 1 else []
-    seen = set(symbols)
-    for symbol in symbols:  # grows
-        for rule in grammar.nonterminals.get(symbol, ()):
-            if not rule.is_unit:
-                return []
-            if (inner := rule.positive[0].body[0]) not in seen:
-                seen.add(inner)
-                symbols.append(inner)
-    return symbols
+def _with_conditions(grammar: Grammar, rule: Rule) -> Rule:
+    count = len(rule.positive)
+    kept, conditions = {}, []
+    for conjunct, place in zip(rule.negative, rule.places[count:], strict=True):
+        under = terminal_choice(grammar, conjunct.body)
+        if terminals := tuple(filter(grammar.terminals.__contains__, under)):
+            text = f"~ {grammar.spell(conjunct.text)}"
+            conditions.append(Condition("same", terminals, True, text, place))
+        else:
+            kept[conjunct] = place
+    if not conditions:
+        return rule
+    places, tests = (*rule.places[:count], *kept.values()), (*conditions, *rule.conditions)
+    return replace(rule, negative=tuple(kept), places=places, conditions=tests)
 
 
 def _exposed(grammar: Grammar, rule: Rule, folding: Folding) -> Rule:

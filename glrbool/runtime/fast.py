@@ -8,6 +8,7 @@ from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
+from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 
@@ -18,10 +19,10 @@ class FastEngine:
         self.limits = limits
 
     def recognise(self, source: Source) -> bool:
-        return Driver(Graph(self.program, Scanner(self.program.lexicon, source))).run()
+        return Driver(Graph(self.program, scanner_for(self.program.lexicon, source))).run()
 
     def derive(self, source: Source) -> Forest | None:
-        scanner = Scanner(self.program.lexicon, source)
+        scanner = scanner_for(self.program.lexicon, source)
         driver = Driver(Graph(self.program, scanner), build=True)
         if not driver.run():
             return None
@@ -32,10 +33,10 @@ class FastEngine:
         return Forest(self.program.syntax, scanner, self.limits, driver.value, others)
 
     def _chart(self, scanner: Scanner) -> Chart:
-        chart = Chart(self.program.syntax, scanner.source)
+        chart = Chart(self.program.syntax, scanner)
         with working(self.limits, scanner.source.text):
             Driver(Graph(self.program, scanner, chart)).run()
         return chart
 
     def explain(self, source: Source) -> ParseError:
-        return explain_rejection(self.program, Scanner(self.program.lexicon, source))
+        return explain_rejection(self.program, scanner_for(self.program.lexicon, source))

@@ -6,10 +6,10 @@ from typing import Literal, Protocol
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.limits import Limits, working
-from glrbool.runtime.source import Source
+from glrbool.runtime.source import Source, Words
 from glrbool.runtime.tree import Tree
 
-Text = str | Iterable[str] | Source
+Text = str | Iterable[str] | Words | Source
 
 
 class Backend(Protocol):

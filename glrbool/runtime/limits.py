@@ -24,6 +24,7 @@ class Limits:
     max_repeat: int = 10_000
     max_k: int = 4
     max_digits: int = 1_000_000
+    max_token_states: int = 10_000
 
     def __post_init__(self) -> None:
         for field in fields(self):

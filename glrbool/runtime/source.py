@@ -2,12 +2,50 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from types import MappingProxyType
+from typing import Any, cast
+
+Splitter = Callable[[str, int, int], list[tuple[int, int]]]
+
+
+class Words:
+    """Input from a lexer of your own: a text, and `(word, start, end)` for each of its tokens.
+
+    Terminals see each word whole. Trees and errors show its span of the text, which may be empty.
+    """
+
+    def __init__(self, text: str, words: Iterable[tuple[str, int, int]]) -> None:
+        if not isinstance(text, str):
+            raise TypeError(f"the text must be a string, not {type(text).__name__}: decode it")
+        self.text = text
+        self.words = list(words)
+        previous = 0
+        for index, each in enumerate(self.words):
+            match each:
+                case str(), int(start), int(end):
+                    if not previous <= start <= end <= len(text):
+                        raise ValueError(
+                            f"word {index}, {each!r}, must lie in order within offsets "
+                            f"{previous} to {len(text)}"
+                        )
+                    previous = end
+                case _:
+                    raise TypeError(f"word {index} must be (word, start, end), not {each!r}")
+
+    def __repr__(self) -> str:
+        return f"Words({self.text!r}, {self.words!r})"
 
 
 class Source:
     """A grammar or an input. If it is made of words, `words` has the span of each."""
+
+    labels: list[str] | None = None  # what terminals see of each word, if that is not its text
+    whole = False  # set on the copy that the root of a tree has
+    # What cuts the text between two tokens into its ignored pieces. A pickle has its answers.
+    splitter: Splitter | None = None
+    splits: Mapping[tuple[int, int], list[tuple[int, int]]] = MappingProxyType({})
 
     def __init__(
         self, text: str, name: str = "<input>", words: list[tuple[int, int]] | None = None
@@ -16,23 +54,36 @@ class Source:
         self.name = name
         self.words = words
 
+    def __getstate__(self) -> dict[str, object]:
+        return {"text": self.text, "name": self.name, "words": self.words, "whole": self.whole}
+
+    def ignored_between(self, start: int, end: int) -> list[tuple[int, int]]:
+        if self.splitter is not None:
+            return self.splitter(self.text, start, end)
+        return self.splits.get((start, end), [(start, end)])
+
     @classmethod
-    def of(cls, given: "str | Iterable[str] | Source") -> "Source":
+    def of(cls, given: "str | Iterable[str] | Words | Source") -> "Source":
         """Wrap what a caller passed. Offsets in a list of words count one space between them."""
         if isinstance(given, Source):
             return given
         if isinstance(given, str):
             return cls(given)
+        if type(given).__name__ == "Words":  # a generated module has a class of its own
+            lexed = cast(Words, given)
+            source = cls(lexed.text, words=[(start, end) for _, start, end in lexed.words])
+            source.labels = [word for word, _, _ in lexed.words]
+            return source
         if isinstance(given, bytes | bytearray | memoryview):
             raise TypeError('input must be text, not bytes: decode it, as in data.decode("utf-8")')
-        words = list(given) if isinstance(given, Iterable) else [given]
+        words: list[Any] = list(given) if isinstance(given, Iterable) else [given]
         if any(isinstance(word, bytes) for word in words):
             raise TypeError(
                 'each word must be text, not bytes: decode it, as in word.decode("utf-8")'
             )
         if not all(isinstance(word, str) for word in words):
             raise TypeError(
-                f"input must be a string or a list of strings, not this {type(given).__name__}"
+                f"input must be text, a list of words or Words, not this {type(given).__name__}"
             )
         spans, start = [], 0
         for word in words:

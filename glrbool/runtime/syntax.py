@@ -5,21 +5,65 @@ conjunct with a dot in it, numbered so that moving the dot adds one.
 """
 
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from glrbool.runtime.tree import Kind
 
 END = 0
 
+# How a terminal matches: by its "pattern", as a "token" made of rules, as a token of "layout", or
+# as a "gap", which takes no text and skips what is ignored.
+Role = Literal["pattern", "token", "layout", "gap"]
+
+# What a condition asks of a span: that a "regex" matches its text in full, that a "named" function
+# is true of that text, or that one of some terminals comes "next". Those never hold on an empty
+# span. Rewriting adds three that always do: that one of some terminals covers the "same" span,
+# matches at its "start", or matches at its "end".
+Test = Literal["regex", "named", "next", "same", "start", "end"]
+
+
+class AutomatonSpec(NamedTuple):
+    """A deterministic automaton over classes of characters. It starts in state 0.
+
+    The characters from `edges[i]` up to the next edge are of class `classes[i]`. Whether a state
+    accepts may depend on the class that comes next, and the last class is the end of the input.
+    """
+
+    edges: tuple[int, ...]
+    classes: tuple[int, ...]
+    moves: tuple[tuple[int, ...], ...]  # by state and class; -1 where no match can follow
+    accepting: tuple[int, ...]  # by state, a bit for each class
+
+
+class StoredProgram(NamedTuple):
+    """A grammar with its whole table. A row is five lists of numbers, with `;` between them."""
+
+    spec: "SyntaxSpec"
+    k: int
+    rows: tuple[str, ...]
+    lookaheads: tuple[str, ...]
+
 
 class TerminalSpec(NamedTuple):
     spelling: str
     display_name: str  # what a message calls it
-    literal: str  # empty for a regex
+    literal: str  # its text, if it has just one
     pattern: str
     first_pattern: str  # a regex for the characters that a match may start with
     single: bool  # whether it matches exactly those characters, one at a time
-    guard: tuple[int, ...] = ()  # its one rule fails where one of these covers the same span
+    length: int = 0  # of a literal, whether or not it minds case
+    role: Role = "pattern"
+    skips: bool = True  # whether ignored text is skipped after it
+    token: AutomatonSpec | StoredProgram | None = None  # what matches in place of the pattern
+    guard: int | None = None  # its one rule, if that rule's conditions are tested as it is shifted
+
+
+class ConditionSpec(NamedTuple):
+    test: Test
+    negated: bool
+    subject: str  # the pattern, or the name of the function
+    terminals: tuple[int, ...]
+    in_place: bool  # whether the pattern never looks before its start, so needs no copy of the text
 
 
 class RuleSpec(NamedTuple):
@@ -27,10 +71,10 @@ class RuleSpec(NamedTuple):
     kind: Kind | None  # None if the children are spliced into the parent
     positive: tuple[int, ...]
     negative: tuple[int, ...]
-    guards: tuple[tuple[int, ...], ...]  # negative conjuncts that are only choices of terminals
+    conditions: tuple[ConditionSpec, ...]
     blank: bool  # whether it leaves an empty token
     owner: str  # the user's rule in which it is written
-    texts: tuple[str, ...]  # of the positive conjuncts, the negative ones and the guards
+    texts: tuple[str, ...]  # of the positive conjuncts, the negative ones and the conditions
     lines: tuple[int, ...]  # likewise
     repeats: bool  # whether it adds an item to a repetition, as `H -> H X` does
 
@@ -38,13 +82,28 @@ class RuleSpec(NamedTuple):
     def boolean(self) -> bool:
         return len(self.texts) > 1
 
+    @property
+    def text(self) -> str:
+        later = (f" {each}" if each[0] == "!" else f" & {each}" for each in self.texts[1:] if each)
+        return self.texts[0] + "".join(later)
+
+
+class CuttingSpec(NamedTuple):
+    """Text is cut into tokens before it is parsed, with every terminal as a rival."""
+
+    layout: tuple[tuple[int, ...], ...]  # the terminals for Newline, Indent and Dedent, or nothing
+    opening: tuple[int, ...]  # brackets
+    closing: tuple[int, ...]
+
 
 class SyntaxSpec(NamedTuple):
     path: str
     names: tuple[str, ...]
     terminals: tuple[TerminalSpec, ...]
     ignore: tuple[TerminalSpec, ...]
+    cutting: CuttingSpec | None
     start: int
+    root: Kind | None  # the node to put around the start symbol, if that leaves none
     conjuncts: tuple[tuple[int, tuple[int, ...]], ...]  # head and body; the last is S' -> S
     rules: tuple[RuleSpec, ...]
     choices: tuple[tuple[int, ...], ...]  # each symbol's rules, in the order that trees prefer
@@ -88,6 +147,8 @@ class Syntax:
         self.boolean_rules_of: dict[int, list[int]] = {}
         self.rules_with: list[list[int]] = [[] for _ in self.bodies]  # as a positive conjunct
         self.in_boolean_rule: set[int] = set()
+        self.negated = {conjunct for rule in spec.rules for conjunct in rule.negative}
+        self.guards = {each.guard for each in spec.terminals if each.guard is not None}
         for number, rule in enumerate(spec.rules):
             self.rules_of.setdefault(rule.head, []).append(number)
             for conjunct in rule.positive:

@@ -5,6 +5,7 @@ visits a shared node once, and does not recurse.
 """
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from glrbool.runtime.excerpts import quote
@@ -71,6 +72,18 @@ class Token(Span):
         return f"Token({quote(self.text, 60)}, {self.start}..{self.end})"
 
 
+class PlacedToken(Token):
+    """A token without text that has a place of its own, as `Indent` has."""
+
+    __slots__ = ()
+
+
+class GapToken(Token):
+    """Where a gap skipped ignored text. No finished tree holds one."""
+
+    __slots__ = ()
+
+
 class Tree(Span):
     """One rule applied to a span, with a parse of each of the rule's positive conjuncts."""
 
@@ -130,6 +143,12 @@ class Tree(Span):
             else:
                 yield stack.pop()[0]
 
+    def ignored(self) -> list[Token]:
+        """Each piece of ignored text, in order: in the whole input for a root, else in its span."""
+        source = self._source
+        spans = (span for gap in _gaps(self) for span in source.ignored_between(*gap))
+        return [Token(source, start, end) for start, end in spans]
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Tree):
             return NotImplemented
@@ -157,7 +176,8 @@ class Tree(Span):
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_rows, (_rows(self),)
+        splits = ((gap, self._source.ignored_between(*gap)) for gap in _gaps(self))
+        return _from_rows, (_rows(self), {gap: spans for gap, spans in splits if spans != [gap]})
 
     def __repr__(self) -> str:
         label = f" => {self.label}" if self.label else ""
@@ -166,6 +186,23 @@ class Tree(Span):
 
 def _branches(tree: Tree) -> Iterator[Tree]:
     return (child for conjunct in tree.conjuncts for child in conjunct if isinstance(child, Tree))
+
+
+def _gaps(root: Tree) -> Iterator[tuple[int, int]]:
+    """The text between its tokens. Beside a value that a `Transformer` left, that is unknown."""
+    source = root._source
+    start, end = (0, len(source.text)) if source.whole else (root.start, root.end)
+    stack: list[object] = [Token(source, end, end), root]
+    known = True
+    while stack:
+        node = stack.pop()
+        if not isinstance(node, Span):
+            known = False
+        elif node._length or not stack:
+            if known and start < node.start:
+                yield start, node.start
+            start, known = node.start if isinstance(node, Tree) else node.end, True
+            stack += reversed(node.children) if isinstance(node, Tree) else ()
 
 
 def _outline(tree: Tree) -> tuple[object, ...]:
@@ -199,18 +236,27 @@ def adopted(value: Any) -> Any:
     """
     if isinstance(value, Tree) or not hasattr(value, "_kind") or not hasattr(value, "subtrees"):
         return value
-    rows = value.__reduce__()[1][0]
+    rows, *splits = value.__reduce__()[1]
+
+    @cache
+    def own_source(foreign: Any) -> Source:
+        source = Source(foreign.text, foreign.name, foreign.words)
+        source.whole = getattr(foreign, "whole", False)
+        return source
 
     def own(link: Any) -> Any:
         if isinstance(link, int) or not hasattr(link[0], "_length"):
             return link
-        return (Token(*link[0].__reduce__()[1]),)
+        return (Token(own_source(link[0]._source), link[0].start, link[0].end),)
 
-    return _from_rows([(*row[:4], [list(map(own, links)) for links in row[4]]) for row in rows])
+    rows = [(own_source(r[0]), *r[1:4], [list(map(own, links)) for links in r[4]]) for r in rows]
+    return _from_rows(rows, *splits)
 
 
-def _from_rows(rows: list[tuple[Any, ...]]) -> Tree:
+def _from_rows(rows: list[tuple[Any, ...]], splits: dict[Any, Any] | None = None) -> Tree:
     """Pickles name this function."""
+    for source in {row[0] for row in rows} if splits else ():
+        source.splits = {**source.splits, **(splits or {})}
     trees: list[Tree] = []
     for source, start, end, kind, links in rows:
         conjuncts = tuple(

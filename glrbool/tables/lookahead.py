@@ -129,7 +129,7 @@ class Lookaheads:
             unshared = self._decode(bits & ~other)
             kept = (s for s in unshared if any(self._may_agree(s, rival) for rival in rivals))
             bits = bits & other | self._encode(kept)
-        return bits
+        return bits & ~_EMPTY_STRING if rule.needs_text else bits
 
     def _may_agree(self, one: Lookahead, other: Lookahead) -> bool:
         checkpoint()

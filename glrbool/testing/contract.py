@@ -41,6 +41,10 @@ class TableContract:
         """Boolean rules over literals and regexes that match the same text."""
         self._check("terminals")
 
+    def test_conditions(self) -> None:
+        """Rules with `@/regex/` and `!`, which never match the empty string."""
+        self._check("conditions")
+
     def _check(self, family: Family) -> None:
         __tracebackhide__ = True
         chance = random.Random(f"{family} {self.seed}")

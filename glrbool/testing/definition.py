@@ -2,91 +2,228 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 
-from glrbool.grammar.analysis import trimmed
-from glrbool.grammar.model import Grammar, Rule
+from glrbool.grammar.model import Condition, Grammar, Lexis, Rule, Terminal
 
 Span = tuple[int, int]
+Use = tuple[str, bool]  # a symbol, and whether it is written in a lexical rule
+Part = tuple[Use, Span]
+Piece = tuple[set[str], int, int]  # the terminals of one token, and the span of its text
 
 
 class Definition:
     """Solves the grammar's language equations on each span of one text, shortest spans first.
 
     Without negatively fed cycles, any order of updates reaches the one solution (Okhotin 2006,
-    Theorem 1). Precedence is not applied.
+    Theorem 1). Precedence is not applied. Under `%longest` a span counts tokens, not characters.
     """
 
-    def __init__(self, grammar: Grammar, text: str) -> None:
-        self._grammar = trimmed(grammar)
-        self._text = text
-        self._whole = (self._skip(0), len(text))
-        self._holds: dict[Span, set[str]] = {}
-        self._counts: dict[tuple[str, Span], int | float] = {}
-        for length in range(len(text) + 1):
-            for start in range(len(text) + 1 - length):
+    def __init__(
+        self,
+        grammar: Grammar,
+        text: str,
+        conditions: Mapping[str, Callable[[str], object]] | None = None,
+    ) -> None:
+        self._grammar, self._lexis, self._text = grammar, grammar.lexis, text
+        self._functions = conditions or {}
+        plain = replace(grammar, ignore=(), lexis=Lexis())
+        self._inner = {
+            name: Definition(replace(plain, start=name), text, conditions)
+            for name in (*self._lexis.tokens, *self._lexis.ignored)
+        }
+        self._uses = [(grammar.start, False)]
+        for use in self._uses:  # grows
+            symbols = (symbol for rule in self._rules(use[0]) for symbol in rule.symbols)
+            found = dict.fromkeys((symbol, self._is_tight(use)) for symbol in symbols)
+            self._uses += [each for each in found if each not in self._uses]
+        self._pieces = self._cut() if self._lexis.longest else None
+        size = len(text if self._pieces is None else self._pieces)
+        self._whole = (self._skip(0), size)
+        self._holds: dict[Span, dict[Use, int]] = {}  # with the earliest end of its text
+        self._counts: dict[Part, int | float] = {}
+        for length in range(size + 1):
+            for start in range(size + 1 - length):
                 self._solve((start, start + length))
 
     def accepts(self) -> bool:
-        return self._grammar.start in self._holds[self._whole]
+        return bool(self.count())
 
     def count(self) -> int | float:
         """The number of trees, which may be infinite."""
-        return self._count(self._grammar.start, self._whole) if self.accepts() else 0
+        return self._count_conjunct((self._grammar.start,), False, self._whole)
+
+    # Terminals
+
+    def _rules(self, symbol: str) -> tuple[Rule, ...]:
+        is_token = symbol in self._lexis.tokens or symbol in self._lexis.layout
+        return () if is_token else self._grammar.nonterminals.get(symbol, ())
+
+    def _longest(self, name: str, start: int) -> int:
+        holds = self._inner[name]._holds
+        ends = (
+            end for end in range(start, len(self._text) + 1) if (name, False) in holds[start, end]
+        )
+        return max(ends, default=start)
+
+    def _end(self, terminal: str | Terminal, start: int, tight: bool = False) -> int:
+        """Where a terminal's text ends; `start` if it does not match."""
+        if isinstance(terminal, str):
+            if terminal in self._grammar.nonterminals:
+                return self._longest(terminal, start) if terminal in self._inner else start
+            terminal = self._grammar.terminals[terminal]
+        caseless, word = self._lexis.caseless, self._lexis.word
+        folds = (
+            terminal.text
+            and caseless is not None
+            and (not caseless or terminal.spelling in caseless)
+        )
+        found = re.compile(terminal.pattern, re.I if folds else 0).match(self._text, start)
+        if found and terminal.text and word and not tight:
+            edge = terminal.text[-1], self._text[found.end() : found.end() + 1]
+            if all(re.match(word.pattern, character) for character in edge):
+                return start
+        return found.end() if found else start
+
+    def _ignored_end(self, offset: int) -> int:
+        ignored: list[str | Terminal] = [*self._grammar.ignore, *self._lexis.ignored]
+        return max((self._end(each, offset) for each in ignored), default=offset)
 
     def _skip(self, offset: int) -> int:
-        while True:
-            matches = (
-                re.compile(each.pattern).match(self._text, offset) for each in self._grammar.ignore
-            )
-            end = max((found.end() for found in matches if found), default=offset)
-            if end == offset:
-                return offset
+        while not self._lexis.longest and (end := self._ignored_end(offset)) > offset:
             offset = end
+        return offset
+
+    def _cut(self) -> list[Piece]:
+        text, layout = self._text, self._lexis.layout
+        rivals = {s for s, _ in self._uses if not self._rules(s)} | {*self._lexis.tokens}
+        brackets = [each.spelling for each in self._lexis.brackets]
+        pieces: list[Piece] = []
+        offset = depth = 0
+        levels, line = [""], 0 if layout else None  # where a line with no token so far begins
+        while offset < len(text):
+            if offset == line:
+                offset += len(text[offset:]) - len(text[offset:].lstrip(" \t"))
+                level, line = text[line:offset], -1
+                continue
+            ends = {each: self._end(each, offset) for each in rivals}
+            end = max(ends.values(), default=offset)
+            if self._ignored_end(offset) > end:
+                offset = self._ignored_end(offset)
+            elif end == offset and layout and text.startswith(("\n", "\r\n"), offset):
+                offset = text.index("\n", offset) + 1
+                if depth > 0:
+                    offset += len(text[offset:]) - len(text[offset:].lstrip(" \t"))
+                    continue
+                pieces += [({layout[0]}, pieces[-1][2], pieces[-1][2])] if line is None else []
+                line = offset
+            else:
+                if line is not None and level != levels[-1] and level.startswith(levels[-1]):
+                    levels.append(level)
+                    pieces.append(({layout[1]}, offset, offset))
+                while line is not None and levels.pop() != level:
+                    last = pieces[-1][2]
+                    pieces.append(({layout[2]} if level in levels else set(), last, last))
+                    levels = levels or [level]
+                levels += [level] if line is not None else []
+                tied = {each for each in rivals if ends[each] == end > offset}
+                pieces.append((tied, offset, offset := max(end, offset + 1)))
+                depth += bool(tied & {*brackets[::2]}) - bool(depth and tied & {*brackets[1::2]})
+                line = None
+        closing = [*layout[:1] * (line is None), *layout[2:] * (len(levels) - 1)]
+        return pieces + [({name}, pieces[-1][2], pieces[-1][2]) for name in closing]
+
+    def _step(self, use: Use, start: int) -> Span | None:
+        """The position after a terminal, and the end of its text."""
+        if self._pieces is not None:
+            found = self._pieces[start : start + 1]
+            return (start + 1, found[0][2]) if found and use[0] in found[0][0] else None
+        end = self._end(use[0], start, use[1])
+        return (end if use[1] else self._skip(end), end) if end > start else None
+
+    # Rules
+
+    def _is_tight(self, use: Use) -> bool:
+        """Whether nothing is skipped in a symbol's rules."""
+        return use[1] if use[0] in self._grammar.helpers else use[0] in self._lexis.lexical
 
     def _solve(self, span: Span) -> None:
-        holds = self._holds[span] = set()
-        for symbol, terminal in self._grammar.terminals.items():
-            found = re.compile(terminal.pattern).match(self._text, span[0])
-            if found and found[0] and self._skip(found.end()) == span[1]:
-                holds.add(symbol)
+        holds = self._holds[span] = {}
         changed = True
         while changed:
             changed = False
-            for head, rules in self._grammar.nonterminals.items():
-                if any(self._satisfied(rule, span) for rule in rules) != (head in holds):
-                    holds ^= {head}
+            for use in self._uses:
+                if self._rules(use[0]):
+                    ends = [
+                        self._text_end(r, self._is_tight(use), span) for r in self._rules(use[0])
+                    ]
+                else:
+                    step = self._step(use, span[0])
+                    ends = [step[1]] if step and step[0] == span[1] else []
+                end = min((each for each in ends if each is not None), default=None)
+                if end != holds.get(use):
+                    holds.pop(use, None)
+                    holds.update({} if end is None else {use: end})
                     changed = True
 
-    def _satisfied(self, rule: Rule, span: Span) -> bool:
-        return all(self._matches(c.body, span) for c in rule.positive) and not any(
-            self._matches(c.body, span) for c in rule.negative
+    def _text_end(self, rule: Rule, tight: bool, span: Span) -> int | None:
+        """The earliest end of a rule's text on a span; None if it does not hold there."""
+        first, *others = (list(self._splits(c.body, tight, span)) for c in rule.conjuncts)
+        signs = [True] * (len(rule.positive) - 1) + [False] * len(rule.negative)
+        if not first or list(map(bool, others)) != signs:
+            return None
+        taken = ([(use, s) for use, s in parts if s[0] < s[1]] for parts in first)
+        texts = [(p[0][1][0], self._holds[p[-1][1]][p[-1][0]]) if p else (0, 0) for p in taken]
+        end = min(end for _, end in texts)
+        start = span[0] if not self._pieces or span[0] == span[1] else self._pieces[span[0]][1]
+        passes = (
+            self._passes(each, tight, span, self._text[start:end]) for each in rule.conditions
         )
+        return end if all(passes) else None
 
-    def _matches(self, body: tuple[str, ...], span: Span) -> bool:
-        return next(self._splits(body, span), None) is not None
+    def _passes(self, condition: Condition, tight: bool, span: Span, text: str) -> bool:
+        if span[0] == span[1]:
+            return False
+        if condition.test == "regex":
+            return bool(re.fullmatch(condition.arguments[0], text)) != condition.negated
+        if condition.test == "named":
+            return bool(self._functions[condition.arguments[0]](text)) != condition.negated
+        if not condition.symbols:
+            rest = self._text[span[1] :] if self._pieces is None else self._pieces[span[1] :]
+            return all(not isinstance(each, str) and each[1] == each[2] for each in rest)
+        symbols = list(condition.symbols)
+        for symbol in symbols:  # grows
+            symbols += {s for rule in self._rules(symbol) for s in rule.symbols} - {*symbols}
+        return not any(self._step((s, tight), span[1]) for s in symbols if not self._rules(s))
 
-    def _splits(self, body: tuple[str, ...], span: Span) -> Iterator[list[Span]]:
+    def _splits(self, body: tuple[str, ...], tight: bool, span: Span) -> Iterator[list[Part]]:
         start, end = span
-        if not body and start == end:
-            yield []
-        for middle in range(start, end + 1) if body else ():
-            if body[0] in self._holds[start, middle]:
-                yield from (
-                    [(start, middle), *rest] for rest in self._splits(body[1:], (middle, end))
-                )
+        if not body:
+            yield from [[]] * (start == end)
+            return
+        use = (body[0], tight)
+        if self._rules(body[0]) and tight and not self._is_tight(use):
+            start = self._skip(start)
+        for middle in range(start, end + 1):
+            after = middle if tight or not self._is_tight(use) else self._skip(middle)
+            if use in self._holds[start, middle] and after <= end:
+                for rest in self._splits(body[1:], tight, (after, end)):
+                    yield [(use, (start, middle)), *rest]
 
-    def _count(self, symbol: str, span: Span) -> int | float:
-        if symbol in self._grammar.terminals:
+    def _count(self, part: Part) -> int | float:
+        use, span = part
+        if not self._rules(use[0]):
             return 1
-        if (symbol, span) not in self._counts:
-            self._counts[symbol, span] = math.inf  # the count of whatever meets this inside itself
-            self._counts[symbol, span] = sum(
-                math.prod(self._count_conjunct(conjunct.body, span) for conjunct in rule.positive)
-                for rule in self._grammar.nonterminals[symbol]
-                if self._satisfied(rule, span)
+        if part not in self._counts:
+            tight = self._is_tight(use)
+            self._counts[part] = math.inf  # the count of whatever meets this inside itself
+            self._counts[part] = sum(
+                math.prod(self._count_conjunct(each.body, tight, span) for each in rule.positive)
+                for rule in self._rules(use[0])
+                if self._text_end(rule, tight, span) is not None
             )
-        return self._counts[symbol, span]
+        return self._counts[part]
 
-    def _count_conjunct(self, body: tuple[str, ...], span: Span) -> int | float:
-        return sum(math.prod(map(self._count, body, spans)) for spans in self._splits(body, span))
+    def _count_conjunct(self, body: tuple[str, ...], tight: bool, span: Span) -> int | float:
+        return sum(math.prod(map(self._count, parts)) for parts in self._splits(body, tight, span))

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Literal
 
-Family = Literal["context-free", "boolean", "terminals"]
+Family = Literal["context-free", "boolean", "terminals", "conditions"]
 Sketch = list[tuple[str, list[tuple[bool, tuple[str, ...]]]]]  # heads with (negated, body) pairs
 
 _LETTERS = ['"a"', '"b"']
 _OVERLAPPING = [*_LETTERS, '"ab"', "/a+/", "/[ab]/", "/[ab]+/", "/b*/", "/a(?!b)/"]
+_LOOKING = [*_LETTERS, *_LETTERS, '"a" !"b"', '"b" !("a" | "b")', "/[ab]/ !/./s"]
+_TESTS = ["@/a.*/", "@/.*b/", "@/..?/", r"@/(.).*\1/"]
 
 
 def sketch(chance: random.Random, family: Family) -> Sketch:
     names = "SAB"[: chance.randint(1, 3)]
-    terminals = _OVERLAPPING if family == "terminals" else _LETTERS
+    terminals = {"terminals": _OVERLAPPING, "conditions": _LOOKING}.get(family, _LETTERS)
 
     def body() -> tuple[str, ...]:
         length = chance.choice([0, 1, 1, 2, 2, 2, 3])
@@ -24,7 +26,10 @@ def sketch(chance: random.Random, family: Family) -> Sketch:
 
     def rule() -> list[tuple[bool, tuple[str, ...]]]:
         others = 0 if family == "context-free" else chance.choice([0, 0, 1, 1, 2])
-        return [(False, body()), *((chance.random() < 0.65, body()) for _ in range(others))]
+        conjuncts = [(False, body()), *((chance.random() < 0.65, body()) for _ in range(others))]
+        if family == "conditions" and chance.random() < 0.4:
+            conjuncts.append((chance.random() < 0.3, (chance.choice(_TESTS),)))
+        return conjuncts
 
     return [(name, rule()) for name in names for _ in range(chance.randint(1, 3))]
 

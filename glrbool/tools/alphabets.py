@@ -1,6 +1,6 @@
 """From grammars to the characters over which their words are tried."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
 
@@ -8,6 +8,7 @@ from glrbool.grammar.analysis import reachable, trimmed
 from glrbool.grammar.model import Grammar, Terminal
 from glrbool.regex.characters import CharacterSet, partition, union
 from glrbool.regex.facts import regex_facts
+from glrbool.rewrite.literals import adjust_literals
 from glrbool.runtime.limits import checkpoint
 
 _MOST_NAMED = 128  # characters of a class that counts as spelled out
@@ -15,7 +16,16 @@ _PLAIN = [(0x61, 0x7A), (0x30, 0x39), (0x20, 0x7E), (0xA1, 0xD7FF), (0, 0x10FFFF
 
 
 def _terminals(grammar: Grammar) -> list[Terminal]:
-    return [*trimmed(grammar).terminals.values(), *grammar.ignore]
+    """Those that take text, inside tokens or outside, in each case that they allow."""
+    grammar = adjust_literals(replace(trimmed(grammar), lexis=replace(grammar.lexis, word=None)))
+    return [*grammar.terminals.values(), *grammar.ignore]
+
+
+def _onlookers(grammar: Grammar) -> list[Terminal]:
+    """The patterns that take no text, but tell characters apart."""
+    conditions = (each for rule in grammar.rules for each in rule.conditions)
+    regexes = [Terminal("", each.arguments[0]) for each in conditions if each.test == "regex"]
+    return regexes + [each for each in (grammar.lexis.word, *grammar.lexis.brackets) if each]
 
 
 def _classes(terminals: Iterable[Terminal]) -> set[CharacterSet]:
@@ -27,13 +37,15 @@ def _classes(terminals: Iterable[Terminal]) -> set[CharacterSet]:
     return classes
 
 
-def samples(grammars: Iterable[Grammar]) -> list[str]:
+def samples(grammars: Sequence[Grammar]) -> list[str]:
     """One character of each kind that the grammars can take and tell from the others."""
     terminals = [terminal for grammar in grammars for terminal in _terminals(grammar)]
     classes = _classes(terminals)
     used = union(classes)
+    onlookers = [terminal for grammar in grammars for terminal in _onlookers(grammar)]
+    classes |= _classes(onlookers)
     each = 1
-    if not all(terminal.self_contained for terminal in terminals):
+    if not all(terminal.self_contained for terminal in terminals + onlookers):
         # Anchors see word characters and line feeds, and a back-reference sees that two differ.
         classes |= _classes([Terminal("", r"\w\n(?a:\w)")])
         each = 2

@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from glrbool.diagnostics import GrammarError, PluginError
-from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar, Rule
 from glrbool.host.registry import Registry
 from glrbool.pipeline import Choices, Pipeline
+from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.errors import LimitError
 from glrbool.runtime.excerpts import listing
 from glrbool.runtime.limits import deadline
@@ -30,11 +30,20 @@ def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) 
     """A verdict for each class, with a reason for each no. `title` names the grammar."""
     if choices.limits.timeout is None:
         choices = choices._replace(limits=replace(choices.limits, timeout=_SECONDS))
-    rules = trimmed(grammar).rules
+    rules = make_tokens(grammar).rules
     negating = next((rule for rule in rules if rule.negative), None)
-    joining = next((rule for rule in rules if rule.conjuncts[1:]), None)
+    joining = next((rule for rule in rules if rule.conjuncts[1:] or rule.conditions), None)
     verdicts = [
-        Verdict("context-free", "", not joining, _uses(grammar, joining, "several conjuncts")),
+        Verdict(
+            "context-free",
+            "",
+            not joining,
+            _uses(
+                grammar,
+                joining,
+                "several conjuncts" if joining and joining.conjuncts[1:] else "a condition",
+            ),
+        ),
         Verdict("conjunctive", "", not negating, _uses(grammar, negating, "a negation")),
         Verdict("Boolean", "", True),
     ]

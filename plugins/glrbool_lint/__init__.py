@@ -4,7 +4,7 @@ from glrbool import hookimpl
 from glrbool.plugin import Check
 from glrbool_lint.contradictions import contradiction
 from glrbool_lint.cycles import infinite_ambiguity, negatively_fed_cycle
-from glrbool_lint.usage import empty_language, swallowed_terminal, unused_rule
+from glrbool_lint.usage import empty_language, posix_class, swallowed_terminal, unused_rule
 
 
 @hookimpl
@@ -16,4 +16,5 @@ def glrbool_checks() -> dict[str, Check]:
         "infinite-ambiguity": Check(infinite_ambiguity),
         "contradiction": Check(contradiction),
         "swallowed-terminal": Check(swallowed_terminal),
+        "posix-class": Check(posix_class),
     }

@@ -37,6 +37,8 @@ class _Facts:
         for conjunct in rule.positive:
             if conjunct in rule.negative:
                 return f"`{conjunct.text}` is both required and forbidden"
+        if self._grammar.lexis.lines():  # then a terminal does not simply match its own text
+            return ""
         for one, other in combinations(rule.positive, 2):
             if reason := self._difference(one, other) or self._difference(other, one):
                 return f"`{one.text}` and `{other.text}` {reason}"
@@ -105,9 +107,7 @@ class _Facts:
         found: dict[str, Words] = {s: frozenset([(t.literal,)]) for s, t in terminals if t.literal}
         for head in self._bottom_up:
             rules = self._grammar.nonterminals[head]
-            parts = [
-                None if r.conjuncts[1:] else _product(r.positive[0].body, found) for r in rules
-            ]
+            parts = [_product(r.positive[0].body, found) if r.is_plain else None for r in rules]
             if None not in parts:
                 found[head] = frozenset(word for part in parts for word in part or ())
         return found

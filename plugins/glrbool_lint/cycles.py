@@ -1,6 +1,6 @@
 """Checks of cycles: chains from a nonterminal to itself (Okhotin 2006, Definitions 8 and 9)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -17,17 +17,22 @@ from glrbool.plugin import (
     nullable,
     productive,
     reachable,
+    scopes,
 )
 
 if TYPE_CHECKING:
     import networkx as nx
 
 
-def negatively_fed_cycle(grammar: Grammar) -> Iterator[Diagnostic]:
+def negatively_fed_cycle(grammar: Grammar) -> Iterable[Diagnostic]:
+    return dict.fromkeys(each for scope in scopes(grammar) for each in _fed(scope, grammar))
+
+
+def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
     found = list(fed_cycles(grammar))
     if not found:
         return
-    chains, used = link_graph(grammar, links(grammar, nullable(grammar))), reachable(grammar)
+    chains, used = link_graph(grammar, links(grammar, nullable(grammar))), reachable(whole)
     for members, path, rule, _ in found:
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
         label = "the negation"
@@ -46,6 +51,7 @@ def negatively_fed_cycle(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def infinite_ambiguity(grammar: Grammar) -> Iterator[Diagnostic]:
+    grammar = scopes(grammar)[0]  # a token has one tree, however its rules read it
     alive = productive(grammar) | grammar.terminals.keys()
 
     def can_repeat(link: Link) -> bool:

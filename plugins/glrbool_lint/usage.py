@@ -2,9 +2,27 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from glrbool import Diagnostic, Grammar
-from glrbool.plugin import Lookaheads, listing, productive, reachable
+from glrbool.plugin import Lookaheads, listing, productive, reachable, scopes
+
+_POSIX = {
+    "alnum": r"\p{L}\p{Nd}",
+    "alpha": r"\p{L}",
+    "ascii": r"\x00-\x7f",
+    "blank": r"\t\p{Zs}",
+    "cntrl": r"\p{Cc}",
+    "digit": "0-9",
+    "graph": "!-~",
+    "lower": r"\p{Ll}",
+    "print": " -~",
+    "punct": r"\p{P}\p{S}",
+    "space": r"\s",
+    "upper": r"\p{Lu}",
+    "word": r"\w",
+    "xdigit": "0-9A-Fa-f",
+}
 
 
 def unused_rule(grammar: Grammar) -> Iterator[Diagnostic]:
@@ -23,6 +41,9 @@ def unused_rule(grammar: Grammar) -> Iterator[Diagnostic]:
 def empty_language(grammar: Grammar) -> Iterator[Diagnostic]:
     alive = productive(grammar) | grammar.terminals.keys()
     beginnings = Lookaheads(grammar, 1)
+    if grammar.lexis.lines():  # then how two conjuncts start is not plain from their terminals
+        firsts = (replace(rule, positive=rule.positive[:1]) for rule in grammar.rules)
+        beginnings = Lookaheads(grammar.with_rules(firsts), 1)
     for name, rules in grammar.nonterminals.items():
         if name in grammar.helpers or beginnings.first([name]):
             continue
@@ -36,6 +57,9 @@ def empty_language(grammar: Grammar) -> Iterator[Diagnostic]:
         elif others := [symbol for symbol in blockers if symbol != name]:
             reason = f"it needs {listing(others)}, which can match nothing either"
             help = f"give {others[0]} an alternative that can finish"
+        elif all(rule.needs_text for rule in rules):
+            reason = "a condition never holds on the empty string"
+            help = "give the condition some text to test, or remove it"
         else:
             reason = "its conjuncts never agree on how the text starts"
             help = "change a conjunct, or write `|` if either one should do"
@@ -46,9 +70,16 @@ def empty_language(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
+    if grammar.lexis.longest or grammar.lexis.lexical:  # then a terminal may come before skipping
+        return
+    grammar = scopes(grammar)[0]
     # A pattern that looks around may or may not match, depending on text that is not known here.
-    ignored = [terminal for terminal in grammar.ignore if terminal.self_contained]
+    ignored = [
+        t for t in grammar.ignore if t.self_contained and not (t.text and grammar.lexis.word)
+    ]
     for symbol, terminal in grammar.terminals.items() if ignored else ():
+        if terminal.text and grammar.lexis.caseless is not None:
+            continue
         takers = [
             next((i for i in ignored if (m := re.match(i.pattern, opening)) and m.end()), None)
             for opening in terminal.openings()
@@ -61,4 +92,27 @@ def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
                 f"{terminal.spelling} can never match: %ignore {listing(names)} takes it first",
                 symbols=[terminal.spelling],
                 help="narrow the %ignore so that it leaves this text, or remove the terminal",
+            )
+
+
+def posix_class(grammar: Grammar) -> Iterator[Diagnostic]:
+    uses = [
+        (each.spelling, grammar.places.get(s))
+        for s, each in grammar.terminals.items()
+        if not each.text
+    ]
+    others = (each for each in (*grammar.ignore, grammar.lexis.word) if each and not each.text)
+    uses += [(each.spelling, grammar.places.get(each.spelling)) for each in others]
+    uses += [
+        (c.text, c.place) for rule in grammar.rules for c in rule.conditions if c.test == "regex"
+    ]
+    for spelling, place in dict.fromkeys(uses):
+        found = re.search(rf"(?<!\\)\[:\^?({'|'.join(_POSIX)}):\]", spelling)
+        if found and place:
+            yield Diagnostic.at(
+                place,
+                "posix-class",
+                f"Python's `re` has no POSIX classes: it reads {found[0]} as single characters",
+                symbols=[spelling],
+                help=f"write {_POSIX[found[1]]} inside the brackets",
             )

@@ -1,16 +1,17 @@
 """The `networkx` engine: runs the stack, and reads a chart or a trace from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
 
-from glrbool.compile.numbering import NumberedGrammar
 from glrbool.engines.gss.stack import Action, Arc, Stack
 from glrbool.engines.gss.trace import Step, Trace
-from glrbool.grammar.feeding import refuse_fed_cycles
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.front import Backend
+from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits
+from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 from glrbool.tables.table import Table
@@ -21,22 +22,20 @@ class NetworkxEngine:
 
     def __init__(
         self,
-        numbered: NumberedGrammar,
+        program: Program,
+        symbols: list[str],
         table: Table,
         limits: Limits,
         general: Callable[[], Backend],
     ) -> None:
         self._general = general
-        refuse_fed_cycles(numbered.grammar, self_negating_only=False)
         self._table = table
-        self._symbols = list(numbered.symbols)
-        self._program = numbered.program(table)
+        self._symbols = symbols
+        self._program = program
         self._limits = limits
 
-    def _stack(
-        self, source: Source, observer: Callable[[Action, Arc, int, int], None] | None = None
-    ) -> Stack:
-        return Stack(self._program, Scanner(self._program.lexicon, source), observer)
+    def _stack(self, source: Source) -> Stack:
+        return Stack(self._program, scanner_for(self._program.lexicon, source))
 
     def recognise(self, source: Source) -> bool:
         return self._stack(source).run()
@@ -52,16 +51,29 @@ class NetworkxEngine:
 
     def trace(self, source: Source) -> Trace:
         steps = []
+        scanner = scanner_for(self._program.lexicon, source)
+        text, offsets = _laid_out(scanner)
 
         def record(action: Action, arc: Arc, symbol: int, round: int) -> None:
-            start, end = (min(vertex.position, len(source.text)) for vertex in arc)
+            start, end = (offsets[vertex.position] for vertex in arc)
             steps.append(
                 Step(action, self._symbols[symbol], start, end, round, arc[0][1], arc[1][1])
             )
 
-        stack = self._stack(source, record)
-        accepted = stack.run()
-        return Trace(source.text, stack.scanner.first, accepted, tuple(steps), self._table)
+        accepted = Stack(self._program, scanner, record).run()
+        return Trace(text, offsets[scanner.first], accepted, tuple(steps), self._table)
+
+
+def _laid_out(scanner: Scanner) -> tuple[str, Sequence[int]]:
+    """A text in which each position has an offset of its own, and those offsets.
+
+    A token without text that shares its place with the next one gets a dot.
+    """
+    if not scanner.starts:
+        return scanner.text, range(scanner.stop + 1)
+    pieces = [scanner.text[: scanner.starts[0]]]
+    pieces += [scanner.text[start:end] or "·" for start, end in pairwise(scanner.starts)]
+    return "".join(pieces), list(accumulate(map(len, pieces)))
 
 
 def _chart(stack: Stack) -> Chart:
@@ -71,7 +83,7 @@ def _chart(stack: Stack) -> Chart:
     where the look-ahead cannot follow it.
     """
     graph, syntax = stack.graph, stack.program.syntax
-    chart = Chart(syntax, stack.scanner.source)
+    chart = Chart(syntax, stack.scanner)
     arcs = [(stack.source, stack.goal)]
     seen = set(arcs)
     for origin, target in arcs:  # grows

@@ -5,12 +5,15 @@ several characters and overlap: the look-ahead is a set, and a shift lands in so
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple
 
 import networkx as nx
 
+from glrbool.runtime.glr.endings import Endings
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.scanner import Scanner
 
 Action = Literal["shift", "reduce", "invalidate"]
@@ -62,8 +65,7 @@ class Stack:
 
     def _shift_phase(self, position: int) -> None:
         top = self._layers.pop(position)
-        wanted = {symbol for vertex in top for symbol in self.program.row(vertex.state).transitions}
-        for terminal, (end, after) in self.scanner.match_any(position, wanted).items():
+        for terminal, (end, after) in self.scanner.match_any(position).items():
             for vertex in sorted(top):
                 if terminal in self.program.row(vertex.state).transitions:
                     arc = (vertex, self.delta(vertex, terminal, after))
@@ -73,13 +75,18 @@ class Stack:
     def _reduction_phase(self, position: int) -> None:
         top = self._layers[position]
         shifted = list(top)
+        shifts = [(self.graph.edges[arc]["symbol"], arc[0]) for arc in self.graph.in_edges(shifted)]
         lookahead = self.scanner.paths(position, self.program.k)
         rules = self.program.syntax.rules
         present: dict[Arc, list[int]] = {}
         round = 0
         while True:
             round += 1
-            valid = self._valid_arcs(self._gather_conjuncts(position, lookahead), position)
+            held = {(number, arc[0].position) for arc in present for number in present[arc]}
+            endings = Endings(
+                self.program, self.scanner, shifts, lambda each: each, self.graph.predecessors, held
+            )
+            valid = self._valid_arcs(self._gather_conjuncts(position, lookahead), position, endings)
             reduced, invalidated = valid.keys() - present.keys(), present.keys() - valid.keys()
             for arc in sorted(reduced):
                 self._add("reduce", arc, rules[valid[arc][0]].head, round)
@@ -123,13 +130,24 @@ class Stack:
             found.append({before for each in found[-1] for before in self.graph.predecessors(each)})
         return found
 
-    def _valid_arcs(self, gathered: dict[int, set[Vertex]], position: int) -> dict[Arc, list[int]]:
+    def _valid_arcs(
+        self, gathered: dict[int, set[Vertex]], position: int, endings: Endings[Vertex]
+    ) -> dict[Arc, list[int]]:
         syntax = self.program.syntax
         valid: dict[Arc, list[int]] = {}
         for number in {n for conjunct in gathered for n in syntax.rules_with[conjunct]}:
             rule = syntax.rules[number]
             vertices = set.intersection(*(gathered.get(c, set()) for c in rule.positive))
             for vertex in vertices.difference(*(gathered.get(c, ()) for c in rule.negative)):
-                arc = (vertex, self.delta(vertex, rule.head, position))
-                valid.setdefault(arc, []).append(number)
+                if not rule.conditions or self._passes(number, vertex.position, position, endings):
+                    arc = (vertex, self.delta(vertex, rule.head, position))
+                    valid.setdefault(arc, []).append(number)
         return valid
+
+    def _passes(self, number: int, start: int, end: int, endings: Endings[Vertex]) -> bool:
+        """Conditions are facts of the input, so they change nothing in the paper's argument."""
+        rule = self.program.syntax.rules[number]
+        if start == end:
+            return number in self.program.syntax.empty_rules
+        ending = partial(endings.text_end, rule.positive[0], start)
+        return failed_condition(self.scanner, rule, start, end, ending) is None

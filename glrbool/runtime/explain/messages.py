@@ -1,8 +1,11 @@
 """The wording of a `ParseError`, once its place and cause are known."""
 
+from collections.abc import Iterator
+
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import LONGEST_MARK, frame, listing, quote
 from glrbool.runtime.glr.graph import Failure
+from glrbool.runtime.scan.cut_scanner import CutScanner
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax
 
@@ -32,11 +35,9 @@ def describe_forbidden(
     index = failure.matched.index(True, len(rule.positive))
     text = scanner.between(failure.start, failure.end)
     message = f"{quote(text, 40)} is forbidden in {rule.owner} by `{rule.texts[index]}`"
-    note = (
-        f"note: {syntax.spec.path}, line {rule.lines[index]}: "
-        f"{rule.owner} has `{' & '.join(rule.texts)}`"
-    )
-    return error_at(scanner, (failure.start, failure.start + len(text)), message, [note], expected)
+    note = f"note: {syntax.spec.path}, line {rule.lines[index]}: {rule.owner} has `{rule.text}`"
+    start = scanner.offset(failure.start)
+    return error_at(scanner, (start, start + len(text)), message, [note], expected)
 
 
 def describe_unexpected(
@@ -49,18 +50,23 @@ def describe_unexpected(
 ) -> ParseError:
     terminals, matches = syntax.spec.terminals, scanner.match_any(position)
     expected = [terminal for terminal in expected if terminal not in matches] or expected
-    notes = []
+    notes: list[str] = []
+    start = scanner.offset(position)
     if position == scanner.stop:
-        end, found = position, "end of input"
-    elif scanner.words is not None:
-        end = scanner.words[position][0]
-        found = quote(scanner.text[position:end], 40)
+        end, found = start, "end of input"
     else:
-        end = max((span[0] for span in matches.values()), default=position + 1)
-        found = quote(scanner.text[position:end], 40)
-        begun = set(scanner.lexicon.starting_with(scanner.text[position])).intersection(expected)
-        if broken := sorted({terminals[t].display_name for t in begun - matches.keys()}):
-            notes.append(f"note: {listing(broken)} can start here, but the rest does not fit it")
+        cut = isinstance(scanner, CutScanner)
+        ends = (span[0] for span in matches.values())
+        end = scanner.text_end(0, position) if cut else max([start + 1, *ends])
+        found = quote(scanner.text[start:end], 40)
+        if isinstance(scanner, CutScanner) and scanner.fault and not matches:
+            return error_at(scanner, (start, end), scanner.fault, [], expected)
+        if labels := scanner.source.labels:
+            found = labels[position] if start == end else found
+        elif start == end and matches:
+            found = terminals[min(matches)].display_name
+        if start < end and scanner.source.words is None:
+            notes += _near_misses(scanner, start, end, set(expected) - matches.keys())
     names = sorted({terminals[terminal].display_name for terminal in expected})
     names += ["the end of the input"] * can_end
     message = f"unexpected {found}" + (f"; expected {listing(names)}" if names else "")
@@ -71,7 +77,22 @@ def describe_unexpected(
             message = f"{text} does not match {syntax.rules[mismatch.rule].owner}"
     elif not names:
         notes.append("note: the grammar allows nothing here, not even the end of the input")
-    return error_at(scanner, (position, end), message, notes, expected)
+    return error_at(scanner, (start, end), message, notes, expected)
+
+
+def _near_misses(scanner: Scanner, start: int, end: int, expected: set[int]) -> Iterator[str]:
+    """Notes on the expected terminals that begin as the text does."""
+    lexicon, outrun, broken = scanner.lexicon, set[str](), set[str]()
+    for number in expected.intersection(lexicon.starting_with(scanner.text[start])):
+        found = lexicon.matcher(lexicon.terminals[number])(scanner.text, start)
+        (outrun if found and found.end() > start else broken).add(
+            lexicon.terminals[number].display_name
+        )
+    if outrun:
+        longer = quote(scanner.text[start:end], 40)
+        yield f"note: {listing(sorted(outrun))} would fit, but the token is the longer {longer}"
+    if broken:
+        yield f"note: {listing(sorted(broken))} can start here, but the rest does not fit it"
 
 
 def _disagreement(syntax: Syntax, failure: Failure) -> str:

@@ -86,6 +86,7 @@ def _expectations(graph: Graph) -> tuple[list[int], bool]:
         needed = Liveness(trial).needs(negative=False).arcs
         nodes = [node for node in nodes if node in needed]
     expected = sorted({node.state.symbol for node in nodes})
+    expected = [terminal for terminal in expected if lexicon.terminals[terminal].role != "gap"]
 
     def may_overlap(one: int, other: int) -> bool:
         for left, right in (one, other), (other, one):
@@ -147,7 +148,8 @@ def _empty_failure(graph: Graph) -> Failure | None:
             continue
         matched = [syntax.derives_empty(syntax.bodies[c]) for c in rule.positive + rule.negative]
         targets = [s.after(rule.head) for s in layer if rule.head in s.row.transitions]
-        if all(matched[: len(rule.positive)]) and any(
+        forbidden = all(matched[: len(rule.positive)]) and any(matched[len(rule.positive) :])
+        if forbidden and any(
             state.shiftable & ahead or (state is graph.program.accepting and END in ahead)
             for state in targets
         ):
@@ -163,4 +165,6 @@ def _in_order(graph: Graph, failures: list[Failure]) -> list[Failure]:
         mismatch = not all(failure.matched[: len(rule.positive)])
         return mismatch, -failure.start, graph.syntax.spec.ranks[rule.head], failure.rule
 
-    return sorted(set(failures), key=order)
+    # The conditions around gaps have no text: they are not the user's, and explain nothing.
+    written = {each for each in failures if graph.syntax.rules[each.rule].texts[-1]}
+    return sorted(written, key=order)

@@ -12,8 +12,8 @@ _READING_ROWS = 12
 
 
 def describe_ambiguity(syntax: Syntax, scanner: Scanner, ambiguity: Ambiguity) -> AmbiguityError:
-    source, start = scanner.source, min(ambiguity.start, len(scanner.text))
-    text = scanner.between(start, start + ambiguity.length)
+    source, start = scanner.source, scanner.offset(ambiguity.start)
+    text = scanner.between(ambiguity.start, ambiguity.start + ambiguity.length)
     owner = syntax.rules[ambiguity.choices[0][0]].owner
     message = f"the input is ambiguous: {owner} can read {quote(text, 40)} in more than one way"
     left, right = (_reading(syntax, scanner, choice) for choice in ambiguity.choices)
@@ -33,10 +33,7 @@ def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
     rule = syntax.rules[choice[0]]
     name = syntax.spec.names[rule.head]
     label = f" => {rule.kind[1]}" if rule.kind and rule.kind[1] else ""
-    if name == rule.owner:
-        title = f"{name} -> {' & '.join(rule.texts)}{label}"
-    else:
-        title = f"{name} in {rule.owner}"
+    title = f"{name} -> {rule.text}{label}" if name == rule.owner else f"{name} in {rule.owner}"
     parts = [
         (printable(syntax.spec.names[symbol]), quote(scanner.between(start, end), 24))
         for conjunct, cuts in zip(rule.positive, choice[1], strict=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from glrbool.runtime.forest.nodes import Value
 from glrbool.runtime.limits import checkpoint
-from glrbool.runtime.source import Source
+from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax
 from glrbool.runtime.tree import Token
 
@@ -19,9 +19,9 @@ _FEW = 4  # up to here positions are kept in a tuple, which is a quarter the siz
 
 
 class Chart:
-    def __init__(self, syntax: Syntax, source: Source) -> None:
+    def __init__(self, syntax: Syntax, scanner: Scanner) -> None:
         self.syntax = syntax
-        self.source = source
+        self.scanner = scanner
         self.held: set[tuple[int, int, int]] = set()  # rule, start, end
         self.values: dict[tuple[int, int, int], Value] = {}  # made by the plain loop
         self.postponed: dict[tuple[int, int], list[Callable[[], None]]] = {}
@@ -74,7 +74,7 @@ class Chart:
     def token(self, terminal: int, start: int, end: int) -> Token:
         made: Token | None = self.values.get((terminal, start, end))
         text_end = self._text_ends.get(start * self._size + terminal, end)
-        return made or Token(self.source, start, text_end)
+        return made or self.scanner.token(terminal, start, text_end)
 
     def ends(self, symbol: int, start: int) -> Collection[int]:
         known: Collection[int] | None = self._ends.get(start * self._size + symbol)

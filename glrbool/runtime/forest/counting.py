@@ -19,7 +19,7 @@ class TreeCounter:
         self._chart = chart
         self._syntax = chart.syntax
         self._limits = limits
-        self._width = len(chart.source.text) + 2
+        self._width = chart.scanner.stop + 2
         self._counts: dict[int, int] = {}  # by (part * width + start) * width + end
         self._runs: dict[int, tuple[int, ...]] = {}
         self._numbers: dict[tuple[int, ...], int] = {}

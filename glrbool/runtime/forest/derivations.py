@@ -138,7 +138,7 @@ class Derivations:
         else:
             rest = iter(values)
             conjuncts = [tuple(islice(rest, len(cuts) - 1)) for cuts in splits]
-        return make_value(self._chart.source, self._syntax.rules[number], goal[1], conjuncts)
+        return make_value(self._chart.scanner, self._syntax.rules[number], goal[1], conjuncts)
 
     def _parts(self, goal: Goal, choice: Choice) -> list[Goal]:
         syntax = self._syntax

@@ -45,7 +45,7 @@ class Forest:
         return cls(chart.syntax, scanner, limits, value, others)
 
     def _root(self, value: Value) -> Tree:
-        return make_root(self._syntax, self._scanner.source, self._span[1], value)
+        return make_root(self._syntax, self._scanner, value)
 
     @cached_property
     def _chart(self) -> Chart:

@@ -6,11 +6,13 @@ whichever way its rule recurses.
 """
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Any
 
+from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import RuleSpec, Syntax
-from glrbool.runtime.tree import Kind, Token, Tree
+from glrbool.runtime.tree import GapToken, Kind, PlacedToken, Token, Tree
 
 Value = Any
 Children = tuple[Tree | Token, ...]
@@ -29,22 +31,38 @@ def flatten(rope: tuple[Value, ...]) -> Children:
     return tuple(children)
 
 
-def settle(children: Children, start: int) -> Children:
+def settle(children: Children, start: int) -> tuple[Children, int]:
     """Put each empty child at the end of the child before it, or else at its parent's start.
 
-    An empty node could stand anywhere in a run of ignored text. This keeps it in its parent.
+    An empty node could stand anywhere in a run of ignored text. This keeps it in its parent. Gaps
+    are dropped, and the start that is given back lies after any that came first.
     """
-    placed = []
+    placed: list[Tree | Token] = []
+    offset = None
     for child in children:
-        if child._length:
-            start = child.start + child._length
-        elif child.start != start:
-            child = _moved(child, start)
-        placed.append(child)
-    return tuple(placed)
+        if child._length or _is_placed(child):
+            if offset is None:
+                start = child.start
+                placed = [_moved(each, start) for each in placed]
+            offset = child.start + child._length
+            placed.append(child)
+        elif type(child) is not GapToken:
+            placed.append(child if offset is None else _moved(child, offset))
+    return tuple(placed if offset is not None else [_moved(each, start) for each in placed]), start
+
+
+def _is_placed(empty: Tree | Token) -> bool:
+    """Whether a node without text holds a token of the input, which has a place of its own."""
+    if not isinstance(empty, Tree):
+        return type(empty) is PlacedToken
+    if len(children := empty.children) < 2 and not (children and isinstance(children[0], Tree)):
+        return bool(children) and type(children[0]) is PlacedToken
+    return any(type(leaf) is PlacedToken for tree in empty.subtrees() for leaf in tree.children)
 
 
 def _moved(empty: Tree | Token, offset: int) -> Tree | Token:
+    if empty.start == offset:
+        return empty
     source = empty._source
     token = Token(source, offset, offset)
     copies: dict[int, Tree | Token] = {}
@@ -55,8 +73,9 @@ def _moved(empty: Tree | Token, offset: int) -> Tree | Token:
 
 
 def make_value(
-    source: Source, rule: RuleSpec, start: int, conjuncts: Sequence[tuple[Value, ...]]
+    scanner: Scanner, rule: RuleSpec, position: int, conjuncts: Sequence[tuple[Value, ...]]
 ) -> Value:
+    source, start = scanner.source, scanner.offset(position)
     if rule.blank:
         return Token(source, start, start)
     if rule.kind is None:
@@ -65,21 +84,25 @@ def make_value(
     return _make_tree(source, rule.kind, start, conjuncts)
 
 
-def make_root(syntax: Syntax, source: Source, start: int, value: Value) -> Tree:
+def make_root(syntax: Syntax, scanner: Scanner, value: Value) -> Tree:
     """The tree for a value of the start symbol, which is kept even if it is an `_inlined` rule."""
-    symbol = syntax.spec.start
-    if symbol in syntax.spliced:
-        return _make_tree(source, (syntax.spec.names[symbol], None), start, [(value,)])
-    root: Tree = value
-    return root
+    source = copy(scanner.source)
+    source.whole, source.splitter = True, scanner.source.splitter
+    if syntax.spec.root:
+        return _make_tree(source, syntax.spec.root, scanner.offset(scanner.first), [(value,)])
+    tree = flatten((value,))[0]  # a lexical start symbol has a gap after it
+    assert isinstance(tree, Tree)
+    return Tree(source, tree.start, tree.end, tree._kind, tree.conjuncts)
 
 
 def _make_tree(source: Source, kind: Kind, start: int, ropes: Sequence[tuple[Value, ...]]) -> Tree:
     end = start
-    conjuncts = []
+    conjuncts, starts = [], []
     for rope in ropes:
-        children = settle(flatten(rope), start)
+        children, first = settle(flatten(rope), start)
         conjuncts.append(children)
+        starts.append(first)
         if children:
             end = max(end, children[-1].end)
+    start = min(starts)
     return Tree(source, start, end, kind, tuple(conjuncts))

@@ -7,6 +7,8 @@ from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.liveness import Liveness
 from glrbool.runtime.glr.loop import Stack, run_plain
 from glrbool.runtime.glr.vertices import Entry, Node
+from glrbool.runtime.scan.scanner import Matches
+from glrbool.runtime.syntax import END
 
 _FIRST_SWEEP = 200  # arcs of work before a sweep is worth its setting up
 _PATIENCE = 2  # the least ratio of work between sweeps to the cost of the last one
@@ -23,7 +25,7 @@ class Driver:
         self.graph = graph
         self.build = build
         if build:
-            graph.chart = Chart(graph.syntax, graph.scanner.source)
+            graph.chart = Chart(graph.syntax, graph.scanner)
         self.value: Value = None  # of the start symbol, once the input is accepted
         self.ambiguity: Ambiguity | None = None  # the smallest span of that value with two readings
         self.whole_chart: Chart | None = None  # if one stretch of the graph saw every reduction
@@ -44,21 +46,33 @@ class Driver:
                     self.value = stack[2]
                     return True
                 if self.build:
-                    graph.chart = Chart(graph.syntax, scanner.source)
+                    graph.chart = Chart(graph.syntax, scanner)
                 graph.restart(stack, graph.chart if self.build else None)
                 if stack[1] >= limit:
                     break
-            absorbed = len(graph.absorbed)
-            graph.step()
-            if len(graph.absorbed) > absorbed:  # then a sweep is likely to find something
-                self._next_sweep = self._sweep_paid
-            if graph.arcs > self._next_sweep and graph.syntax.has_parallel_conjuncts:
-                self._sweep()
+            self._step()
         if graph.accepted and self.build and graph.chart is not None:
             (self.value,) = self._values([(graph.syntax.spec.start, scanner.first, scanner.stop)])
             if all(symbol < graph.syntax.first_nonterminal for symbol, _, _ in graph.chart.values):
                 self.whole_chart = graph.chart
         return graph.accepted
+
+    def longest_prefix(self) -> int:
+        """The last position up to which the start symbol matches; the first if there is none."""
+        graph, longest = self.graph, self.graph.scanner.first
+        while graph.layers:
+            self._step(graph.scan(min(graph.layers)) | {END: (0, 0)})
+            longest = graph.position if graph.can_end else longest
+        return longest
+
+    def _step(self, supposed: Matches | None = None) -> None:
+        graph = self.graph
+        absorbed = len(graph.absorbed)
+        graph.step(supposed)
+        if len(graph.absorbed) > absorbed:  # then a sweep is likely to find something
+            self._next_sweep = self._sweep_paid
+        if graph.arcs > self._next_sweep and graph.syntax.has_parallel_conjuncts:
+            self._sweep()
 
     def _sweep(self) -> None:
         """Drop dead stacks, rarely enough that all sweeps cost a share of the parse."""
@@ -76,7 +90,8 @@ class Driver:
         if len(layer) != 1:
             return None
         (node,) = layer.values()
-        if type(node) is not Entry and self.graph.syntax.spec.terminals[node.state.symbol].guard:
+        terminals = self.graph.syntax.spec.terminals
+        if type(node) is not Entry and terminals[node.state.symbol].guard is not None:
             return None  # the loop tests a guard as it shifts, and the graph as it reduces
         path: list[Node] = []
         while type(node) is not Entry:

@@ -5,22 +5,29 @@ waits until all its conjuncts are final. docs/architecture.md has the argument a
 """
 
 from copy import copy
+from functools import partial
 from heapq import heappop, heappush
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from glrbool.runtime.forest.chart import Chart
+from glrbool.runtime.glr.endings import Endings
 from glrbool.runtime.glr.leaps import Leaps
 from glrbool.runtime.glr.loop import Stack
 from glrbool.runtime.glr.program import ABSORB, NOTED, PLAIN, TESTED, Program, State
 from glrbool.runtime.glr.vertices import Entry, Node
 from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.lexicon import Candidate
 from glrbool.runtime.scan.scanner import Matches, Scanner
 from glrbool.runtime.syntax import END
 
 
 class Failure(NamedTuple):
-    """A Boolean rule that did not hold on a span. `matched` is parallel to the rule's `texts`."""
+    """A Boolean rule that did not hold on a span.
+
+    `matched` is parallel to the rule's `texts`. For a condition it is true if that one failed.
+    """
 
     rule: int
     start: int
@@ -81,9 +88,9 @@ class Graph:
     def scan(self, position: int) -> Matches:
         """The terminals that match at a pending layer, of those that its states want."""
         scanner = self.scanner
-        if position == scanner.stop:
-            return {}
-        character = scanner.padded[position]
+        if position == scanner.stop or scanner.starts:
+            return scanner.match_any(position)
+        character = scanner.text[position]
         candidates: set[Candidate] = set()
         for state in self.layers[position]:
             candidates.update(state.candidates_for(character))
@@ -141,6 +148,8 @@ class Graph:
         fresh = {state: node.below for state, node in layer.items()}  # arcs not yet walked
         visited: dict[int, set[Node]] = {}  # by item
         found: Found = set()
+        held: Found = set()  # rule and start
+        shifted = list(layer.values())
         waiting: dict[tuple[int, int, int], list[Node]] = {}
         queue: list[tuple[int, int, int]] = []  # latest start first, then lowest rank
         while fresh or queue:
@@ -148,7 +157,7 @@ class Graph:
             if not fresh:
                 key = heappop(queue)
                 origins = waiting.pop(key)
-                if self._test(key[2], -key[0], found):
+                if self._test(key[2], -key[0], found, held, shifted):
                     self._link(key[2], origins, layer, fresh)
                 continue
             state, sources = fresh.popitem()
@@ -184,7 +193,7 @@ class Graph:
                             else:
                                 waiting[key] = [node]
                                 heappush(queue, key)
-                elif purpose == ABSORB and self.scanner.words is None:
+                elif purpose == ABSORB and not self.scanner.starts:
                     for node in nodes:
                         self.absorbed.setdefault((conjunct, node.position), position)
 
@@ -216,7 +225,7 @@ class Graph:
             if chart is not None:
                 chart.add(state.symbol, origin.position, position)
 
-    def _test(self, head: int, start: int, found: Found) -> bool:
+    def _test(self, head: int, start: int, found: Found, held: Found, shifted: list[Node]) -> bool:
         """Whether a Boolean rule for `head` holds from `start` to here.
 
         Conjuncts are pooled by position, not by node. A look-ahead may hide a negative conjunct
@@ -225,20 +234,22 @@ class Graph:
         end, holds = self.position, False
         for number in self.syntax.boolean_rules_of[head]:
             rule = self.syntax.rules[number]
-            for conjunct in rule.positive:
-                if (conjunct, start) not in found:
-                    break
-            else:
-                if not any(self._negative_matches(number, start, found)):
+            matched = [(conjunct, start) in found for conjunct in rule.positive]
+            objections = [(c, start) in found or self.has_absorbed(c, start) for c in rule.negative]
+            failed = None
+            if all(matched) and not any(objections):
+                if rule.conditions:
+                    ending = partial(self._text_end, rule.positive[0], start, held, shifted)
+                    failed = failed_condition(self.scanner, rule, start, end, ending)
+                if failed is None:
                     holds = True
+                    held.add((number, start))
                     if self.chart is not None:
                         self.chart.held.add((number, start, end))
                     continue
-            if self.failures is not None:
-                matched = [(conjunct, start) in found for conjunct in rule.positive]
-                if any(matched):
-                    matched += self._negative_matches(number, start, found)
-                    self.failures.append(Failure(number, start, end, tuple(matched)))
+            if self.failures is not None and any(matched):
+                objections += [index == failed for index in range(len(rule.conditions))]
+                self.failures.append(Failure(number, start, end, (*matched, *objections)))
             if self.assumed_to_hold is not None and self.assumed_to_hold[:3] == (
                 number,
                 start,
@@ -247,9 +258,10 @@ class Graph:
                 holds = True
         return holds
 
-    def _negative_matches(self, number: int, start: int, found: Found) -> list[bool]:
-        rule = self.syntax.rules[number]
-        matched = [(c, start) in found or self.has_absorbed(c, start) for c in rule.negative]
-        for guard in rule.guards:
-            matched.append(self.scanner.covers(guard, start, self.position))
-        return matched
+    def _text_end(self, conjunct: int, start: int, held: Found, shifted: list[Node]) -> int:
+        if not self.scanner.starts and not self.scanner.lexicon.ignore:
+            return self.position
+        shifts = [(node.state.symbol, source) for node in shifted for source in node.below]
+        locate, below = attrgetter("position", "state.number"), attrgetter("below")
+        endings = Endings(self.program, self.scanner, shifts, locate, below, held)
+        return endings.text_end(conjunct, start)

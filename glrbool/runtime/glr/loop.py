@@ -9,10 +9,10 @@ from typing import Any
 
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.nodes import flatten, settle
-from glrbool.runtime.glr.program import ACCEPT, BLANK, SETTLE, SHIFT, Ahead
+from glrbool.runtime.glr.program import ACCEPT, BLANK, SETTLE, SHIFT, TEST, State
 from glrbool.runtime.limits import checkpoint
-from glrbool.runtime.scan.lexicon import Candidate
-from glrbool.runtime.scan.scanner import Matches, Scanner
+from glrbool.runtime.scan.conditions import failed_condition
+from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
 from glrbool.runtime.syntax import END
 from glrbool.runtime.tree import Token, Tree
 
@@ -28,21 +28,31 @@ def run_plain(
 
     With `build`, the stack's values are made. With a `chart`, its facts are recorded.
     """
-    text, padded, source, stop = scanner.text, scanner.padded, scanner.source, scanner.stop
-    skippers = scanner.lexicon.skippers
-    skipping = bool(scanner.lexicon.ignore)
-    gaps = skipping or scanner.words is not None
+    text, source, stop, syntax = (
+        scanner.text,
+        scanner.source,
+        scanner.stop,
+        top[0][None].program.syntax,
+    )
+    starts, lengths, aheads = scanner.starts, scanner.lengths, scanner.aheads  # if the text is cut
+    padded, skippers = "" if starts else scanner.padded, scanner.lexicon.skippers
+    gaps = bool(scanner.lexicon.ignore or starts)
     new = object.__new__
-    view, position, value, _ = top
-    last = position if value is None else value.end  # where the last token's text ends
+    view, position, value, below = top
+    # Where the last token's text ends. Only trees and conditions need it, and only across gaps.
+    last = scanner.offset(position)
+    if value is not None:
+        last = value.end
+    elif below and gaps and syntax.boolean_rules_of:
+        last = scanner.text_end(view[None].symbol, below[1])
     matches: Matches | None = None  # only where terminals had to be tried one by one
-    horizon = -1  # below it, the input has a character and nothing else needs a look
+    horizon = cut_horizon = -1  # below one of them, there is input and nothing else needs a look
     while True:
         if position < horizon:
             try:
-                ahead, matcher = view[padded[position]]
+                ahead, matcher, skips = view[padded[position]]
             except KeyError:
-                ahead, matcher = view[None].terminals_at(padded[position])
+                ahead, matcher, skips = view[None].terminals_at(padded[position])
             if ahead:
                 if matcher is None:
                     end = position + 1
@@ -51,7 +61,8 @@ def run_plain(
                     if found is None or (end := found.end()) == position:
                         return top, False
                 after = end
-                while skipping:
+                offset = position
+                while skips:
                     try:
                         matcher = skippers[padded[after]]
                     except KeyError:
@@ -63,7 +74,16 @@ def run_plain(
                         break
                     after = found.end()
             else:
-                ahead, matches = _choose(scanner, matcher[0], matcher[1], position, limit)
+                ahead, matches = _choose(scanner, scanner.match(matcher, position), position, limit)
+                if not matches:
+                    return top, False
+        elif position < cut_horizon:
+            ahead, offset, after = aheads[position], starts[position], position + 1
+            end = offset + lengths[position]
+            if not ahead or end == offset or after == limit:
+                ahead, matches = _choose(
+                    scanner, _worth_testing(scanner, view[None], position), position, limit
+                )
                 if not matches:
                     return top, False
         elif position >= limit:
@@ -72,13 +92,9 @@ def run_plain(
             ahead = END
         else:
             checkpoint()
-            if scanner.words is None:
-                horizon = min(position + _STRIDE, limit, stop)
-                continue
-            candidates = view[None].candidates_for(padded[position])
-            ahead, matches = _choose(scanner, candidates, None, position, limit)
-            if not matches:
-                return top, False
+            reach = min(position + _STRIDE, limit, stop)
+            horizon, cut_horizon = (-1, reach) if starts else (reach, -1)
+            continue
 
         shifted = top
         while True:
@@ -87,7 +103,20 @@ def run_plain(
             except KeyError:
                 size, target, kind, work, number = view[None].action(ahead)
             if size < 0:
-                break
+                if size != TEST:
+                    break
+                size, target = target
+                below = top
+                for _ in range(size):
+                    below = below[3]
+                if below[1] == position:
+                    if number not in syntax.empty_rules:
+                        return shifted, False
+                elif (
+                    failed_condition(scanner, syntax.rules[number], below[1], position, last)
+                    is not None
+                ):
+                    return shifted, False
             if not build:
                 while size:
                     top = top[3]
@@ -115,13 +144,13 @@ def run_plain(
                     if work == BLANK:
                         value = Token(source, last, last)
                 if kind is not None:
-                    start = top[1]
+                    start = starts[top[1]] if starts else top[1]
                     if work:
                         value = flatten((value,))
-                        if start == position:
+                        if top[1] == position:
                             start = last
                         if gaps and work == SETTLE:
-                            value = settle(value, start)
+                            value, start = settle(value, start)
                     tree = new(Tree)
                     tree._kind = kind
                     tree._parts = value
@@ -140,37 +169,42 @@ def run_plain(
         if matches:
             end, after = matches[number]
             matches = None
-        if build:
+            if build:
+                value = scanner.token(number, position, end)
+        elif build:
             value = new(Token)
-            value.start = position
-            value._length = end - position
-            last = end
+            value.start = offset
+            value._length = end - offset
             value._source = source
-        elif chart is not None:
+        if chart is not None:
             chart.add_token(number, position, end, after)
+        last = end
         view = target
         position = after
         top = (view, position, value, top)
 
 
-def _choose(
-    scanner: Scanner,
-    candidates: tuple[Candidate, ...],
-    guards: list[Candidate] | None,
-    position: int,
-    limit: int,
-) -> tuple[Ahead, Matches]:
-    """The terminals that match here, and their matches. None match if the graph must take over.
+def _choose(scanner: Scanner, matches: Matches, position: int, limit: int) -> tuple[Ahead, Matches]:
+    """The look-ahead, and the matches that make it. There are none if the graph must take over.
 
     A terminal whose guard fails is a dead end, and does not count, unless it reaches `limit`:
     whoever set that wants the whole stack there, dead ends included.
     """
-    matches = scanner.match(candidates, position)
-    for terminal, (_, after) in list(matches.items()):
-        if guard := scanner.lexicon.terminals[terminal].guard:
-            rivals = scanner.match(guards, position) if guards else scanner.match_any(position)
-            if any(span[1] == after and rival in guard for rival, span in rivals.items()):
-                if after >= limit:
-                    return 0, {}
-                del matches[terminal]
+    spec = scanner.lexicon.spec
+    for terminal, (end, after) in list(matches.items()):
+        guard = spec.terminals[terminal].guard
+        if (
+            guard is None
+            or failed_condition(scanner, spec.rules[guard], position, after, end) is None
+        ):
+            continue
+        if after >= limit:
+            return 0, {}
+        del matches[terminal]
     return (next(iter(matches)) if len(matches) == 1 else frozenset(matches)), matches
+
+
+def _worth_testing(scanner: Scanner, state: State, position: int) -> Matches:
+    """The terminals of a token, less those with guards that nothing here could shift."""
+    terminals, matches = scanner.lexicon.terminals, scanner.match_any(position).items()
+    return {t: span for t, span in matches if terminals[t].guard is None or t in state.wanted}

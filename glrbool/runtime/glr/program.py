@@ -3,26 +3,26 @@
 Every cache here is filled with a value that depends only on its key, so threads may race.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
-from glrbool.runtime.syntax import END, Syntax
+from glrbool.runtime.scan.scanner import Ahead
+from glrbool.runtime.syntax import END, Syntax, TerminalSpec
 from glrbool.runtime.tree import Kind
 
 Paths = frozenset[tuple[int, ...]]
-
-Ahead = int | frozenset[int]  # the terminal that matches here, or the several that do
 
 # The plain loop's view of a state. It maps a character to `terminals_at`, an `Ahead` to an
 # `Action`, a nonterminal to the next state's view, and None to the `State`.
 View = dict[Any, Any]
 
 # (size, target, kind, work, number). A size from 0 reduces to the symbol `target` by the
-# rule `number`. SHIFT takes the terminal `number` to the view `target`.
+# rule `number`. SHIFT takes the terminal `number` to the view `target`. TEST is a reduction
+# under conditions, whose size and symbol are the pair `target`.
 Action = tuple[int, Any, Kind | None, int, int]
-SHIFT, ACCEPT, NEEDS_GRAPH = -1, -2, -3
+SHIFT, ACCEPT, NEEDS_GRAPH, TEST = -1, -2, -3, -4
 FLATTEN, SETTLE, BLANK = 1, 2, 3  # the `work` that the children need, if any
 
 # What a walk back along a conjunct is for. A plain conjunct is a rule on its own, a tested one
@@ -59,9 +59,11 @@ class Plan(NamedTuple):
 class Program:
     """A grammar with its table. `rows` gives the row of a state."""
 
-    def __init__(self, syntax: Syntax, rows: Callable[[int], Row], k: int) -> None:
+    def __init__(
+        self, syntax: Syntax, lexicon: Lexicon, rows: Callable[[int], Row], k: int
+    ) -> None:
         self.syntax = syntax
-        self.lexicon = Lexicon(syntax.spec)
+        self.lexicon = lexicon
         self.row = cache(rows)
         self.k = k
         self._states: dict[int, State] = {}
@@ -92,7 +94,7 @@ class Program:
                 reductions={c: paths[spec.conjuncts[c][0]] for c in known.reductions}
             )
 
-        return Program(self.syntax, row, 1)
+        return Program(self.syntax, self.lexicon, row, 1)
 
     def firsts(self, paths: Paths) -> frozenset[int]:
         if paths not in self._firsts:
@@ -170,24 +172,33 @@ class State:
             self.candidates[character] = tuple(map(lexicon.candidate, numbers))
         return self.candidates[character]
 
-    def terminals_at(self, character: str) -> tuple[Ahead, Any]:
-        """What the plain loop sees at a character: the look-ahead and how to match it.
+    def terminals_at(self, character: str) -> tuple[Ahead, Any, bool]:
+        """What the plain loop sees at a character: the look-ahead, its matcher, and if it skips.
 
-        If the character alone does not settle that, 0 with the candidates and their guards.
+        If the character alone does not settle that, 0 with the candidates.
         """
         lexicon = self.program.lexicon
         candidates = self.candidates_for(character)
-        guards = {g for number, _ in candidates for g in lexicon.terminals[number].guard}
-        guards.intersection_update(lexicon.starting_with(character))
-        entry: tuple[Ahead, Any]
-        if len(candidates) == 1 and not guards:
-            entry = candidates[0]
-        elif candidates and not guards and not any(matcher for _, matcher in candidates):
-            entry = (frozenset(number for number, _ in candidates), None)
-        else:
-            entry = (0, (candidates, [lexicon.candidate(number) for number in sorted(guards)]))
+        terminals = [lexicon.terminals[number] for number, _ in candidates]
+        skips = {each.skips and bool(lexicon.ignore) for each in terminals}
+        entry: tuple[Ahead, Any, bool] = (0, candidates, False)
+        if len(skips) == 1 and all(self._is_unguarded(each, character) for each in terminals):
+            if len(candidates) == 1:
+                entry = (*candidates[0], skips.pop())
+            elif not any(matcher for _, matcher in candidates):
+                entry = (frozenset(number for number, _ in candidates), None, skips.pop())
         self.view[character] = entry
         return entry
+
+    def _is_unguarded(self, terminal: TerminalSpec, character: str) -> bool:
+        """Whether a match that starts with a character is just a token, with nothing to test."""
+        program = self.program
+        if terminal.guard is None:
+            return terminal.role != "gap"
+        return all(
+            each.test == "same" and not program.lexicon.candidates(character, each.terminals)
+            for each in program.syntax.rules[terminal.guard].conditions
+        )
 
     def action(self, ahead: Ahead) -> Action:
         """The plain loop's move: NEEDS_GRAPH unless there is just one, which it can make."""
@@ -196,6 +207,7 @@ class State:
             self._reduction(conjunct)
             for conjunct, paths in self.row.reductions.items()
             if not self.program.firsts(paths).isdisjoint(terminals)
+            and not self._is_barred(conjunct, terminals)
         ]
         for terminal in self.shiftable & terminals:
             moves.append((SHIFT, self.after(terminal).view, None, 0, terminal))
@@ -204,6 +216,14 @@ class State:
         move = self.view[ahead] = moves[0] if len(moves) == 1 else _LEAVE_LOOP
         return move
 
+    def _is_barred(self, conjunct: int, terminals: Set[int]) -> bool:
+        """Whether every rule that a conjunct serves has a `!` against one of the terminals."""
+        syntax = self.program.syntax
+        return conjunct not in syntax.negated and all(
+            any(c.test == "next" and not terminals.isdisjoint(c.terminals) for c in rule.conditions)
+            for rule in map(syntax.rules.__getitem__, syntax.rules_with[conjunct])
+        )
+
     def _reduction(self, conjunct: int) -> Action:
         syntax = self.program.syntax
         head, body = syntax.spec.conjuncts[conjunct]
@@ -211,7 +231,7 @@ class State:
         if len(numbers) != 1 or head in syntax.needs_graph:
             return _LEAVE_LOOP
         rule = syntax.rules[numbers[0]]
-        if conjunct in syntax.in_boolean_rule and not rule.guards:
+        if rule.positive[1:] or rule.negative or conjunct in syntax.negated:
             return _LEAVE_LOOP
         work = 0
         if rule.blank:
@@ -220,6 +240,13 @@ class State:
             work = SETTLE
         elif not body or not syntax.spliced.isdisjoint(body):
             work = FLATTEN
+        # In a cut text the look-ahead has every terminal that matches, so it has settled each `!`.
+        settled = syntax.spec.cutting and not syntax.derives_empty(body)
+        untested = [
+            c for c in rule.conditions if not (settled and c.test == "next" and c.terminals)
+        ]
+        if untested and numbers[0] not in syntax.guards:
+            return TEST, (len(body), head), rule.kind, work, numbers[0]
         return len(body), head, rule.kind, work, numbers[0]
 
     def plan(self, look: frozenset[Any], looks_far: bool) -> Plan:

@@ -1,35 +1,65 @@
 """From a grammar's terminals to the functions that match them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
-from glrbool.runtime.syntax import SyntaxSpec, TerminalSpec
+from glrbool.runtime.scan.automata import Matcher, automaton_matcher, ending_at
+from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, SyntaxSpec, TerminalSpec
 
-Matcher = Callable[[str, int], re.Match[str] | None]
 Candidate = tuple[int, Matcher | None]  # None: it matches just the character that is there
+Functions = Mapping[str, Callable[[str], object]]  # of named conditions
 
 
 class Lexicon:
-    """A grammar's terminals, found by their first character and compiled when first needed."""
+    """A grammar's terminals, found by their first character and compiled when first needed.
 
-    def __init__(self, spec: SyntaxSpec) -> None:
+    `token_parser` gives the matcher of a token that has a parser of its own.
+    """
+
+    def __init__(
+        self,
+        spec: SyntaxSpec,
+        functions: Functions,
+        token_parser: Callable[[StoredProgram], Matcher],
+    ) -> None:
+        self.spec = spec
         self.terminals = spec.terminals
         self.ignore = spec.ignore
+        self.functions = functions
         self.skippers: dict[str, Matcher | None] = {}
+        self.contests: dict[str, Any] = {}  # for cutting text, by first character
+        self._token_parser = token_parser
         self._candidates: dict[str, tuple[int, ...]] = {}
+        self._among: dict[tuple[str, tuple[int, ...]], tuple[Candidate, ...]] = {}
         self._patterns: dict[str, re.Pattern[str]] = {}
+        self._tokens: dict[str, Matcher] = {}
         self._literals: dict[str, list[int]] = {}
         self._regexes: list[int] = []
         for number, terminal in enumerate(spec.terminals[1:], 1):
             if terminal.literal:
                 self._literals.setdefault(terminal.literal[0], []).append(number)
-            else:
+            elif terminal.role != "layout":
                 self._regexes.append(number)
 
     def compiled(self, pattern: str) -> re.Pattern[str]:
         if pattern not in self._patterns:
             self._patterns[pattern] = re.compile(pattern)
         return self._patterns[pattern]
+
+    def matcher(self, terminal: TerminalSpec) -> Matcher:
+        """Whatever it gives, an empty match is no match."""
+        if terminal.role == "gap":
+            return lambda text, offset: ending_at(text, self.skip(text, offset))
+        if terminal.token is None:
+            return self.compiled(terminal.pattern).match
+        if terminal.spelling not in self._tokens:
+            self._tokens[terminal.spelling] = (
+                automaton_matcher(terminal.token)
+                if isinstance(terminal.token, AutomatonSpec)
+                else self._token_parser(terminal.token)
+            )
+        return self._tokens[terminal.spelling]
 
     def _opens(self, terminal: TerminalSpec, character: str) -> bool:
         return self.compiled(terminal.first_pattern).match(character) is not None
@@ -42,16 +72,19 @@ class Lexicon:
 
     def candidate(self, number: int) -> Candidate:
         terminal = self.terminals[number]
-        return number, None if terminal.single else self.compiled(terminal.pattern).match
+        return number, None if terminal.single else self.matcher(terminal)
+
+    def candidates(self, character: str, among: tuple[int, ...]) -> tuple[Candidate, ...]:
+        """Those of some terminals that may start with a character."""
+        if (character, among) not in self._among:
+            numbers = sorted(set(self.starting_with(character)).intersection(among))
+            self._among[character, among] = tuple(map(self.candidate, numbers))
+        return self._among[character, among]
 
     def skipper(self, character: str) -> Matcher | None:
         """What skips one piece of ignored text that starts with a character: the longest."""
         if character not in self.skippers:
-            matchers: list[Matcher] = [
-                self.compiled(each.pattern).match
-                for each in self.ignore
-                if self._opens(each, character)
-            ]
+            matchers = [self.matcher(each) for each in self.ignore if self._opens(each, character)]
 
             def longest(text: str, offset: int) -> re.Match[str] | None:
                 found = (match for matcher in matchers if (match := matcher(text, offset)))
@@ -59,3 +92,23 @@ class Lexicon:
 
             self.skippers[character] = longest if matchers[1:] else next(iter(matchers), None)
         return self.skippers[character]
+
+    def _piece_end(self, text: str, offset: int) -> int:
+        skipper = self.skipper(text[offset]) if offset < len(text) else None
+        found = skipper and skipper(text, offset)
+        return found.end() if found else offset
+
+    def skip(self, text: str, offset: int) -> int:
+        """The offset after all the ignored text at an offset."""
+        while self.ignore and (end := self._piece_end(text, offset)) > offset:
+            offset = end
+        return offset
+
+    def split_ignored(self, text: str, start: int, end: int) -> list[tuple[int, int]]:
+        """The pieces of ignored text between two tokens. What is left there is layout."""
+        pieces = []
+        while start < end:
+            after = min(end, self._piece_end(text, start))
+            pieces += [(start, after)] * (after > start)
+            start = max(after, start + 1)
+        return pieces

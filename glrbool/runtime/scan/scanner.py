@@ -4,85 +4,85 @@ A position is an offset that was reached after skipping. Positions are what stac
 conjuncts compare; only tokens know where their own text ends.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
 from glrbool.runtime.source import Source
+from glrbool.runtime.tree import GapToken, Token
 
 Matches = dict[int, tuple[int, int]]  # terminal: the end of its text, and the next position
+Ahead = int | frozenset[int]  # the terminal that matches here, or the several that do
 
 
 class Scanner:
     """A lexicon applied to one input, whose positions run from `first` to `stop`."""
 
-    def __init__(self, lexicon: Lexicon, source: Source) -> None:
+    # Where the text has been cut, these have an entry for each token. See `CutScanner`.
+    starts: Sequence[int] = ()
+    lengths: Sequence[int] = ()
+    aheads: Sequence[Ahead] = ()
+
+    def __init__(self, lexicon: Lexicon, source: Source, start: int = 0) -> None:
         self.lexicon = lexicon
         self.source = source
         self.text = source.text
-        self.padded = source.text + "\0"  # so that the plain loop may look at the end
-        self.words: dict[int, tuple[int, int]] | None = None
+        self.first = lexicon.skip(self.text, start)
         self.stop = len(self.text)
-        if source.words is None:
-            self.first = self.skip(0)
-        else:
-            self.stop += bool(source.words)  # past the start of a last word that is empty
-            starts = [*(start for start, _ in source.words), self.stop]
-            self.first = starts[0]
-            self.words = {
-                start: (end, after)
-                for (start, end), after in zip(source.words, starts[1:], strict=True)
-            }
 
-    def skip(self, offset: int) -> int:
-        if self.lexicon.ignore:
-            while skipper := self.lexicon.skipper(self.padded[offset]):
-                found = skipper(self.text, offset)
-                if found is None or found.end() == offset:
-                    break
-                offset = found.end()
-        return offset
+    @cached_property
+    def padded(self) -> str:
+        """The text and one more character, so that the plain loop may look at the end."""
+        return self.text + "\0"
+
+    def offset(self, position: int) -> int:
+        """Where the text of a position begins."""
+        return min(position, self.stop)
+
+    def is_at_end(self, position: int) -> bool:
+        """Whether no text is left."""
+        return position >= self.stop
 
     def between(self, start: int, end: int) -> str:
         """The text between two positions, for a message: without white space skipped at its end."""
         text = self.text[start:end]
-        if self.words is not None:
-            return text.rstrip()
-        stripped = text.rstrip()
-        return stripped if stripped and self.skip(start + len(stripped)) == end else text
+        kept = text.rstrip()
+        return kept if kept and self.lexicon.skip(self.text, start + len(kept)) == end else text
+
+    def token(self, terminal: int, position: int, end: int) -> Token:
+        """The token of a terminal whose text ends at the offset `end`."""
+        return (Token if position < end else GapToken)(self.source, position, end)
 
     def match(self, candidates: Iterable[Candidate], position: int) -> Matches:
         """Try terminals that may start with the character at `position`. No match is empty."""
         matches = {}
-        if self.words is not None:
-            end, after = self.words[position]
-            word = self.text[position:end]
-            for number, _ in candidates:
-                pattern = self.lexicon.terminals[number].pattern
-                if word and self.lexicon.compiled(pattern).fullmatch(word):
-                    matches[number] = (end, after)
-            return matches
+        text, lexicon = self.text, self.lexicon
         for number, matcher in candidates:
-            if matcher is None:
-                end = position + 1
-            elif (found := matcher(self.text, position)) is None or (
-                end := found.end()
-            ) == position:
-                continue
-            matches[number] = (end, self.skip(end))
+            end = position + 1
+            if matcher is not None:
+                found = matcher(text, position)
+                if found is None or (end := found.end()) == position:
+                    continue
+            if not lexicon.ignore or not lexicon.terminals[number].skips:
+                matches[number] = (end, end)
+            elif lexicon.terminals[number].role == "gap":
+                matches[number] = (position, end)
+            else:
+                matches[number] = (end, lexicon.skip(text, end))
         return matches
 
-    def match_any(self, position: int, among: Iterable[int] | None = None) -> Matches:
+    def match_any(self, position: int, among: tuple[int, ...] | None = None) -> Matches:
         """Try all terminals, or those `among` some."""
         if position >= self.stop:
             return {}
-        numbers: Iterable[int] = self.lexicon.starting_with(self.padded[position])
-        if among is not None:
-            numbers = sorted(set(numbers).intersection(among))
-        return self.match(map(self.lexicon.candidate, numbers), position)
+        lexicon, character = self.lexicon, self.text[position]
+        if among is None:
+            return self.match(map(lexicon.candidate, lexicon.starting_with(character)), position)
+        return self.match(lexicon.candidates(character, among), position)
 
-    def covers(self, terminals: Iterable[int], start: int, end: int) -> bool:
-        """Whether one of the terminals leads from position `start` to position `end`."""
-        return any(after == end for _, after in self.match_any(start, terminals).values())
+    def text_end(self, terminal: int, position: int) -> int:
+        """Where the text of a terminal that was shifted ends."""
+        return self.match([self.lexicon.candidate(terminal)], position)[terminal][0]
 
     def paths(self, position: int, k: int) -> frozenset[tuple[int, ...]]:
         """The look-ahead: each run of k terminals from here, and each shorter one to the end."""

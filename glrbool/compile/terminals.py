@@ -1,0 +1,71 @@
+"""From terminals to what the scanner needs: a pattern, an automaton, or a parser of their own."""
+
+import re
+from collections.abc import Callable
+
+from glrbool.compile.derivatives import token_automaton
+from glrbool.grammar.model import Grammar, Terminal
+from glrbool.regex.automata import Unsupported
+from glrbool.regex.facts import regex_facts
+from glrbool.rewrite.tokens import make_tokens
+from glrbool.runtime.limits import Limits
+from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, TerminalSpec
+
+_LONGEST_SHOWN_REGEX = 16  # a longer regex is called by its rule's name alone
+
+
+class TerminalCompiler:
+    """`make_parser` takes the rules of a token that has no automaton. Each is compiled once."""
+
+    def __init__(self, limits: Limits, make_parser: Callable[[Grammar], StoredProgram]) -> None:
+        self._limits = limits
+        self._make_parser = make_parser
+        self._tokens: dict[str, AutomatonSpec | StoredProgram] = {}
+
+    def spec(self, terminal: Terminal, display_name: str | None = None) -> TerminalSpec:
+        spelling, pattern, literal = terminal.spelling, terminal.pattern, terminal.literal
+        token = None
+        if rules := terminal.rules:
+            if len(rules.rules) == len(rules.terminals) == 1 and rules.rules[0].is_unit:
+                (only,) = rules.terminals.values()
+                pattern, literal = only.pattern, only.literal
+            else:
+                token = self._tokens[spelling] = self._tokens.get(spelling) or self._token(rules)
+        if literal:
+            first, single = f"\\U{ord(literal[0]):08x}", pattern == re.escape(literal[0])
+        else:
+            facts = regex_facts(pattern)
+            first = "|".join(atom.pattern for atom in facts.first_atoms) or "(?!)"
+            single = facts.single
+        name, length = display_name or spelling, len(literal or terminal.text)
+        role, skips = terminal.role, terminal.skips
+        return TerminalSpec(
+            spelling, name, literal, pattern, first, single, length, role, skips, token
+        )
+
+    def _token(self, rules: Grammar) -> AutomatonSpec | StoredProgram:
+        rules = make_tokens(rules)
+        try:
+            return token_automaton(rules, self._limits)
+        except (Unsupported, RecursionError):
+            return self._make_parser(rules)
+
+
+def display_names(grammar: Grammar) -> dict[str, str]:
+    """A regex that is all of one rule, and is used nowhere else, goes by that rule's name."""
+    users: dict[str, set[str | None]] = {}
+    for rule in grammar.rules:
+        for conjunct in rule.conjuncts:
+            for symbol in conjunct.body:
+                terminal = grammar.terminals.get(symbol)
+                if terminal and terminal.role == "pattern" and not terminal.text:
+                    named = (
+                        len(conjunct.body) == 1 and grammar.spell(rule.head) not in grammar.helpers
+                    )
+                    users.setdefault(symbol, set()).add(grammar.spell(rule.head) if named else None)
+    names = {}
+    for symbol, (name, *others) in users.items():
+        if name and not others and len(grammar.nonterminals.get(name, ())) <= 1:
+            regex = grammar.spell(symbol)
+            names[symbol] = name if len(regex) > _LONGEST_SHOWN_REGEX else f"{name} ({regex})"
+    return names

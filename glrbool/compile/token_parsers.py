@@ -1,0 +1,22 @@
+"""From the rules of a token that has no automaton to a parser of its own."""
+
+from glrbool.compile.numbering import NumberedGrammar
+from glrbool.compile.storing import store_program
+from glrbool.compile.terminals import TerminalCompiler
+from glrbool.grammar.model import Grammar
+from glrbool.rewrite.folding import fold
+from glrbool.rewrite.pruning import pruned
+from glrbool.runtime.limits import Limits
+from glrbool.runtime.syntax import StoredProgram
+from glrbool.tables.automaton import Automaton
+from glrbool.tables.lookahead import Lookaheads
+from glrbool.tables.table import Table
+
+
+def token_parser(rules: Grammar, limits: Limits) -> StoredProgram:
+    """It is SLR(1) whatever table the user chose, so that no token depends on a plugin."""
+    terminals = TerminalCompiler(limits, lambda inner: token_parser(inner, limits))
+    numbered = NumberedGrammar(fold(pruned(rules)), terminals)
+    sets = Lookaheads(numbered.grammar, 1)
+    table = Table(Automaton(numbered.grammar, limits), lambda _, each: sets.follow(each.head))
+    return store_program(numbered.syntax.spec._replace(path=""), numbered.rows(table), 1)

@@ -1,0 +1,44 @@
+"""Finding an `%ignore` that would leave `%indent` no line break to see."""
+
+import re
+
+from glrbool.grammar.analysis import empty_rules
+from glrbool.grammar.directives import Fault
+from glrbool.grammar.model import Grammar, Terminal
+
+
+def check_layout(grammar: Grammar, fault: Fault) -> None:
+    if not grammar.lexis.layout:
+        return
+    swallowing = [each.spelling for each in grammar.ignore if _takes_a_line_break(each)]
+    if ignored := grammar.lexis.ignored:
+        swallowing += filter(_matching_a_line_break(grammar).__contains__, ignored)
+    for name in swallowing:
+        place = grammar.places[name]
+        fault(
+            (place.start, place.end),
+            f"%ignore {name} takes line breaks, so %indent would never see one",
+            r"ignore only blanks, as in: %ignore /[ \t]+/",
+            "bad-directive",
+        )
+
+
+def _takes_a_line_break(terminal: Terminal) -> bool:
+    return any(re.fullmatch(terminal.pattern, end) for end in ("\n", "\r\n", " \n"))
+
+
+def _matching_a_line_break(grammar: Grammar) -> set[str]:
+    """The symbols that surely match one: by a plain rule, all of whose other symbols are empty."""
+    empty = {rule.head for rule in empty_rules(grammar)}
+    found = {symbol for symbol, each in grammar.terminals.items() if _takes_a_line_break(each)}
+    bodies = [(rule.head, rule.positive[0].body) for rule in grammar.rules if rule.is_plain]
+    while more := {
+        head
+        for head, body in bodies
+        if head not in found
+        and any(
+            s in found and empty.issuperset(body[:i] + body[i + 1 :]) for i, s in enumerate(body)
+        )
+    }:
+        found |= more
+    return found

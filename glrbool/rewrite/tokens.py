@@ -1,0 +1,26 @@
+"""Making a terminal of each `%token` and ignored rule, and settling which terminals compete."""
+
+from dataclasses import replace
+
+from glrbool.grammar.analysis import terminal_choice, trimmed
+from glrbool.grammar.model import Grammar, Rule
+from glrbool.grammar.scopes import outside_tokens
+
+
+def make_tokens(grammar: Grammar) -> Grammar:
+    """After this, a condition names only terminals, and no later pass can change the rivals."""
+    grammar = trimmed(outside_tokens(grammar))
+
+    def resolved(rule: Rule) -> Rule:
+        conditions = []
+        for each in rule.conditions:
+            under = (s for symbol in each.symbols for s in terminal_choice(grammar, [symbol]))
+            terminals = tuple(dict.fromkeys(filter(grammar.terminals.__contains__, under)))
+            conditions.append(replace(each, arguments=terminals) if each.symbols else each)
+        return replace(rule, conditions=tuple(conditions)) if conditions else rule
+
+    lexis, terminals = grammar.lexis, dict(grammar.terminals)
+    terminals.update((bracket.spelling, bracket) for bracket in lexis.brackets)
+    lexis = replace(lexis, tokens=(), rivals=tuple(terminals) if lexis.longest else ())
+    rules = tuple(map(resolved, grammar.rules))
+    return trimmed(replace(grammar, rules=rules, terminals=terminals, lexis=lexis))

@@ -1,0 +1,72 @@
+"""Scanning a text that has been cut into tokens. A position is the number of a token."""
+
+from collections.abc import Iterable
+
+from glrbool.runtime.scan.cutting import Cut, Terminals, cut_text, cut_words
+from glrbool.runtime.scan.lexicon import Candidate, Lexicon
+from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
+from glrbool.runtime.source import Source
+from glrbool.runtime.tree import PlacedToken, Token
+
+
+class CutScanner(Scanner):
+    def __init__(self, lexicon: Lexicon, source: Source, cut: Cut) -> None:
+        self.lexicon = lexicon
+        self.source = source
+        self.text = source.text
+        self.first, self.stop = 0, len(cut.starts)
+        self.starts = [*cut.starts, len(self.text)]
+        self.lengths = cut.lengths
+        self.fault = "".join(cut.fault)
+        self._terminals = cut.terminals
+        aheads = {each: self._ahead(each) for each in set(cut.terminals)}
+        self.aheads = list(map(aheads.__getitem__, cut.terminals))
+
+    def _ahead(self, terminals: Terminals) -> Ahead:
+        """The terminals less those that their guards forbid; 0 if that depends on the text."""
+        spec, kept = self.lexicon.spec, []
+        for number in terminals:
+            guard = spec.terminals[number].guard
+            for condition in () if guard is None else spec.rules[guard].conditions:
+                if condition.test != "same":
+                    return 0
+                if not terminals.isdisjoint(condition.terminals):
+                    break
+            else:
+                kept.append(number)
+        return kept[0] if len(kept) == 1 else frozenset(kept)
+
+    def offset(self, position: int) -> int:
+        return self.starts[min(position, self.stop)]
+
+    def is_at_end(self, position: int) -> bool:
+        return not any(self.lengths[each] for each in range(position, self.stop))
+
+    def between(self, start: int, end: int) -> str:
+        return self.text[self.starts[start] : self.text_end(0, end - 1)] if start < end else ""
+
+    def token(self, terminal: int, position: int, end: int) -> Token:
+        start = self.starts[position]
+        return (Token if start < end else PlacedToken)(self.source, start, end)
+
+    def match(self, candidates: Iterable[Candidate], position: int) -> Matches:
+        return self.match_any(position)
+
+    def match_any(self, position: int, among: tuple[int, ...] | None = None) -> Matches:
+        if position >= self.stop:
+            return {}
+        found = self._terminals[position]
+        span = (self.text_end(0, position), position + 1)
+        return dict.fromkeys(sorted(found if among is None else found.intersection(among)), span)
+
+    def text_end(self, terminal: int, position: int) -> int:
+        return self.starts[position] + self.lengths[position]
+
+
+def scanner_for(lexicon: Lexicon, source: Source) -> Scanner:
+    if source.words is not None:
+        return CutScanner(lexicon, source, cut_words(lexicon, source))
+    source.splitter = lexicon.split_ignored
+    if cutting := lexicon.spec.cutting:
+        return CutScanner(lexicon, source, cut_text(lexicon, cutting, source.text))
+    return Scanner(lexicon, source)
