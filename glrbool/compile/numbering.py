@@ -154,7 +154,7 @@ class NumberedGrammar:
             while rules and rules[-1].role == "step":
                 head, (lower,) = rules.pop().positive[0]
                 rules += self.grammar.nonterminals[lower] if lower != head else ()
-            rules.sort(key=lambda rule: rule.place.start)
+            rules.sort(key=self.rules.__getitem__)
         return tuple(map(self.rules.__getitem__, rules))
 
     def rows(self, table: Table) -> Callable[[int], Row]:

@@ -1,0 +1,177 @@
+"""Precedence, step 6: a draft of copies goes in, and a small grammar with their trees comes out.
+
+Copies that derive nothing are dropped, and those with the same rules are merged. A copy that
+includes another steps down to it, which for infix operators leaves the usual ladder.
+"""
+
+from collections import Counter
+from dataclasses import replace
+from typing import NamedTuple
+
+from glrbool.grammar.model import Conjunct, Grammar, Rule
+from glrbool.runtime.limits import checkpoint
+
+Name = str | int  # a symbol of the grammar, or a copy that has no name yet
+
+
+class Choice(NamedTuple):
+    order: int  # among the choices of all the copies of a symbol
+    rule: int
+    body: tuple[Name, ...]  # in place of the rule's first conjunct
+
+
+class Block(NamedTuple):
+    symbol: str
+    choices: list[Choice]
+    may_step: bool
+
+
+_Rules = dict[tuple[int, tuple[str, ...]], int]  # each rule and body, and its order
+
+
+def renamed(rule: Rule, head: str, first: tuple[str, ...]) -> Rule:
+    """A rule under another head, and with another first conjunct."""
+    positive = (Conjunct(head, first), *(Conjunct(head, c.body) for c in rule.positive[1:]))
+    negative = tuple(Conjunct(head, conjunct.body) for conjunct in rule.negative)
+    return replace(rule, head=head, positive=positive, negative=negative)
+
+
+def build_ladder(grammar: Grammar, draft: dict[Name, Block]) -> Grammar:
+    """The grammar with the draft's rules. Those of a symbol's copies are in the written order."""
+    draft = _used(_productive(draft))
+    names = _merge(grammar, draft)
+    copies: dict[str, dict[str, _Rules]] = {}
+    stepping = set()
+    for key, (symbol, choices, may_step) in draft.items():
+        checkpoint()
+        siblings = copies.setdefault(symbol, {})
+        if names[key] not in siblings:
+            siblings[names[key]] = {
+                (rule, tuple(names.get(each) or str(each) for each in body)): order
+                for order, rule, body in choices
+            }
+            if may_step and grammar.form(symbol) != "repetition":
+                stepping.add(names[key])
+    rules: list[Rule] = []
+    originals = dict(grammar.originals)
+    for symbol, written in grammar.nonterminals.items():
+        siblings = copies.get(symbol, {})
+        originals |= {name: grammar.spell(symbol) for name in siblings if name != symbol}
+        steps = _steps({name: own for name, own in siblings.items() if name in stepping})
+        found = [
+            (order, renamed(grammar.rules[rule], name, body))
+            for name, own in siblings.items()
+            for (rule, body), order in own.items()
+            if name not in steps or (rule, body) not in siblings[steps[name]]
+        ]
+        rules += () if symbol in siblings else written
+        rules += (rule for _, rule in sorted(found, key=lambda pair: pair[0]))
+        steps |= {name: name for name, own in siblings.items() if not own}  # to derive nothing
+        places = (grammar.places.get(grammar.spell(symbol), written[0].place),)
+        rules += (
+            Rule(name, (Conjunct(name, (lower,)),), places=places, role="step")
+            for name, lower in steps.items()
+        )
+    return replace(grammar, rules=tuple(rules), precedence=(), originals=originals)
+
+
+def _productive(draft: dict[Name, Block]) -> dict[Name, Block]:
+    """The draft without the copies that derive nothing, which would let errors be found late."""
+    users: dict[Name, list[tuple[Name, set[Name]]]] = {}
+    ready: list[Name] = []
+    for name, block in draft.items():
+        checkpoint()
+        for choice in block.choices:
+            missing: set[Name] = {each for each in choice.body if isinstance(each, int)}
+            for each in missing:
+                users.setdefault(each, []).append((name, missing))
+            if not missing:
+                ready.append(name)
+    for name in ready:  # grows
+        for user, missing in users.pop(name, ()):
+            missing.remove(name)
+            if not missing:
+                ready.append(user)
+    barren = {name for name in draft if isinstance(name, int)}.difference(ready)
+    return {
+        name: block._replace(choices=[c for c in block.choices if barren.isdisjoint(c.body)])
+        for name, block in draft.items()
+        if name not in barren
+    }
+
+
+def _used(draft: dict[Name, Block]) -> dict[Name, Block]:
+    """The draft without the copies that no rule uses, which must not become steps."""
+    found: list[Name] = [name for name in draft if isinstance(name, str)]
+    seen = set(found)
+    for name in found:  # grows
+        checkpoint()
+        bodies = (choice.body for choice in draft[name].choices)
+        fresh = {each for body in bodies for each in body if isinstance(each, int)} - seen
+        found += fresh
+        seen |= fresh
+    return {name: block for name, block in draft.items() if name in seen}
+
+
+def _merge(grammar: Grammar, draft: dict[Name, Block]) -> dict[Name, str]:
+    """Name the copies, alike if their rules are alike."""
+    classes = _classes(draft)
+    names = {classes[name]: name for name in draft if isinstance(name, str)}
+    counts: Counter[str] = Counter()
+    for name, (symbol, _, _) in draft.items():
+        while classes[name] not in names:
+            counts[symbol] += 1
+            if (fresh := f"{symbol}#{counts[symbol] + 1}") not in grammar.nonterminals:
+                names[classes[name]] = fresh
+    return {name: names[each] for name, each in classes.items()}
+
+
+def _classes(draft: dict[Name, Block]) -> dict[Name, Name]:
+    """The minimisation of an automaton: the copies of a symbol are alike until they differ."""
+    numbers: dict[str, int] = {}  # a class is a number, so it is no symbol outside the draft
+    classes: dict[Name, Name] = {
+        name: numbers.setdefault(block.symbol, len(numbers)) for name, block in draft.items()
+    }
+    sizes = Counter(classes.values())
+    users: dict[Name, list[Name]] = {}
+    for name, block in draft.items():
+        for each in {each for choice in block.choices for each in choice.body}:
+            users.setdefault(each, []).append(name)
+    changed = set(draft)
+    while changed:
+        groups: dict[Name, dict[object, list[Name]]] = {}
+        for name in changed:
+            checkpoint()
+            rules = tuple((c.rule, *map(classes.get, c.body, c.body)) for c in draft[name].choices)
+            groups.setdefault(classes[name], {}).setdefault(rules, []).append(name)
+        changed = set()
+        for old, by_rules in groups.items():
+            # A changed copy uses a new class, so it differs from those that have not changed.
+            leaving = sorted(by_rules.values(), key=len)
+            if sum(map(len, leaving)) == sizes[old]:
+                leaving.pop()
+            for group in leaving:
+                classes.update(dict.fromkeys(group, len(sizes)))
+                sizes[len(sizes)] = len(group)
+                sizes[old] -= len(group)
+                changed.update(user for name in group for user in users.get(name, ()))
+    return classes
+
+
+def _steps(copies: dict[str, _Rules]) -> dict[str, str]:
+    """For each copy, the largest other whose rules it has too."""
+    # A copy is listed under its rarest rule, so that it is tried only where it is likely to fit.
+    uses = Counter(rule for rules in copies.values() for rule in rules)
+    listed: dict[object, list[str]] = {}
+    for name, rules in copies.items():
+        if rules:
+            listed.setdefault(min(rules, key=uses.__getitem__), []).append(name)
+    steps = {}
+    for name, rules in copies.items():
+        checkpoint()
+        others = [other for rule in rules for other in listed.get(rule, ())]
+        for other in sorted(others, key=lambda other: -len(copies[other])):
+            if copies[other].keys() < rules.keys():
+                steps[name] = other
+                break
+    return steps
