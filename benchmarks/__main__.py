@@ -11,12 +11,15 @@ from benchmarks.measuring import Bench, Skipped
 
 WORKS = {
     "json": peers.json_tree,
+    "json-glr": peers.json_glr,
+    "lua": peers.lua,
     "statements": peers.statements,
     "ambiguous": peers.ambiguous,
     "example-7": peers.example_7,
     "postgresql": peers.postgresql,
     "anbncn": growth.anbncn,
     "linear": growth.linear,
+    "token-cost": growth.token_cost,
     "lazy-states": growth.lazy_states,
     "xml": growth.xml,
     "toml": growth.toml,
@@ -32,12 +35,13 @@ def main() -> None:
     options.add_argument("--postgresql", type=Path, help="PostgreSQL's rules, as a .bg file")
     options.add_argument("--xml", type=Path, help="the productions of XML 1.0, as an .ebnf file")
     options.add_argument("--toml", type=Path, help="toml.abnf of TOML 1.0.0")
+    options.add_argument("--lua", type=Path, help="a folder of Lua files")
     options.add_argument("--seed", type=int, default=1, help="of the generated inputs")
     options.add_argument("--no-memory", action="store_true", help="skip the slow traced runs")
     given = options.parse_args()
     if unknown := [name for name in given.works if name not in WORKS]:
         options.error(f"there is no work called {unknown[0]}")
-    paths = {name: getattr(given, name) for name in ("postgresql", "xml", "toml")}
+    paths = {name: getattr(given, name) for name in ("postgresql", "xml", "toml", "lua")}
     bench = Bench(given.seed, paths, memory=not given.no_memory)
     print(
         f"glrbool {version('glrbool')}, Python {platform.python_version()}, "

@@ -7,7 +7,7 @@ from random import Random
 
 from benchmarks import inputs
 from benchmarks.measuring import Bench
-from glrbool import Grammar, Parser
+from glrbool import Grammar, Parser, Token
 
 
 def anbncn(bench: Bench) -> None:
@@ -31,6 +31,20 @@ def linear(bench: Bench) -> None:
         bench.compare(
             {f"{name}, {n // 10} KB": partial(parse, piece * n + end) for n in (100, 1000)}
         )
+
+
+def token_cost(bench: Bench) -> None:
+    """the bundled `xml` and `blocks` beside `json`, with their trees"""
+    makers = {"json": inputs.json_text, "xml": inputs.xml_text, "blocks": inputs.blocks}
+    runs = {
+        f"{name}, {size} KB": partial(parser.parse, make(bench.chance(), size * 1000))
+        for name, make in makers.items()
+        for parser in [Parser(Grammar.bundled(name))]
+        for size in (50, 500)
+    }
+    for (name, run), cost in zip(runs.items(), bench.compare(runs), strict=True):
+        tokens = sum(isinstance(c, Token) for node in run().subtrees() for c in node.children)
+        print(f"  {name:36} {cost.seconds / tokens * 1e6:9.2f} µs a token")
 
 
 def lazy_states(bench: Bench) -> None:

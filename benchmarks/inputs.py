@@ -66,6 +66,27 @@ def statements(chance: Random, size: int) -> str:
     return "".join(filled(size, lambda: statement(2)))
 
 
+def blocks(chance: Random, size: int) -> str:
+    """For the grammar `blocks`."""
+
+    def value(depth: int) -> str:
+        roll = chance.random()
+        if depth and roll < 0.4:
+            return f"{value(depth - 1)} {chance.choice('+-*/')} {value(depth - 1)}"
+        if depth and roll < 0.6:
+            return f"_{word(chance)}({value(depth - 1)}, {value(depth - 1)})"
+        return chance.choice([f"_{word(chance)}", str(chance.randint(0, 999)), f'"{word(chance)}"'])
+
+    def statement(depth: int) -> str:
+        margin = "    " * depth
+        if depth < 4 and chance.random() < 0.3:
+            body = "".join(statement(depth + 1) for _ in range(chance.randint(1, 4)))
+            return f"{margin}{chance.choice(['if', 'while'])} {value(2)}:\n{body}"
+        return f"{margin}_{word(chance)} = {value(3)}\n"
+
+    return "".join(filled(size, lambda: statement(0)))
+
+
 def xml_text(chance: Random, size: int) -> str:
     def item() -> str:
         name, text = word(chance), f"{word(chance)} {word(chance)}"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 GRAMMARS = Path(__file__).parent / "grammars"
 
 _ROUNDS = 7
-_PATIENCE = 8.0  # seconds after which a run is not repeated
+_PATIENCE = 30.0  # seconds of a comparison, after which no new round begins
 
 
 class Skipped(Exception):
@@ -36,19 +36,21 @@ class Bench:
     def path(self, name: str) -> Path:
         path = self.paths[name]
         if path is None:
-            raise Skipped(f"give the grammar with --{name} PATH")
+            raise Skipped(f"give its files with --{name} PATH")
         return path
 
     def compare(self, runs: Mapping[str, Callable[[], object]]) -> list[Cost]:
         """Print the best time and the peak memory of each run, and its ratios to the first.
 
-        Runs take turns, so that a slow spell of the machine falls on all. Each must accept.
+        Runs take turns, so that all run equally often and a slow spell of the machine falls on
+        all. Each must accept.
         """
         times: dict[str, list[float]] = {name: [] for name in runs}
         for _ in range(_ROUNDS):
             for name, run in runs.items():
-                if sum(times[name]) < _PATIENCE:
-                    times[name].append(_time(name, run))
+                times[name].append(_time(name, run))
+            if sum(map(sum, times.values())) > _PATIENCE:
+                break
         costs = [
             Cost(min(times[n]), _peak(run) if self.memory else None) for n, run in runs.items()
         ]

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,23 +14,43 @@ from benchmarks import inputs
 from benchmarks.measuring import GRAMMARS, Bench, Skipped
 from glrbool import Grammar, Parser
 
+Parse = Callable[[str], object]
 
-def _lark_lalr(name: str, text: str) -> dict[str, partial[object]]:
+
+def _lark_lalr(name: str) -> dict[str, Parse]:
+    """Lark with each of its lexers, in Python and as compiled by lark-cython."""
+    import lark_cython
     from lark import Lark
 
     source = (GRAMMARS / name).read_text()
     return {
-        f"Lark LALR, {lexer} lexer": partial(
-            Lark(source, parser="lalr", lexer=lexer, maybe_placeholders=False).parse, text
-        )
+        f"{peer}, {lexer} lexer": Lark(
+            source, parser="lalr", lexer=lexer, maybe_placeholders=False, _plugins=plugins
+        ).parse
+        for peer, plugins in (("Lark LALR", {}), ("lark-cython", lark_cython.plugins))
         for lexer in ("basic", "contextual")
     }
 
 
+def _on(texts: list[str], parsers: dict[str, Parse]) -> dict[str, Callable[[], object]]:
+    def run(parse: Parse) -> list[object]:
+        return [parse(text) for text in texts]
+
+    return {name: partial(run, parse) for name, parse in parsers.items()}
+
+
+def _walking(parsers: dict[str, Parse]) -> dict[str, Parse]:
+    def walk(parse: Parse, text: str) -> int:
+        nodes = [parse(text)]
+        for node in nodes:  # grows
+            nodes += getattr(node, "children", ())
+        return len(nodes)
+
+    return {f"{name}, walked": partial(walk, parse) for name, parse in parsers.items()}
+
+
 def json_tree(bench: Bench) -> None:
     """500 KB of JSON, to its full tree"""
-    import parglare
-
     text = inputs.json_text(bench.chance(), 500_000)
     ours = Parser(Grammar.bundled("json"))
     with tempfile.TemporaryDirectory() as folder:
@@ -37,23 +58,40 @@ def json_tree(bench: Bench) -> None:
         command = [sys.executable, "-m", "glrbool", "generate", "json", "-o", module]
         subprocess.run(command, check=True, capture_output=True)
         generated = runpy.run_path(module)
+    parsers = {"glrbool": ours.parse, **_lark_lalr("json.lark")}
+    bench.compare(_on([text], parsers | {"glrbool, generated module": generated["parse"]}))
+    bench.compare(_on([text], _walking(parsers)))
+
+
+def json_glr(bench: Bench) -> None:
+    """100 KB of JSON, to its full tree, beside another GLR parser"""
+    import parglare
+
+    text = inputs.json_text(bench.chance(), 100_000)
+    ours = Parser(Grammar.bundled("json"))
     glr = parglare.GLRParser(parglare.Grammar.from_string((GRAMMARS / "json.pg").read_text()))
     bench.compare(
         {
             "glrbool": lambda: ours.parse(text),
-            "glrbool, generated module": lambda: generated["parse"](text),
-            "glrbool, accepts": lambda: ours.accepts(text),
-            **_lark_lalr("json.lark", text),
             "parglare GLR": lambda: glr.parse(text).get_first_tree(),
         }
     )
 
 
 def statements(bench: Bench) -> None:
-    """300 KB of statements with `Name -> /[a-z]+/ & ~ Keyword`; Lark's grammar has no exclusion"""
+    """300 KB of statements; `~ Keyword` excludes keywords from names, as Lark's basic lexer does"""
     text = inputs.statements(bench.chance(), 300_000)
     ours = Parser(Grammar.from_file(GRAMMARS / "statements.bg"))
-    bench.compare({"glrbool": lambda: ours.parse(text), **_lark_lalr("statements.lark", text)})
+    bench.compare(_on([text], {"glrbool": ours.parse, **_lark_lalr("statements.lark")}))
+
+
+def lua(bench: Bench) -> None:
+    """real Lua files, each to its full tree"""
+    paths = sorted({path.resolve() for path in bench.path("lua").rglob("*.lua")})
+    texts = [path.read_text("utf-8") for path in paths]
+    print(f"  {len(texts)} files, {sum(map(len, texts)):,} characters")
+    parsers = {"glrbool": Parser(Grammar.bundled("lua")).parse, **_lark_lalr("lua.lark")}
+    bench.compare(_on(texts, parsers))
 
 
 def ambiguous(bench: Bench) -> None:
@@ -63,15 +101,13 @@ def ambiguous(bench: Bench) -> None:
     text = "b" * 100
     ours = Parser(Grammar.from_text('S -> S S S | S S | "b"'))
     earley = Lark('start: s\ns: s s s | s s | "b"', lexer="basic", ambiguity="forest")
-    accepting, counting, peer = bench.compare(
+    bench.compare(
         {
-            "glrbool, accepts": lambda: ours.accepts(text),
+            "glrbool, forest": lambda: ours.forest(text),
             "glrbool, forest().count()": lambda: ours.forest(text).count(),
             "Lark Earley, forest": lambda: earley.parse(text),
         }
     )
-    ratios = peer.seconds / accepting.seconds, peer.seconds / counting.seconds
-    print("  accepts is {:.0f}x as fast as Lark, and counting {:.0f}x".format(*ratios))
 
 
 def example_7(bench: Bench) -> None:
