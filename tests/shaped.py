@@ -53,7 +53,15 @@ def _leap(chance):
     return f'R {chance.choice([one, other])}? "c"\nR -> {chance.choice(lists)}'
 
 
+def _dead_end(chance):
+    one, other, third = chance.choices(WORDS, k=3)
+    short = chance.choice(['"a"', '"a"', "/a+/", "O", '("a" !"c")'])
+    then = chance.choice(['"c"', '"c"', one])
+    return f'{short} {then} | "ab" {other}?\nO -> "a" | "" {third}'
+
+
 SHAPES = {"guards": _guard, "absorbing": _absorbing, "sweeps": _sweep, "leaps": _leap}
+SHAPES["dead ends"] = _dead_end
 
 
 def shaped_grammar(chance, shape):

@@ -22,13 +22,15 @@ SWITCHES = {  # what to replace, and the result that turns the shortcut off
     "absorbing": (folding, "absorbs", False),
     "sweeps": (Driver, "_sweep", None),
     "leaps": (hazards, "right_recursive", set()),
+    "dead ends": (loop, "_sole_survivor", 0),
     "plain loop": (Driver, "_single_stack", None),
 }
-SIGNS = {  # what gives neither None nor False when the shortcut is taken
+SIGNS = {  # what gives a result when the shortcut is taken
     "guards": (loop, "failed_condition"),
     "absorbing": (Graph, "has_absorbed"),
     "sweeps": (Liveness, "sweep"),
     "leaps": (Leaps, "land"),
+    "dead ends": (loop, "_sole_survivor"),
 }
 
 
@@ -74,7 +76,7 @@ def test_a_shortcut_changes_no_answer_count_or_tree(shortcut, monkeypatch):
 
     def watched(*arguments):
         result = original(*arguments)
-        taken.append(result is not None and result is not False)
+        taken.append(result is not None and (shortcut == "guards" or bool(result)))
         return result
 
     monkeypatch.setattr(owner, name, watched)

@@ -104,7 +104,13 @@ def run_plain(
                 size, target, kind, work, number = view[None].action(ahead)
             if size < 0:
                 if size != TEST:
-                    break
+                    if size == SHIFT or not matches or starts:
+                        break
+                    ahead = _sole_survivor(scanner, view[None], matches, limit)
+                    if not ahead:
+                        break
+                    matches = {ahead: matches[ahead]}
+                    continue
                 size, target = target
                 below = top
                 for _ in range(size):
@@ -202,6 +208,21 @@ def _choose(scanner: Scanner, matches: Matches, position: int, limit: int) -> tu
             return 0, {}
         del matches[terminal]
     return (next(iter(matches)) if len(matches) == 1 else frozenset(matches)), matches
+
+
+def _sole_survivor(scanner: Scanner, state: State, matches: Matches, limit: int) -> int:
+    """Of several matches, the only one after which the text can go on; else 0.
+
+    So `<` is not followed beside `<=`. As in `_choose`, a dead end counts if it reaches `limit`.
+    """
+    alive = [
+        terminal
+        for terminal, (_, after) in matches.items()
+        if after >= min(limit, scanner.stop)
+        or (state.view.get(terminal) or state.action(terminal))[0] != SHIFT
+        or state.after(terminal).candidates_for(scanner.text[after])
+    ]
+    return alive[0] if len(alive) == 1 < len(matches) else 0
 
 
 def _worth_testing(scanner: Scanner, state: State, position: int) -> Matches:
