@@ -6,7 +6,13 @@ from glrbool.grammar.model import Grammar
 from glrbool.host.hookspecs import hookimpl
 from glrbool.host.services import lint, render
 from glrbool.parser import Parser
-from glrbool.runtime.errors import AmbiguityError, GlrboolError, LimitError, ParseError
+from glrbool.runtime.errors import (
+    AmbiguityError,
+    AmbiguityWarning,
+    GlrboolError,
+    LimitError,
+    ParseError,
+)
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Words
@@ -17,6 +23,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "AmbiguityError",
+    "AmbiguityWarning",
     "Diagnostic",
     "Forest",
     "GlrboolError",

@@ -31,6 +31,22 @@ class Place(NamedTuple):
         return self.source.locate(self.start)[1]
 
 
+class TemplateUse(Source):
+    """A file as it is read for one use of a template in it. Pickles name this class."""
+
+    def __init__(self, file: Source, at: Place) -> None:
+        super().__init__(file.text, file.name)
+        self.file = file
+        # The use in an ordinary rule, which is the one that chose the arguments.
+        self.at: Place = at.source.at if isinstance(at.source, TemplateUse) else at
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**super().__getstate__(), "file": self.file, "at": self.at}
+
+    def locate(self, offset: int) -> tuple[int, int]:
+        return self.file.locate(offset)
+
+
 @dataclass(frozen=True)
 class Diagnostic:
     """One finding about a grammar. `marks` are labelled places, the finding's own first."""
@@ -59,6 +75,8 @@ class Diagnostic:
     ) -> "Diagnostic":
         """A finding at a place. `related` holds more places, each with its label."""
         marks = ((place, label), *related)
+        if isinstance(place.source, TemplateUse):
+            marks += ((place.source.at, "in this use of a template"),)
         return cls(code, severity, message, place.line, place.column, tuple(symbols), help, marks)
 
     @property
@@ -71,8 +89,11 @@ class Diagnostic:
         notes = [f"help: {self.help}"] if self.help else []
         if not self.marks:
             return "\n  = ".join(map(printable, [title, *notes]))
-        marks = [(place.start, place.end, label) for place, label in self.marks]
-        return frame(title, self.marks[0][0].source, marks, notes)
+        files: dict[str, tuple[Source, list[tuple[int, int, str]]]] = {}
+        for (source, start, end), label in self.marks:
+            files.setdefault(source.name, (source, []))[1].append((start, end, label))
+        (source, marks), *others = files.values()
+        return frame(title, source, marks, notes, others)
 
 
 class GrammarError(GlrboolError):

@@ -23,6 +23,7 @@ from glrbool.host.numerals import digits
 from glrbool.regex.characters import CharacterSet
 from glrbool.runtime.excerpts import columns, listing, printable, quote
 from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.tree import field_indices
 from glrbool.tables.automaton import Automaton, Item
 from glrbool.tables.conflicts import Conflict
 from glrbool.tables.lookahead import Lookahead, Lookaheads
@@ -58,6 +59,7 @@ __all__ = [
     "digits",
     "empty_rules",
     "fed_cycles",
+    "field_indices",
     "link_graph",
     "links",
     "listing",

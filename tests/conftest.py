@@ -60,3 +60,12 @@ def process(tmp_path):
         return Run(done.returncode, done.stdout.decode(), done.stderr.decode())
 
     return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_cmdline_main(config):
+    """A plain `pytest` uses several cores, if pytest-xdist is there."""
+    if not config.invocation_params.args and hasattr(config.option, "numprocesses"):
+        config.option.numprocesses = None if hasattr(config, "workerinput") else "auto"
+        config.option.maxprocesses = 4
+    return (yield)

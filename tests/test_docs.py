@@ -97,3 +97,8 @@ def test_the_references_are_complete():
     for field in fields(Limits):
         default = "none" if field.default is None else f"{field.default:,}"
         assert f"| `{field.name}` | {default} |" in text("limits.md")
+
+
+def test_our_sql_is_shorter_than_larks():
+    _, theirs, ours = (code for _, code in blocks("from-lark.md"))
+    assert len(ours) < len(theirs) and ours.count("\n") < theirs.count("\n")

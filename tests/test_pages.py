@@ -59,3 +59,25 @@ def test_text_in_a_page_stays_text(show):
     for value in parser.trace(text), parser.parse(text), parser.table:
         page = show(value)
         assert page.locator("img").count() == 0 and text in page.inner_text("body")
+
+
+def test_pointing_at_a_node_marks_its_text(show):
+    parser = parser_for("S -> first:W rest:W*\nW -> /\\S+/\n%ignore /\\s+/")
+    page = show(parser.parse("  😀😀\r\n<b>x</b> \x1bz"))
+    assert page.locator(".source b").count() == 0
+    for line, marked in [(0, "😀😀"), (1, "<b>x</b>"), (2, "\ufffdz")]:
+        page.locator(".tree div").nth(line).hover()
+        assert page.locator(".source mark").all_text_contents() == [marked]
+    assert page.locator(".tree div").first.inner_text() == 'first: W "😀😀"'
+    tree, source = (page.locator(each).bounding_box() for each in (".tree", ".source"))
+    assert source["x"] >= tree["x"] + tree["width"]
+
+
+def test_a_notebook_shows_a_tree_and_keeps_its_own_style(browser):
+    page = browser.new_page()
+    tree = parser_for('S -> "<script>" /./*').parse("<script>" + "x" * 3000)
+    page.set_content(f"<summary id=own>own</summary>{tree._repr_html_()}")
+    assert page.locator("script").count() == 0 and '"<script>"' in page.inner_text(".glrbool")
+    assert page.locator(".tree div").count() == 2000
+    assert page.evaluate("getComputedStyle(own).fontWeight") == "400"
+    page.close()

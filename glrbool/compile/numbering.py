@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable
 
 from glrbool.compile import hazards
+from glrbool.compile.kinds import kind_of, root_of
 from glrbool.compile.terminals import TerminalCompiler, display_names
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
 from glrbool.grammar.feeding import refuse_fed_cycles
-from glrbool.grammar.model import Condition, Rule
+from glrbool.grammar.model import Condition, Rule, node_name
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.folding import Folding
 from glrbool.runtime.glr.program import Paths, Row
@@ -58,9 +59,7 @@ class NumberedGrammar:
         spliced = set(filter(grammar.is_spliced, grammar.nonterminals))
         start = self.symbols[grammar.start]
         shown, guards = display_names(grammar), self._folding.guards
-        owner = grammar.owner(grammar.start)
         return SyntaxSpec(
-            path=grammar.source.name,
             names=tuple(map(grammar.spell, self.symbols)),
             terminals=(
                 TerminalSpec("", "", "", "", "", False),
@@ -74,12 +73,12 @@ class NumberedGrammar:
             ignore=tuple(map(self._terminals.spec, grammar.ignore)),
             cutting=self._cutting() if grammar.lexis.longest else None,
             start=start,
-            root=(owner, None) if grammar.is_spliced(owner) else None,
+            root=root_of(grammar),
             conjuncts=(
                 *((self.symbols[head], self._numbers(body)) for head, body in self.conjuncts),
                 (END, (start,)),
             ),
-            rules=tuple(self._rule(rule, rule.head in spliced) for rule in grammar.rules),
+            rules=tuple(self._rule(rule) for rule in grammar.rules),
             choices=tuple(map(self._choices, self.symbols)),
             empty_rules=tuple(sorted(self.rules[rule] for rule in empty_rules)),
             ranks=tuple(ranks.get(symbol, 0) for symbol in self.symbols),
@@ -103,7 +102,7 @@ class NumberedGrammar:
             ),
         )
 
-    def _rule(self, rule: Rule, spliced: bool) -> RuleSpec:
+    def _rule(self, rule: Rule) -> RuleSpec:
         grammar = self.grammar
         changed = self._folding.written
         written = changed.get(rule, rule.conjuncts) if changed else rule.conjuncts
@@ -113,16 +112,19 @@ class NumberedGrammar:
         count = len(rule.positive)
         tests = [_as_written(each.text, each.place) for each in rule.conditions]
         places = [*rule.places, *(each.place for each in rule.conditions)]
+        kind, dressing = kind_of(grammar, rule)
         return RuleSpec(
             head=self.symbols[rule.head],
-            kind=None if spliced or rule.role == "step" else (grammar.spell(rule.head), rule.label),
+            kind=kind,
             positive=tuple(map(self.conjuncts.__getitem__, rule.positive)),
             negative=tuple(map(self.conjuncts.__getitem__, rule.negative)),
             conditions=tuple(map(self._condition, rule.conditions)),
             blank=rule.role == "blank",
-            owner=grammar.owner(rule.head),
+            owner=node_name(grammar.owner(rule.head)),
             texts=(*texts[:count], *(f"~ {text}" for text in texts[count:]), *tests),
             lines=tuple(place.line for place in places),
+            path=places[0].source.name if places else "",
+            dressing=dressing,
             repeats=grammar.is_repeating(rule),
         )
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from glrbool.compile.derivatives import token_automaton
-from glrbool.grammar.model import Grammar, Terminal
+from glrbool.grammar.model import Grammar, Terminal, node_name
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.tokens import make_tokens
@@ -37,7 +37,7 @@ class TerminalCompiler:
             facts = regex_facts(pattern)
             first = "|".join(atom.pattern for atom in facts.first_atoms) or "(?!)"
             single = facts.single
-        name, length = display_name or spelling, len(literal or terminal.text)
+        name, length = display_name or node_name(spelling), len(literal or terminal.text)
         role, skips = terminal.role, terminal.skips
         return TerminalSpec(
             spelling, name, literal, pattern, first, single, length, role, skips, token
@@ -66,6 +66,6 @@ def display_names(grammar: Grammar) -> dict[str, str]:
     names = {}
     for symbol, (name, *others) in users.items():
         if name and not others and len(grammar.nonterminals.get(name, ())) <= 1:
-            regex = grammar.spell(symbol)
+            name, regex = node_name(name), grammar.spell(symbol)
             names[symbol] = name if len(regex) > _LONGEST_SHOWN_REGEX else f"{name} ({regex})"
     return names

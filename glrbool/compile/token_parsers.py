@@ -19,4 +19,10 @@ def token_parser(rules: Grammar, limits: Limits) -> StoredProgram:
     numbered = NumberedGrammar(fold(pruned(rules)), terminals)
     sets = Lookaheads(numbered.grammar, 1)
     table = Table(Automaton(numbered.grammar, limits), lambda _, each: sets.follow(each.head))
-    return store_program(numbered.syntax.spec._replace(path=""), numbered.rows(table), 1)
+    return store_program(
+        numbered.syntax.spec._replace(
+            rules=tuple(rule._replace(path="") for rule in numbered.syntax.spec.rules)
+        ),
+        numbered.rows(table),
+        1,
+    )

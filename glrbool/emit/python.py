@@ -33,8 +33,9 @@ _DEFAULT = with_limits(Limits())
 parse, accepts, forest = _DEFAULT.parse, _DEFAULT.accepts, _DEFAULT.forest
 
 __all__ = [
-    "AmbiguityError", "Forest", "GlrboolError", "LimitError", "Limits", "ParseError", "Token",
-    "Transformer", "Tree", "Words", "accepts", "forest", "parse", "with_conditions", "with_limits",
+    "AmbiguityError", "AmbiguityWarning", "Forest", "GlrboolError", "LimitError", "Limits",
+    "ParseError", "Token", "Transformer", "Tree", "Words", "accepts", "forest", "parse",
+    "with_conditions", "with_limits",
 ]
 """
 
@@ -51,7 +52,8 @@ def generate(program: Program) -> str:
 
 def _without_folders(spec: SyntaxSpec) -> SyntaxSpec:
     """Only the file's own name goes in, so that the bytes are the same from any folder."""
-    return spec._replace(path=spec.path.replace("\\", "/").rpartition("/")[2])
+    rules = (r._replace(path=r.path.replace("\\", "/").rpartition("/")[2]) for r in spec.rules)
+    return spec._replace(rules=tuple(rules))
 
 
 def _lines(name: str, values: tuple[str, ...]) -> str:

@@ -3,19 +3,19 @@
 from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
+from glrbool.diagnostics import Place
 from glrbool.grammar.model import Lexis, Terminal
 from glrbool.regex.facts import regex_facts
 
-Span = tuple[int, int]
-Fault = Callable[[Span, str, str, str], None]  # a place, a message, the way out and a code
+Fault = Callable[[Place, str, str, str], None]  # a place, a message, the way out and a code
 
 LAYOUT_PATTERN = r"[\n ](?=)"  # the characters that layout is made of; the look marks it inexact
 
 
 class Directive(NamedTuple):
     name: str
-    span: Span
-    arguments: tuple[tuple[str, Span], ...]
+    place: Place
+    arguments: tuple[tuple[str, Place], ...]
 
 
 def read_lexis(
@@ -24,8 +24,8 @@ def read_lexis(
     terminals: Mapping[str, Terminal],
     report: Fault,
 ) -> Lexis:
-    def fault(span: Span, message: str, help: str) -> None:
-        report(span, message, help, "bad-directive")
+    def fault(place: Place, message: str, help: str) -> None:
+        report(place, message, help, "bad-directive")
 
     def given(name: str) -> list[Directive]:
         return [each for each in directives if each.name == name]
@@ -38,21 +38,21 @@ def read_lexis(
             if [symbol for symbol, _ in again.arguments] != [
                 s for s, _ in given(name)[0].arguments
             ]:
-                fault(again.span, f"{name} is already given", f"keep one {name}")
+                fault(again.place, f"{name} is already given", f"keep one {name}")
     word = next(map(terminals.get, symbols("%word")), None)
     if given("%word") and not (word and regex_facts(word.pattern).single):
         message = "%word takes a regex that matches one character, and looks at no other"
-        fault(given("%word")[0].span, message, r"write a class, as in: %word /\w/")
+        fault(given("%word")[0].place, message, r"write a class, as in: %word /\w/")
     layout, brackets = _layout(given("%indent")[:1], terminals, fault)
     longest = bool(given("%longest") or layout)
     for each in given("%lexical")[:1] if longest else ():
         cause = "%indent, which implies %longest" if layout else "%longest"
         help = "make the rule a %token; or cut the text by %word, and not by longest match"
-        fault(each.span, f"%lexical cannot be combined with {cause}", help)
+        fault(each.place, f"%lexical cannot be combined with {cause}", help)
     for each in given("%token") + given("%ignore") + given("%lexical"):
-        for symbol, span in each.arguments:
+        for symbol, place in each.arguments:
             if symbol in layout:
-                fault(span, f"{symbol} has no text, so {each.name} cannot take it", "remove it")
+                fault(place, f"{symbol} has no text, so {each.name} cannot take it", "remove it")
     all_caseless = any(not each.arguments for each in given("%caseless"))
     return Lexis(
         tokens=tuple(filter(rules.__contains__, symbols("%token"))),
@@ -69,15 +69,15 @@ def read_lexis(
 def _layout(
     directives: Sequence[Directive],
     terminals: Mapping[str, Terminal],
-    fault: Callable[[Span, str, str], None],
+    fault: Callable[[Place, str, str], None],
 ) -> tuple[tuple[str, ...], tuple[Terminal, ...]]:
-    for _, span, arguments in directives:
+    for _, place, arguments in directives:
         symbols = [symbol for symbol, _ in arguments]
         names, brackets = symbols[:3], symbols[3:]
         paired = len(brackets) % 2 == 0 and len(set(brackets[::2]) & set(brackets[1::2])) == 0
         if len(names) < 3 or not paired or not all(map(terminals.__contains__, brackets)):
             message = "%indent takes three names, and then pairs of brackets that differ"
-            fault(span, message, 'write, for example: %indent Newline Indent Dedent "(" ")"')
+            fault(place, message, 'write, for example: %indent Newline Indent Dedent "(" ")"')
             return tuple(names), ()
         return tuple(names), tuple(map(terminals.__getitem__, brackets))
     return (), ()

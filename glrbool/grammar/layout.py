@@ -14,9 +14,8 @@ def check_layout(grammar: Grammar, fault: Fault) -> None:
     if ignored := grammar.lexis.ignored:
         swallowing += filter(_matching_a_line_break(grammar).__contains__, ignored)
     for name in swallowing:
-        place = grammar.places[name]
         fault(
-            (place.start, place.end),
+            grammar.places[name],
             f"%ignore {name} takes line breaks, so %indent would never see one",
             r"ignore only blanks, as in: %ignore /[ \t]+/",
             "bad-directive",

@@ -69,16 +69,16 @@ def _checked_empty(grammar: Grammar, looks: Mapping[str, Condition], fault: Faul
             for conjunct, place in zip(rule.conjuncts, rule.places, strict=False):
                 for index, symbol in enumerate(conjunct.body):
                     if symbol in looks and empty.issuperset(conjunct.body[:index]):
-                        faults[place.start, place.end] = (
+                        faults[place] = (
                             f"all that comes before {symbol} can be empty",
                             "put it after something that takes text; for *not*, write `A & ~ B`",
                         )
         for look in (each for text, each in looks.items() if text in scope.nonterminals):
             for symbol in (each for each in look.symbols if not terminal_choice(scope, [each])):
-                faults[look.place.start, look.place.end] = (
+                faults[look.place] = (
                     f"`!` looks at one terminal that takes text, and {symbol} is not that",
                     "give it literals, regexes, %tokens, or rules that only choose among those",
                 )
-    for span, (message, help) in faults.items():
-        fault(span, message, help, "bad-lookahead")
+    for place, (message, help) in faults.items():
+        fault(place, message, help, "bad-lookahead")
     return anywhere

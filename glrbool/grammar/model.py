@@ -21,9 +21,10 @@ from glrbool.runtime.syntax import Role, Test
 
 Associativity = Literal["left", "right", "nonassoc", "precedence"]
 
-# What a nonterminal is. An "inlined" rule leaves no node, and nor do the helpers: a "group", an
-# "option" (`X?`), a "repetition" (`X*` or `X+`), and a "regex" that can match nothing.
-Form = Literal["rule", "inlined", "group", "option", "repetition", "regex"]
+# What a nonterminal is. A "collapsing" rule is a `?Name`. An "inlined" rule leaves no node, and nor
+# do the helpers: a "group" or count, an "option" (`X?`), a "repetition" (`X*` or `X+`), and a
+# "regex" that can match nothing.
+Form = Literal["rule", "collapsing", "inlined", "group", "option", "repetition", "regex"]
 
 ANY_CHARACTER = "/./s"
 ANY_TEXT = "/./s*"  # the positive conjunct of a rule that is written without one
@@ -138,6 +139,10 @@ class Rule:
     role: Literal["rule", "blank", "step"] = "rule"
     number: int = field(default=0, compare=False, repr=False)  # from 1 as written; helpers last
     conditions: tuple[Condition, ...] = ()
+    # For each symbol of each positive conjunct, the names of its children. Empty if none has one.
+    fields: tuple[tuple[tuple[str, ...], ...], ...] = ()
+    # Each field of its node, those from spliced rules too, and whether it can have several.
+    shape: tuple[tuple[str, bool], ...] = ()
 
     @property
     def conjuncts(self) -> tuple[Conjunct, ...]:
@@ -174,6 +179,9 @@ class Rule:
     def text(self) -> str:
         """The right side, in `.bg` notation."""
         texts = [conjunct.text for conjunct in self.positive]
+        for index, names in enumerate(self.fields):
+            named = zip(names, self.positive[index].body, strict=True)
+            texts[index] = " ".join(":".join([*each, symbol]) for each, symbol in named) or '""'
         if self.negative and texts == [ANY_TEXT] and not self.conditions:
             texts = []
         texts += [f"~ {conjunct.text}" for conjunct in self.negative]
@@ -258,12 +266,16 @@ class Grammar:
         syntax: str = "bg",
         limits: Limits = Limits(),
         plugins: Iterable[object] = (),
+        import_paths: Iterable[str | os.PathLike[str]] = (),
     ) -> "Grammar":
-        """Read a grammar in the notation `syntax`. Raises `GrammarError` with every fault."""
+        """Read a grammar in the notation `syntax`. Raises `GrammarError` with every fault.
+
+        It may import bundled grammars, and files under the folders `import_paths`.
+        """
         from glrbool.host.loading import from_text
         from glrbool.host.registry import registry
 
-        return from_text(text, start, syntax, limits, registry(plugins))
+        return from_text(text, start, syntax, limits, registry(plugins), import_paths)
 
     @staticmethod
     def from_file(
@@ -274,12 +286,16 @@ class Grammar:
         encoding: str | None = None,
         limits: Limits = Limits(),
         plugins: Iterable[object] = (),
+        import_paths: Iterable[str | os.PathLike[str]] = (),
     ) -> "Grammar":
-        """Read a file. Unless `syntax` is given, its extension picks the notation."""
+        """Read a file. Unless `syntax` is given, its extension picks the notation.
+
+        An import is sought beside the file that has it, and then under `import_paths`.
+        """
         from glrbool.host.loading import from_file
         from glrbool.host.registry import registry
 
-        return from_file(path, start, syntax, encoding, limits, registry(plugins))
+        return from_file(path, start, syntax, encoding, limits, registry(plugins), import_paths)
 
     @staticmethod
     def bundled(name: str) -> "Grammar":
@@ -321,7 +337,7 @@ class Grammar:
 
     def is_spliced(self, symbol: str) -> bool:
         """Whether a symbol's children go to its parent, in place of a node."""
-        return self.form(symbol) not in ("rule", None)
+        return self.form(symbol) not in ("rule", "collapsing", None)
 
     def is_repeating(self, rule: Rule) -> bool:
         """Whether a rule is the `H -> H X` of a repetition."""
@@ -348,9 +364,10 @@ class Grammar:
         lines = [f"%start {self.start}"] if self.start != names[0] else []
         for name in names:
             texts = [rule.text for rule in self.nonterminals[name]]
-            line = f"{name} -> {' | '.join(texts)}"
+            head = "?" * (self.form(name) == "collapsing") + name
+            line = f"{head} -> {' | '.join(texts)}"
             if len(line) > 100:
-                line = f"{name} -> " + f"\n{' ' * len(name)}  | ".join(texts)
+                line = f"{head} -> " + f"\n{' ' * len(head)}  | ".join(texts)
             lines.append(line)
         lines += [f"%ignore {terminal.spelling}" for terminal in self.ignore]
         lines += self.lexis.lines()
@@ -360,6 +377,11 @@ class Grammar:
                 f"{directive} {quote(e.text)}" for e in self.examples if e.accepted is accepted
             ]
         return "\n".join(lines) + "\n"
+
+
+def node_name(nonterminal: str) -> str:
+    """What trees call a rule. `Name.2` is a second rule whose nodes are `Name`."""
+    return re.sub(r"\.[0-9]+\Z", "", nonterminal)
 
 
 def _restore(value: Any, state: dict[str, Any]) -> None:

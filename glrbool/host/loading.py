@@ -1,18 +1,27 @@
-"""Reading a grammar from text, from a file, or from those that are bundled."""
+"""Reading a grammar from text, from a file or from those that are bundled, with its imports."""
 
 import os
+from collections.abc import Iterable
 from importlib import resources
 from pathlib import Path
 
-from glrbool.diagnostics import Diagnostic, GrammarError, blaming, suggest
-from glrbool.grammar.builder import Builder, Reader
+from glrbool.diagnostics import Diagnostic, GrammarError, Place, blaming, suggest
+from glrbool.grammar.builder import Builder
+from glrbool.grammar.draft import Draft
+from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Grammar
 from glrbool.host.files import FileError, decode, read_file
+from glrbool.host.imports import MissingImport, bundled_names, locate
 from glrbool.host.registry import Registry
 from glrbool.notation.reader import read_bg
 from glrbool.runtime.errors import LimitError
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.source import Source
+
+__all__ = ["bundled", "bundled_names", "from_file", "from_text"]
+
+Folders = Iterable[str | os.PathLike[str]]
+Origin = Path | str | None  # a file, the name of a bundled grammar, or text
 
 _ADVICE = "save the grammar as UTF-8, or name its encoding with --encoding (encoding= in Python)"
 
@@ -23,29 +32,12 @@ def from_text(
     syntax: str,
     limits: Limits,
     plugins: Registry,
-    name: str = "<grammar>",
+    folders: Folders = (),
 ) -> Grammar:
     if not isinstance(text, str):
         advice = ': decode it, as in data.decode("utf-8")' * isinstance(text, bytes | bytearray)
         raise TypeError(f"a grammar's text must be a string, not {type(text).__name__}{advice}")
-    return _read(Source(text, name), start, syntax, plugins.get("reader", syntax), limits)
-
-
-def _read(
-    source: Source, start: str | None, syntax: str, reader: Reader | None, limits: Limits
-) -> Grammar:
-    limits.enforce("max_grammar", len(source.text), f"the number of characters in {source.name}")
-    builder = Builder(source, start, limits)
-    with working(limits, source.text):
-        if reader is None:
-            read_bg(builder)
-        else:
-            with blaming("reader", syntax):
-                try:
-                    reader.read(builder)
-                except RecursionError:
-                    raise LimitError(f"{source.name} nests too deeply for Python's stack") from None
-        return builder.finish()
+    return _Loader(limits, plugins, folders).load(Source(text, "<grammar>"), None, syntax, start)
 
 
 def from_file(
@@ -55,28 +47,15 @@ def from_file(
     encoding: str | None,
     limits: Limits,
     plugins: Registry,
+    folders: Folders = (),
 ) -> Grammar:
+    loader = _Loader(limits, plugins, folders, encoding)
     try:
         text = decode(read_file(path, limits, "max_grammar"), str(path), encoding, _ADVICE)
     except FileError as error:
         found = Diagnostic("unreadable", "error", str(error), error.line, error.column)
         raise GrammarError([found]) from None
-    return from_text(
-        text, start, syntax or _syntax_of(Path(path), plugins), limits, plugins, str(path)
-    )
-
-
-def _syntax_of(path: Path, plugins: Registry) -> str:
-    for plugin in plugins.plugins if path.suffix != ".bg" else ():
-        for name, reader in plugin.offers.get("reader", {}).items():
-            if path.suffix.lower() in reader.extensions:
-                return name
-    return "bg"
-
-
-def bundled_names() -> list[str]:
-    files = resources.files("glrbool.grammars").iterdir()
-    return sorted(file.name.removesuffix(".bg") for file in files if file.name.endswith(".bg"))
+    return loader.load(Source(text, str(path)), Path(path), syntax, start)
 
 
 def bundled(name: str, start: str | None, limits: Limits) -> Grammar:
@@ -85,5 +64,117 @@ def bundled(name: str, start: str | None, limits: Limits) -> Grammar:
         help = suggest(name, names) or f"the bundled grammars are {', '.join(names)}"
         message = f"no bundled grammar is called {name}"
         raise GrammarError([Diagnostic("unreadable", "error", message, 1, 1, help=help)])
-    text = resources.files("glrbool.grammars").joinpath(f"{name}.bg").read_text("utf-8")
-    return _read(Source(text, f"{name}.bg"), start, "bg", None, limits)
+    return _Loader(limits, None).load(_bundled_source(name), name, None, start)
+
+
+def _bundled_source(name: str) -> Source:
+    file = resources.files("glrbool.grammars").joinpath(f"{name}.bg")
+    return Source(file.read_text("utf-8"), file.name)
+
+
+class _Loader:
+    def __init__(
+        self,
+        limits: Limits,
+        plugins: Registry | None,
+        folders: Folders = (),
+        encoding: str | None = None,
+    ) -> None:
+        self._limits = limits
+        self._plugins = plugins
+        one = isinstance(folders, str | os.PathLike)
+        self._folders = list(map(Path, [folders] if one else folders))  # type: ignore[arg-type]
+        self._encoding = encoding
+        self._faults = Faults(limits)
+        self._drafts: dict[Origin, Draft] = {}
+        self._characters = 0
+
+    def load(
+        self, source: Source, origin: Origin, syntax: str | None, start: str | None
+    ) -> Grammar:
+        with working(self._limits, source.text):
+            builder = self._read(source, origin, syntax, start)
+            stack = [(builder.draft, origin, iter(builder.draft.imports))]
+            while stack:
+                draft, origin, rest = stack[-1]
+                if (wanted := next(rest, None)) is None:
+                    stack.pop()
+                    continue
+                place = Place(draft.source, *wanted.span)
+                try:
+                    found = self._locate(wanted.path, origin)
+                    if _identity(found) not in self._drafts:
+                        inner = self._read(self._source(found), found, None, None).draft
+                        inner.importer = draft
+                        stack.append((inner, found, iter(inner.imports)))
+                    else:
+                        _refuse_cycle(
+                            [each for each, _, _ in stack], self._drafts[_identity(found)]
+                        )
+                    draft.imported.append(self._drafts[_identity(found)])
+                except MissingImport as missing:
+                    self._faults.error(place, missing.args[0], missing.args[1], "bad-import")
+            if any(each.code == "bad-import" for each in self._faults.errors):
+                self._faults.raise_any()  # or every name of that file would be reported too
+            return builder.finish()
+
+    def _locate(self, name: str, importer: Origin) -> Path | str:
+        if isinstance(importer, str):
+            return locate(name, None, ())
+        return locate(name, importer, self._folders)
+
+    def _source(self, origin: Path | str) -> Source:
+        """An imported file is UTF-8 if it can be, and else in the encoding of the first."""
+        if isinstance(origin, str):
+            return _bundled_source(origin)
+        try:
+            data, name = read_file(origin, self._limits, "max_grammar"), str(origin)
+            try:
+                return Source(decode(data, name, None, _ADVICE), name)
+            except FileError:
+                return Source(decode(data, name, self._encoding, _ADVICE), name)
+        except FileError as error:
+            raise MissingImport(str(error), "") from None
+
+    def _read(
+        self, source: Source, origin: Origin, syntax: str | None, start: str | None
+    ) -> Builder:
+        self._characters += len(source.text)
+        what = (
+            f"the number of characters in {source.name}{' and its importers' * bool(self._drafts)}"
+        )
+        self._limits.enforce("max_grammar", self._characters, what)
+        syntax = syntax or self._syntax_of(origin)
+        reader = self._plugins.get("reader", syntax) if self._plugins else None
+        builder = Builder(source, start, self._limits, self._faults)
+        self._drafts[_identity(origin)] = builder.draft
+        if reader is None:
+            read_bg(builder)
+        else:
+            with blaming("reader", syntax):
+                try:
+                    reader.read(builder)
+                except RecursionError:
+                    raise LimitError(f"{source.name} nests too deeply for Python's stack") from None
+        return builder
+
+    def _syntax_of(self, origin: Origin) -> str:
+        suffix = origin.suffix.lower() if isinstance(origin, Path) else ".bg"
+        for plugin in self._plugins.plugins if self._plugins and suffix != ".bg" else ():
+            for name, reader in plugin.offers.get("reader", {}).items():
+                if suffix in reader.extensions:
+                    return name
+        return "bg"
+
+
+def _identity(origin: Origin) -> Origin:
+    return Path(os.path.realpath(origin)) if isinstance(origin, Path) else origin
+
+
+def _refuse_cycle(importers: list[Draft], draft: Draft) -> None:
+    if draft in importers:
+        names = [each.source.name for each in (*importers[importers.index(draft) :], draft)]
+        raise MissingImport(
+            f"files cannot import each other: {' imports '.join(names)}",
+            "remove this import: a file already sees the rules of the one that imports it",
+        )

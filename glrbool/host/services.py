@@ -1,9 +1,11 @@
 """`lint` and `render`, which hand their work to plugins."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from glrbool.diagnostics import Diagnostic, GrammarError, PluginError, blaming
+from glrbool.diagnostics import Diagnostic, GrammarError, PluginError, TemplateUse, blaming
+from glrbool.grammar.analysis import reachable
 from glrbool.grammar.model import Grammar
 from glrbool.host.registry import Registry, registry
 from glrbool.runtime.forest.forest import Forest
@@ -39,7 +41,24 @@ def run_checks(grammar: Grammar, plugins: Registry, *, blocking_only: bool) -> l
             if result.severity == "error" and not check.blocking:
                 raise PluginError(f"the check `{name}` gave an error, so it needs blocking=True")
         found += results
-    return sorted(found, key=lambda each: (each.line, each.column, each.code))
+    return _worth_showing(grammar, found)
+
+
+def _worth_showing(grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic]:
+    """Each once, and none about the unused rules of another file. The grammar's own come first."""
+    own, used = grammar.source.name, reachable(grammar) if found else ()
+    kept: dict[object, Diagnostic] = {}
+    for each in found:
+        rules = [symbol for symbol in each.symbols if symbol in grammar.nonterminals]
+        if each.path in (own, "") or not rules or any(symbol in used for symbol in rules):
+            message = re.sub(r"(?<=\w)\.[0-9]+\b", "", each.message)  # as in any other instance
+            in_template = each.marks and isinstance(each.marks[0][0].source, TemplateUse)
+            kept.setdefault(
+                (each.path, each.line, each.column, message) if in_template else id(each), each
+            )
+    return sorted(
+        kept.values(), key=lambda e: ("" if e.path == own else e.path, e.line, e.column, e.code)
+    )
 
 
 def render(

@@ -14,8 +14,9 @@ _TOKEN = re.compile(
       (?P<space>[^\S\r\n]+|\#[^\r\n]*|\A\ufeff)
     | (?P<newline>[\r\n]+)
     | (?P<name>[^\W\d]\w*(?:-\w+)*)
+    | (?P<count>\{[ \t]*(?:[0-9]+[ \t]*(?:,[ \t]*[0-9]*)?|,[ \t]*[0-9]+)[ \t]*\})
     | (?P<arrow>->|→|::=)
-    | (?P<mark>=>|[|&~¬()?*+;!@])
+    | (?P<mark>=>|[|&~¬()?*+;!@,>]|<(?!-)|(?<=[^\s]):(?![\s=]|\Z))
     | (?P<literal>(?:"(?:[^"\\\r\n]|\\[^\r\n])*"|'(?:[^'\\\r\n]|\\[^\r\n])*')(?:i(?!\w))?)
     | (?P<regex>/(?:\\[^\r\n]|\[\^?+\]?+(?:\\[^\r\n]|[^\]\\\r\n])*\]|[^/\\\[\r\n])+/[a-z]*
                |/(?:\\[^\r\n]|[^/\\\r\n])+/[a-z]*)
@@ -23,6 +24,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+_COPY = re.compile(r"(?:\.[0-9]+\b)?")
 _NAME_REST = re.compile(r"\w*(?:-\w+)*")
 _ESCAPE = re.compile(r"\\(x.{0,2}|u.{0,4}|U.{0,8}|N\{[^}]*\}|[0-7]{1,3}|.)")
 _SIMPLE_ESCAPES = dict(zip("\\'\"abfnrtv", "\\'\"\a\b\f\n\r\t\v", strict=True))
@@ -43,7 +45,11 @@ _STRAYS = [
         "brackets mean nothing here",
         "write /[a-z]/ for a class, ( ... )? for an option",
     ),
-    (r"\{[^}\r\n]*\}", "braces mean nothing here", "write ( ... )* for a repetition"),
+    (
+        r"\{[^}\r\n]*\}",
+        "braces mean nothing here",
+        "write ( ... )* for a repetition, or X{2,5} for a count",
+    ),
     (
         r"-",
         "`-` means nothing here",
@@ -54,7 +60,7 @@ _STRAYS = [
 
 
 class Lexeme(NamedTuple):
-    """`kind` is name, arrow, literal, regex, directive, newline, stray, end, or a mark itself."""
+    """`kind` is name, arrow, literal, regex, count, directive, newline, stray, end, or a mark."""
 
     kind: str
     text: str
@@ -80,6 +86,7 @@ def lexemes(builder: Builder) -> Iterator[Lexeme]:
                 continue
             if kind == "name":
                 end = _past_marks(text, end)
+                end = copy.end() if (copy := _COPY.match(text, end)) else end
             lexeme = Lexeme(kind, text[offset:end], (offset, end))
             if kind == "mark":
                 lexeme = lexeme._replace(kind=lexeme.text.replace("¬", "~"))

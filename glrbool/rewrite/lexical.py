@@ -7,6 +7,7 @@ skip, so a condition beside it drops the reading that leaves ignored text standi
 """
 
 from dataclasses import replace
+from functools import partial
 
 from glrbool.grammar.analysis import nullable, trimmed
 from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule, Terminal
@@ -19,7 +20,33 @@ _TIGHT = f"{PRIME}tight"
 
 
 def rewrite_lexical(grammar: Grammar) -> Grammar:
-    return _Rewriting(grammar).result() if grammar.lexis.lexical else grammar
+    return _Rewriting(_fields_apart(grammar)).result() if grammar.lexis.lexical else grammar
+
+
+def _fields_apart(grammar: Grammar) -> Grammar:
+    """Each named symbol that may get a gap beside it becomes a group, which keeps its names."""
+    helpers, forms, groups = dict(grammar.helpers), dict(grammar.forms), []
+
+    def grouped(rule: Rule, names: tuple[str, ...], symbol: str) -> str:
+        name = ":".join([*names, symbol]) + PRIME
+        if names and name not in helpers:
+            helpers[name], forms[name] = grammar.owner(rule.head), "group"
+            body = (Conjunct(name, (symbol,)),)
+            groups.append(Rule(name, body, places=(rule.place,), fields=((names,),)))
+        return name if names else symbol
+
+    def apart(rule: Rule) -> Rule:
+        head = grammar.spell(rule.head)
+        if not rule.fields or not (head in grammar.helpers or head in grammar.lexis.lexical):
+            return rule
+        positive = (
+            Conjunct(rule.head, tuple(map(partial(grouped, rule), names, conjunct.body)))
+            for names, conjunct in zip(rule.fields, rule.positive, strict=True)
+        )
+        return replace(rule, positive=tuple(positive), fields=())
+
+    rules = list(map(apart, grammar.rules))
+    return replace(grammar, rules=(*rules, *groups), helpers=helpers, forms=forms)
 
 
 class _Rewriting:
@@ -94,6 +121,8 @@ class _Rewriting:
             for each in rule.conditions
         )
         positive, negative = (tuple(map(rewritten, s)) for s in (rule.positive, rule.negative))
+        if tight and rule.fields:  # a group of one symbol
+            rule = replace(rule, fields=(rule.fields[0] * len(positive[0].body),))
         return replace(
             rule, head=head, positive=positive, negative=negative, conditions=tuple(conditions)
         )

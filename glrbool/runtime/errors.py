@@ -43,3 +43,7 @@ class AmbiguityError(InputError):
 
     rule: str = ""
     end: int = 0
+
+
+class AmbiguityWarning(UserWarning):
+    """What `parse(input, ambiguity="warn")` issues in place of an `AmbiguityError`."""

@@ -1,9 +1,11 @@
 """Users' text made safe to show: quoted, escaped, and framed under a message."""
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from glrbool.runtime.source import Source
+
+Marks = Sequence[tuple[int, int, str]]  # each a start, an end and a label
 
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 LONGEST_MARK = 60
@@ -42,12 +44,27 @@ def listing(items: Sequence[str], word: str = "or", most: int = 12) -> str:
 
 
 def frame(
-    title: str, source: Source, marks: Sequence[tuple[int, int, str]], notes: Iterable[str] = ()
+    title: str,
+    source: Source,
+    marks: Marks,
+    notes: Iterable[str] = (),
+    elsewhere: Sequence[tuple[Source, Marks]] = (),
 ) -> str:
-    """A message above its marked lines. A mark is (start, end, label); the first is the place."""
+    """A message above its marked lines. The first mark is its place."""
+    files = [(source, marks), *elsewhere]
+    last_line = max(file.locate(start)[0] for file, own in files for start, _, _ in own)
+    gutter = " " * len(str(last_line))
+    lines = [title]
+    for number, (file, own) in enumerate(files):
+        lines += _marked_lines(file, own, gutter, is_first=not number)
+    lines += [f" {gutter} = {note}" for note in notes]
+    return "\n".join(map(printable, lines))
+
+
+def _marked_lines(source: Source, marks: Marks, gutter: str, is_first: bool) -> Iterator[str]:
     places = [source.locate(start) for start, _, _ in marks]
-    gutter = " " * len(str(max(places)[0]))
-    lines = [title, f"{gutter} --> {source.name}:{places[0][0]}:{places[0][1]}", f" {gutter} |"]
+    yield f"{gutter} {'-->' if is_first else ':::'} {source.name}:{places[0][0]}:{places[0][1]}"
+    yield f" {gutter} |"
     quoted = None
     for index in sorted(range(len(marks)), key=places.__getitem__):
         start, end, label = marks[index]
@@ -55,11 +72,9 @@ def frame(
         before, marked, after = _cut_line(source.text, start - column + 1, start, end)
         if quoted != (line, before + marked + after):
             quoted = (line, before + marked + after)
-            lines.append(f" {line:>{len(gutter)}} | {quoted[1]}".rstrip())
-        underline = ("-" if index else "^") * max(1, columns(marked))
-        lines.append(f" {gutter} | {' ' * columns(before)}{underline} {label}".rstrip())
-    lines += [f" {gutter} = {note}" for note in notes]
-    return "\n".join(map(printable, lines))
+            yield f" {line:>{len(gutter)}} | {quoted[1]}".rstrip()
+        underline = ("^" if is_first and not index else "-") * max(1, columns(marked))
+        yield f" {gutter} | {' ' * columns(before)}{underline} {label}".rstrip()
 
 
 def _cut_line(text: str, line_start: int, start: int, end: int) -> tuple[str, str, str]:

@@ -1,9 +1,10 @@
 """`accepts`, `parse` and `forest`: what a `Parser` and a generated module both offer."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Literal, Protocol
 
-from glrbool.runtime.errors import ParseError
+from glrbool.runtime.errors import AmbiguityWarning, ParseError
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.source import Source, Words
@@ -54,11 +55,13 @@ class Front:
                 raise self._backend.explain(source)
             return forest
 
-    def parse(self, input: Text, *, ambiguity: Literal["first", "error"] = "first") -> Tree:
-        """The first tree of the input. With `ambiguity="error"`, it must be the only one."""
-        if ambiguity not in ("first", "error"):
-            raise ValueError(f'ambiguity must be "first" or "error", not {ambiguity!r}')
+    def parse(self, input: Text, *, ambiguity: Literal["first", "warn", "error"] = "first") -> Tree:
+        """The first tree of the input. `ambiguity` says what to do if it has another."""
+        if ambiguity not in ("first", "warn", "error"):
+            raise ValueError(f'ambiguity must be "first", "warn" or "error", not {ambiguity!r}')
         forest = self.forest(input)
-        if ambiguity == "error" and (error := forest.ambiguity):
-            raise error
+        if ambiguity != "first" and (error := forest.ambiguity):
+            if ambiguity == "error":
+                raise error
+            warnings.warn(str(error), AmbiguityWarning, stacklevel=2)
         return forest.first

@@ -7,7 +7,7 @@ conjunct with a dot in it, numbered so that moving the dot adds one.
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from glrbool.runtime.tree import Kind
+from glrbool.runtime.tree import Kind, Shape
 
 END = 0
 
@@ -66,6 +66,14 @@ class ConditionSpec(NamedTuple):
     in_place: bool  # whether the pattern never looks before its start, so needs no copy of the text
 
 
+class Dressing(NamedTuple):
+    """What a rule does to its value that depends on which children the input gives it."""
+
+    names: tuple[tuple[tuple[str, ...], ...], ...]  # by conjunct and symbol; empty if it gives none
+    shape: Shape  # of its node
+    collapses: bool  # whether a lone child replaces the node
+
+
 class RuleSpec(NamedTuple):
     head: int
     kind: Kind | None  # None if the children are spliced into the parent
@@ -76,6 +84,8 @@ class RuleSpec(NamedTuple):
     owner: str  # the user's rule in which it is written
     texts: tuple[str, ...]  # of the positive conjuncts, the negative ones and the conditions
     lines: tuple[int, ...]  # likewise
+    path: str  # of the file with those lines
+    dressing: Dressing | None
     repeats: bool  # whether it adds an item to a repetition, as `H -> H X` does
 
     @property
@@ -97,13 +107,12 @@ class CuttingSpec(NamedTuple):
 
 
 class SyntaxSpec(NamedTuple):
-    path: str
     names: tuple[str, ...]
     terminals: tuple[TerminalSpec, ...]
     ignore: tuple[TerminalSpec, ...]
     cutting: CuttingSpec | None
     start: int
-    root: Kind | None  # the node to put around the start symbol, if that leaves none
+    root: tuple[Kind, Shape] | None  # the node to put around a start symbol that leaves none
     conjuncts: tuple[tuple[int, tuple[int, ...]], ...]  # head and body; the last is S' -> S
     rules: tuple[RuleSpec, ...]
     choices: tuple[tuple[int, ...], ...]  # each symbol's rules, in the order that trees prefer

@@ -4,14 +4,28 @@ Conjuncts share subtrees, and trees may be as deep as the input is long. So what
 visits a shared node once, and does not recurse.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any
+from importlib import import_module
+from typing import Any, cast
 
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.source import Source
 
-Kind = tuple[str, str | None]  # a name and a label
+# A name and a label. A node with fields has a third item: for each field its name, whether it is a
+# list, and the indices of its children, counted through all the conjuncts.
+Kind = tuple[Any, ...]
+Shape = tuple[tuple[str, bool], ...]  # each field, and whether it is a list
+
+
+def with_fields(kind: Kind, shape: Shape, names: Sequence[tuple[str, ...]]) -> Kind:
+    """The kind of a node whose children have these names."""
+    indices: dict[str, list[int]] = {name: [] for name, _ in shape}
+    for index, own in enumerate(names):
+        for name in own:
+            indices[name].append(index)
+    fields = tuple((name, several, tuple(indices[name])) for name, several in shape)
+    return (*kind, fields) if fields else kind
 
 
 class Span:
@@ -112,12 +126,12 @@ class Tree(Span):
     @property
     def name(self) -> str:
         """The name of its rule."""
-        return self._kind[0]
+        return cast(str, self._kind[0])
 
     @property
     def label(self) -> str | None:
         """The `=> label` of its alternative, if that has one."""
-        return self._kind[1]
+        return cast("str | None", self._kind[1])
 
     @property
     def children(self) -> "tuple[Tree | Token, ...]":
@@ -129,6 +143,35 @@ class Tree(Span):
     def conjuncts(self) -> "tuple[tuple[Tree | Token, ...], ...]":
         """The children of each positive conjunct. `children` is the first."""
         return tuple(self._parts) if type(self._parts) is list else (self.children,)
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """Its named children: a list where there can be several, else the child or None."""
+        if len(self._kind) == 2:
+            return {}
+        every = self._all_children()
+        return {name: _picked(every, several, indices) for name, several, indices in self._kind[2]}
+
+    def __getitem__(self, name: str) -> Any:
+        """One of its `fields`."""
+        for own, several, indices in self._kind[2] if self._kind[2:] else ():
+            if own == name:
+                return _picked(self._all_children(), several, indices)
+        if not isinstance(name, str):
+            raise TypeError(f"a tree is indexed by a field's name; write tree.children[{name!r}]")
+        raise KeyError(f"{self.name} has no field {name}, but {', '.join(self.fields) or 'none'}")
+
+    __iter__ = None  # or Python would iterate by `__getitem__`
+
+    def _all_children(self) -> tuple[Any, ...]:
+        return sum(self._parts, ()) if type(self._parts) is list else self.children
+
+    def _named(self, after: int) -> list[Any]:
+        """The children with a name, from an index on."""
+        if len(self._kind) == 2 or type(self._parts) is not list:
+            return []
+        every, indices = self._all_children(), {i for *_, own in self._kind[2] for i in own}
+        return [every[index] for index in sorted(indices) if index >= after]
 
     def subtrees(self) -> "Iterator[Tree]":
         """Every tree under any conjunct, once each, children before parents. This one is last."""
@@ -179,9 +222,27 @@ class Tree(Span):
         splits = ((gap, self._source.ignored_between(*gap)) for gap in _gaps(self))
         return _from_rows, (_rows(self), {gap: spans for gap, spans in splits if spans != [gap]})
 
+    def _repr_html_(self) -> str | None:
+        """For notebooks. A generated module has it only where glrbool is installed."""
+        try:
+            return cast(str, import_module("glrbool").render(self, "notebook"))
+        except ImportError:
+            return None
+
     def __repr__(self) -> str:
         label = f" => {self.label}" if self.label else ""
         return f"Tree({self.name}{label}, {quote(self.text, 60)}, {self.start}..{self.end})"
+
+
+def field_indices(tree: Tree) -> dict[str, Any]:
+    """As `tree.fields`, with each child's index in its place, counted through all conjuncts."""
+    fields = tree._kind[2] if tree._kind[2:] else ()
+    return {name: list(own) if several else (*own, None)[0] for name, several, own in fields}
+
+
+def _picked(children: Sequence[Any], several: bool, indices: tuple[int, ...]) -> Any:
+    found = [children[index] for index in indices]
+    return found if several else found[0] if found else None
 
 
 def _branches(tree: Tree) -> Iterator[Tree]:

@@ -1,9 +1,11 @@
 """The `html` format: self-contained pages for trees, forests, tables, traces and diagnostics."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from html import escape
 from importlib import resources
+from itertools import islice
 from typing import Any
 
 from glrbool import Forest, Trace, Tree
@@ -11,14 +13,23 @@ from glrbool.plugin import Grid, Report, Table, printable, quote
 from glrbool_formats import common
 
 _DEEPEST = 100  # browsers stop nesting elements at a few hundred
+_UNSHOWN = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_NOTEBOOK_LINES = 2000
+_NOTEBOOK_STYLE = """
+.glrbool { font-family: monospace; max-height: 40em; overflow: auto; }
+.glrbool .tree div, .glrbool summary { white-space: pre; }
+.glrbool summary { cursor: pointer; display: list-item; font-weight: 600; }
+.glrbool details > :not(summary) { margin-left: .3em; padding-left: 1.1em;
+  border-left: 1px solid #8886; }
+"""
 
 
 def as_html(value: Any) -> str | None:
     if isinstance(value, Tree):
-        return _page(f"Tree of {value.name}", _tree(value))
+        return _page(f"Tree of {value.name}", _views([value]))
     if isinstance(value, Forest):
         summary, trees = common.some_trees(value)
-        return _page(summary, (line for tree in trees for line in _tree(tree)))
+        return _page(summary, _views(trees))
     if isinstance(value, Table):
         return _table(value)
     if isinstance(value, Report):
@@ -52,18 +63,40 @@ def _page(heading: str, body: Iterable[str]) -> str:
     return "\n".join(lines).encode("ascii", "xmlcharrefreplace").decode()
 
 
-def _tree(tree: Tree) -> Iterator[str]:
+def _views(trees: Iterable[Tree]) -> Iterator[str]:
+    """Each tree with its text beside it. What is not shown there keeps its length."""
+    for tree in trees:
+        text = _UNSHOWN.sub("\N{REPLACEMENT CHARACTER}", tree.text.replace("\r\n", "\u200b\n"))
+        yield '<div class="view">'
+        yield from _tree(common.outline(tree), tree.start)
+        yield f'<div class="source">{escape(text)}</div></div>'
+    yield f"<script>\n{_asset('tree.js')}</script>"
+
+
+def _tree(lines: Iterable[common.Line], origin: int) -> Iterator[str]:
     nested = 0
     yield '<section class="tree">'
-    for depth, text, opens in common.outline(tree):
+    for depth, text, opens, span in lines:
         closing = "</details>" * (nested - depth)
         nested = min(nested, depth)
+        data = f' data-span="{span[0] - origin} {span[1] - origin}"' if span else ""
         if opens and depth < _DEEPEST:
             nested += 1
-            yield f"{closing}<details open><summary>{_text(text)}</summary>"
+            yield f"{closing}<details open><summary{data}>{_text(text)}</summary>"
         else:
-            yield f"{closing}<div>{f'[{depth}] ' * (depth > _DEEPEST)}{_text(text)}</div>"
+            yield f"{closing}<div{data}>{f'[{depth}] ' * (depth > _DEEPEST)}{_text(text)}</div>"
     yield "</details>" * nested + "</section>"
+
+
+def as_notebook(value: Any) -> str | None:
+    """A piece of a page, with no script, and no style that reaches beyond it."""
+    if not isinstance(value, Tree):
+        return None
+    lines = list(islice(common.outline(value), _NOTEBOOK_LINES + 1))
+    if lines[_NOTEBOOK_LINES:]:
+        lines[-1] = common.Line(0, f'... after {_NOTEBOOK_LINES:,} lines; see render(tree, "html")')
+    body = "\n".join(_tree(lines, value.start))
+    return f'<div class="glrbool"><style>{_NOTEBOOK_STYLE}</style>{body}</div>'
 
 
 def _grid(grid: Grid) -> Iterator[str]:

@@ -6,7 +6,7 @@ from json import dumps
 from typing import Any
 
 from glrbool import Diagnostic, Forest, Token, Trace, Tree
-from glrbool.plugin import Report, Table, checkpoint, digits
+from glrbool.plugin import Report, Table, checkpoint, digits, field_indices
 from glrbool_formats import common
 
 
@@ -48,6 +48,8 @@ def _tree(root: Tree) -> Iterator[str]:
             yield f'{{"name": {dumps(node.name)}, "label": {dumps(node.label)}, {_place(node)}, '
             if id(node) in repeated:
                 yield f'"id": {numbers.setdefault(id(node), len(numbers) + 1)}, '
+            if fields := field_indices(node):
+                yield f'"fields": {dumps(fields)}, '
             first, *others = node.conjuncts
             pieces = [b'"children": ', *_array(first)]
             for index, conjunct in enumerate(others):

@@ -29,7 +29,7 @@ def _result(diagnostic: Diagnostic, codes: list[str]) -> dict[str, object]:
     help = f" (help: {diagnostic.help})" if diagnostic.help else ""
     related = [
         {
-            **_location(diagnostic.path, place.line, place.column),
+            **_location(place.source.name, place.line, place.column),
             "id": index,
             "message": _message(label),
         }

@@ -30,7 +30,7 @@ def as_text(value: Any) -> str | None:
 
 
 def _tree(tree: Tree) -> Iterator[str]:
-    for depth, text, _ in common.outline(tree):
+    for depth, text, *_ in common.outline(tree):
         yield "  " * depth + text if depth <= _DEEPEST else f"{'  ' * _DEEPEST}[{depth}] {text}"
 
 

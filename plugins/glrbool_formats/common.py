@@ -2,11 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
+from itertools import count, islice
 from typing import NamedTuple, TypeVar
 
 from glrbool import Diagnostic, Forest, Token, Tree
-from glrbool.plugin import Conflict, Lookahead, Table, checkpoint, digits, listing, printable, quote
+from glrbool.plugin import (
+    Conflict,
+    Lookahead,
+    Table,
+    checkpoint,
+    digits,
+    field_indices,
+    listing,
+    printable,
+    quote,
+)
 
 _Item = TypeVar("_Item")
 
@@ -17,6 +27,7 @@ class Line(NamedTuple):
     depth: int
     text: str
     opens: bool = False  # whether the deeper lines after it are its children
+    span: tuple[int, int] | None = None
 
 
 def is_diagnostics(value: object) -> bool:
@@ -36,11 +47,11 @@ def counted(number: int, noun: str) -> str:
 
 def some_trees(forest: Forest) -> tuple[str, list[Tree]]:
     """A line that says how many trees a forest has, and the first few."""
-    trees, count = list(islice(forest, LISTED_TREES)), forest.count()
-    if count == math.inf:
+    trees, number = list(islice(forest, LISTED_TREES)), forest.count()
+    if number == math.inf:
         return f"infinitely many trees; {len(trees)} shown, without cycles", trees
-    shown = f"; the first {len(trees)} shown" if count > len(trees) else ""
-    return f"{digits(int(count))} tree{'' if count == 1 else 's'}{shown}", trees
+    shown = f"; the first {len(trees)} shown" if number > len(trees) else ""
+    return f"{digits(int(number))} tree{'' if number == 1 else 's'}{shown}", trees
 
 
 def title(tree: Tree) -> str:
@@ -79,24 +90,45 @@ def outline(root: Tree) -> Iterator[Line]:
     """A tree, top down. `&` stands between conjuncts, and a shared subtree is written once."""
     repeated = shared(root)
     numbers: dict[int, int] = {}
-    stack: list[tuple[int, Tree | Token | str]] = [(0, root)]
+    stack: list[Line | tuple[int, str, object]] = [(0, "", root)]
     while stack:
         checkpoint()
-        depth, node = stack.pop()
+        item = stack.pop()
+        if isinstance(item, Line):
+            yield item
+            continue
+        depth, text, node = item
+        span = (node.start, node.end) if isinstance(node, Tree | Token) else None
+        opens = False
         if not isinstance(node, Tree):
-            yield Line(depth, node if isinstance(node, str) else _leaf(node))
+            text += node if isinstance(node, str) else _leaf(node)
         elif is_small(node):
-            yield Line(depth, f"{title(node)} {_leaf(node.children[0] if node.children else node)}")
+            inner = _prefixes(node).get(0, "") + _leaf(node.children[0] if node.children else node)
+            text += f"{title(node)} {inner}"
         elif id(node) in numbers:
-            yield Line(depth, f"{title(node)} (see #{numbers[id(node)]})")
+            text += f"{title(node)} (see #{numbers[id(node)]})"
         else:
-            mark = ""
+            text, opens = text + title(node), True
             if id(node) in repeated:
-                mark = f" #{numbers.setdefault(id(node), len(numbers) + 1)}"
-            yield Line(depth, title(node) + mark, opens=True)
-            for index, conjunct in enumerate(reversed(node.conjuncts)):
-                stack += [(depth + 1, "&")] if index else []
-                stack += [(depth + 1, child) for child in reversed(conjunct or ('""',))]
+                text += f" #{numbers.setdefault(id(node), len(numbers) + 1)}"
+            stack += reversed(list(_below(node, depth + 1)))
+        yield Line(depth, text, opens, span)
+
+
+def _below(tree: Tree, depth: int) -> Iterator[Line | tuple[int, str, object]]:
+    prefixes, indices = _prefixes(tree), count()
+    for number, conjunct in enumerate(tree.conjuncts):
+        yield from [Line(depth, "&")] * bool(number) + [Line(depth, '""')] * (not conjunct)
+        yield from ((depth, prefixes.get(next(indices), ""), child) for child in conjunct)
+
+
+def _prefixes(tree: Tree) -> dict[int, str]:
+    """The names of fields, by the index of their child."""
+    found: dict[int, str] = {}
+    for name, own in field_indices(tree).items():
+        for index in own if isinstance(own, list) else [own] * (own is not None):
+            found[index] = f"{found.get(index, '')}{printable(name)}: "
+    return found
 
 
 def _leaf(node: object) -> str:

@@ -81,8 +81,7 @@ def read_abnf(builder: Builder) -> None:
                 keys.append(use.text.upper())
     if not rules:
         return
-    start = (builder.start or keys[0]).upper()
-    _report_prose(builder, rules, start)
+    builder.ignore_case_in_names()
     fit = bg_names(name.text for name, _ in rules.values())
     spellings = {use.text for key in rules for use in _find(rules, key, "name")} | {
         *fit,
@@ -106,24 +105,6 @@ def _add_core(builder: Builder, rules: _Rules, key: str, span: Span) -> bool:
         tokens = [token._replace(span=span) for token in _tokens(builder, _CORE[key])]
         rules[key] = (name, [_parse(Cursor(builder, tokens, name))])
     return key in _CORE
-
-
-def _report_prose(builder: Builder, rules: _Rules, start: str) -> None:
-    reached = [start] if start in rules else []
-    seen = set(reached)
-    for key in reached:  # grows
-        fresh = {use.text.upper() for use in _find(rules, key, "name")} & rules.keys() - seen
-        reached += fresh
-        seen |= fresh
-    for key, (name, _) in rules.items():
-        for prose in _find(rules, key, "prose"):
-            if key in seen:
-                message = f"{name.text} is described in prose, which cannot be parsed"
-                builder.error(prose.span, message, "write out the rule that it refers to", "prose")
-            else:
-                builder.note(
-                    prose.span, f"this prose in the unused rule {name.text} matches nothing"
-                )
 
 
 def _tokens(builder: Builder, text: str) -> Iterator[Token]:
@@ -192,7 +173,9 @@ def _element(cursor: Cursor) -> Expression:
         return Expression("text" if text[:2].lower() == "%s" else "caseless", span, text=content)
     if kind == "number":
         return _number(cursor, token)
-    return Expression("name" if kind == "name" else "prose", span, text=text)
+    if kind == "prose":  # `<host, see RFC 3986>` stands for the rule host
+        return Expression("prose", span, text=text[1:-1].partition(",")[0].strip())
+    return Expression("name", span, text=text)
 
 
 def _number(cursor: Cursor, token: Token) -> Expression:

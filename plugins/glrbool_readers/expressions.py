@@ -12,8 +12,6 @@ from glrbool.plugin import Builder, CharacterSet, Term
 from glrbool_readers.tokens import Span
 
 _NO_CHARACTERS = CharacterSet()
-_WRITTEN_OUT = 8  # a greater count gets rules of its own
-_LONGEST_COPY = 60  # characters of notation that a count may copy
 
 
 class Expression(NamedTuple):
@@ -89,15 +87,10 @@ class Emitter:
     def __init__(self, builder: Builder, names: Mapping[str, str]) -> None:
         self._builder = builder
         self._names = names
-        self._made = 0
-        self._extra_rules: list[tuple[str, Span, list[str]]] = []
 
     def rule(self, name: str, span: Span, expression: Expression) -> None:
         for terms in self._alternatives(expression):
             self._builder.rule(self._names[name], span, terms)
-        for extra, place, symbols in self._extra_rules:
-            self._builder.rule(extra, place, [Term(symbols, place)])
-        self._extra_rules.clear()
 
     def _choices(self, expression: Expression) -> list[Expression]:
         if expression.kind != "choice":
@@ -126,7 +119,7 @@ class Emitter:
 
     def _symbols(self, expression: Expression) -> list[str]:
         builder, (kind, span, parts, text, *_) = self._builder, expression
-        characters = _NO_CHARACTERS if kind == "prose" else characters_of(expression)
+        characters = characters_of(expression)
         if characters is not None:
             if len(characters) == 1:
                 return [builder.literal("".join(characters), span)]
@@ -139,6 +132,8 @@ class Emitter:
             return [builder.literal(text, span, ignore_case=caseless)]
         if kind == "name":
             return [builder.name(self._names.get(text, text), span)]
+        if kind == "prose":
+            return [builder.reference(text, span)]
         if kind == "sequence":
             return [symbol for part in parts for symbol in self._symbols(part)]
         if kind == "repeat":
@@ -146,40 +141,11 @@ class Emitter:
         return [builder.group(self._alternatives(expression), span)]
 
     def _repeated(self, expression: Expression) -> list[str]:
-        builder, span, least, most = (
-            self._builder,
-            expression.span,
-            expression.least,
-            expression.most,
-        )
-        builder.enforce("max_repeat", max(least, most or 0), "this count", span)
-        if most == 0:
+        builder, span = self._builder, expression.span
+        if expression.most == 0:
             return []
-        symbol = self._as_one(self._symbols(expression.parts[0]), span)
-        if max(least, most or 0) > 1 and len(symbol) > _LONGEST_COPY:
-            symbol = self._named([[symbol]], span)
-        if most is None:
-            return [*[symbol] * (least - 1), builder.repeat(symbol, "+" if least else "*", span)]
-        required = [symbol] * least
-        if least > _WRITTEN_OUT:
-            required = [self._named([required], span)]
-        optional: list[str] = []
-        for _ in range(most - least):  # nested, so that there is one way to take n of them
-            if most - least > _WRITTEN_OUT:
-                optional = [self._named([[], [symbol, *optional]], span)]
-            else:
-                optional = [builder.repeat(self._as_one([symbol, *optional], span), "?", span)]
-        return required + optional
-
-    def _as_one(self, symbols: list[str], span: Span) -> str:
-        return (
-            symbols[0] if len(symbols) == 1 else self._builder.group([[Term(symbols, span)]], span)
-        )
-
-    def _named(self, bodies: list[list[str]], span: Span) -> str:
-        """An inlined rule, which leaves no node. No name from the text starts with `_`."""
-        self._made += 1
-        self._builder.enforce("max_grammar", self._made * 20, "the size of the grammar", span)
-        name = f"_count{self._made}"
-        self._extra_rules += [(name, span, body) for body in bodies]
-        return name
+        symbols = self._symbols(expression.parts[0])
+        if expression.least == expression.most == 1:
+            return symbols
+        item = symbols[0] if len(symbols) == 1 else builder.group([[Term(symbols, span)]], span)
+        return [builder.count(item, expression.least, expression.most, span)]

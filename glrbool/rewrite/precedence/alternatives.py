@@ -181,7 +181,7 @@ def _operators(
         ranked = any(last != NO_LEVEL for _, last in levels.whole(head).ends)
         if len(rules) == 1 or (ranked and head not in concerned):
             cases = [c for w in written[head] for c in _spell_out(w, found, _MOST_OPERATOR_SYMBOLS)]
-            if form == "rule":
+            if not grammar.is_spliced(head):
                 cases = [replace(each, named=(True,) * len(each.parts)) for each in cases]
             found[head] = cases
     return found

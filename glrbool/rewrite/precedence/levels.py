@@ -105,7 +105,7 @@ class Levels:
             else:
                 self._look_through(symbol)
                 self.transparent.append(symbol)
-                if form == "rule" or not self._named.isdisjoint(uses[symbol]):
+                if not grammar.is_spliced(symbol) or not self._named.isdisjoint(uses[symbol]):
                     self._named.add(symbol)
 
     def _look_through(self, symbol: str) -> None:

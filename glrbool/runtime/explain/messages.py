@@ -35,7 +35,7 @@ def describe_forbidden(
     index = failure.matched.index(True, len(rule.positive))
     text = scanner.between(failure.start, failure.end)
     message = f"{quote(text, 40)} is forbidden in {rule.owner} by `{rule.texts[index]}`"
-    note = f"note: {syntax.spec.path}, line {rule.lines[index]}: {rule.owner} has `{rule.text}`"
+    note = f"note: {rule.path}, line {rule.lines[index]}: {rule.owner} has `{rule.text}`"
     start = scanner.offset(failure.start)
     return error_at(scanner, (start, start + len(text)), message, [note], expected)
 
@@ -104,5 +104,5 @@ def _disagreement(syntax: Syntax, failure: Failure) -> str:
     return (
         f"{listing(hits, 'and')} {'match' if hits[1:] else 'matches'} and "
         f"{listing(misses, 'and')} {'do' if misses[1:] else 'does'} not "
-        f"(rule {rule.owner}, {syntax.spec.path}, line {line})"
+        f"(rule {rule.owner}, {rule.path}, line {line})"
     )

@@ -33,7 +33,8 @@ def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
     rule = syntax.rules[choice[0]]
     name = syntax.spec.names[rule.head]
     label = f" => {rule.kind[1]}" if rule.kind and rule.kind[1] else ""
-    title = f"{name} -> {rule.text}{label}" if name == rule.owner else f"{name} in {rule.owner}"
+    is_own = rule.owner in (name, name.rstrip("0123456789").removesuffix("."))
+    title = f"{name} -> {rule.text}{label}" if is_own else f"{name} in {rule.owner}"
     parts = [
         (printable(syntax.spec.names[symbol]), quote(scanner.between(start, end), 24))
         for conjunct, cuts in zip(rule.positive, choice[1], strict=True)

@@ -1,21 +1,27 @@
 """Making the value of a rule from the values of its symbols.
 
 A value is a token, a tree, or a rope: a tuple of values that waits to be spliced into a parent.
+In a grammar with fields, a value in a rope may be `Named`.
 Ropes are never changed, so stacks and conjuncts can share them, and a list of n items costs O(n)
 whichever way its rule recurses.
 """
 
 from collections.abc import Sequence
 from copy import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import RuleSpec, Syntax
-from glrbool.runtime.tree import GapToken, Kind, PlacedToken, Token, Tree
+from glrbool.runtime.tree import GapToken, Kind, PlacedToken, Shape, Token, Tree, with_fields
 
 Value = Any
 Children = tuple[Tree | Token, ...]
+
+
+class Named(NamedTuple):
+    names: tuple[str, ...]  # for each child that the value gives
+    value: Value
 
 
 def flatten(rope: tuple[Value, ...]) -> Children:
@@ -78,21 +84,59 @@ def make_value(
     source, start = scanner.source, scanner.offset(position)
     if rule.blank:
         return Token(source, start, start)
+    dressing = rule.dressing
+    if dressing and dressing.names:
+        conjuncts = [
+            tuple(Named(own, v) if own and v else v for own, v in zip(names, values, strict=True))
+            for names, values in zip(dressing.names, conjuncts, strict=False)
+        ]
     if rule.kind is None:
         rope = tuple(filter(None, conjuncts[0]))  # ropes of empty ropes can be exponential
         return rope[0] if len(rope) == 1 else rope
-    return _make_tree(source, rule.kind, start, conjuncts)
+    if dressing is None:
+        return _make_tree(source, rule.kind, start, conjuncts)
+    tree = _make_named_tree(source, rule.kind, dressing.shape, start, conjuncts)
+    if dressing.collapses and len(tree.children) == 1:
+        scanner.last_collapsed = tree
+        return tree.children[0]
+    return tree
 
 
 def make_root(syntax: Syntax, scanner: Scanner, value: Value) -> Tree:
-    """The tree for a value of the start symbol, which is kept even if it is an `_inlined` rule."""
+    """The tree for the start symbol's value, just made. An `_inlined` or `?Name` root stays."""
     source = copy(scanner.source)
     source.whole, source.splitter = True, scanner.source.splitter
     if syntax.spec.root:
-        return _make_tree(source, syntax.spec.root, scanner.offset(scanner.first), [(value,)])
+        start = scanner.offset(scanner.first)
+        return _make_named_tree(source, *syntax.spec.root, start, [(value,)])
     tree = flatten((value,))[0]  # a lexical start symbol has a gap after it
+    if scanner.last_collapsed and scanner.last_collapsed.children[0] is tree:
+        tree = scanner.last_collapsed
     assert isinstance(tree, Tree)
     return Tree(source, tree.start, tree.end, tree._kind, tree.conjuncts)
+
+
+def _make_named_tree(
+    source: Source, kind: Kind, shape: Shape, start: int, ropes: Sequence[tuple[Value, ...]]
+) -> Tree:
+    if not shape:
+        return _make_tree(source, kind, start, ropes)
+    names: list[tuple[str, ...]] = []
+    conjuncts = []
+    for rope in ropes:
+        children = []
+        stack: list[tuple[tuple[str, ...], Value]] = [((), rope)]
+        while stack:
+            own, value = stack.pop()
+            if type(value) is tuple:
+                stack += [(own, each) for each in reversed(value)]
+            elif type(value) is Named:
+                stack.append(((*own, *(n for n in value.names if n not in own)), value.value))
+            else:
+                children.append(value)
+                names += [own] * (type(value) is not GapToken)
+        conjuncts.append(tuple(children))
+    return _make_tree(source, with_fields(kind, shape, names), start, conjuncts)
 
 
 def _make_tree(source: Source, kind: Kind, start: int, ropes: Sequence[tuple[Value, ...]]) -> Tree:

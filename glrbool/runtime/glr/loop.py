@@ -8,8 +8,8 @@ shift, and the graph redoes that whole reduction phase.
 from typing import Any
 
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.forest.nodes import flatten, settle
-from glrbool.runtime.glr.program import ACCEPT, BLANK, SETTLE, SHIFT, TEST, State
+from glrbool.runtime.forest.nodes import flatten, make_value, settle
+from glrbool.runtime.glr.program import ACCEPT, BLANK, DRESS, SETTLE, SHIFT, TEST, State
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
@@ -149,7 +149,7 @@ def run_plain(
                     value = tuple(values[::-1])
                     if work == BLANK:
                         value = Token(source, last, last)
-                if kind is not None:
+                if kind:
                     start = starts[top[1]] if starts else top[1]
                     if work:
                         value = flatten((value,))
@@ -164,6 +164,9 @@ def run_plain(
                     tree._length = last - start
                     tree._source = source
                     value = tree
+                elif work == DRESS:
+                    parts = [(value,) if size == 1 else value]
+                    value = make_value(scanner, syntax.rules[number], top[1], parts)
             try:
                 view = top[0][target]
             except KeyError:

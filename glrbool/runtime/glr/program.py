@@ -23,7 +23,7 @@ View = dict[Any, Any]
 # under conditions, whose size and symbol are the pair `target`.
 Action = tuple[int, Any, Kind | None, int, int]
 SHIFT, ACCEPT, NEEDS_GRAPH, TEST = -1, -2, -3, -4
-FLATTEN, SETTLE, BLANK = 1, 2, 3  # the `work` that the children need, if any
+FLATTEN, SETTLE, BLANK, DRESS = 1, 2, 3, 4  # the `work` that the children need, if any
 
 # What a walk back along a conjunct is for. A plain conjunct is a rule on its own, a tested one
 # is positive in a Boolean rule, and ABSORB walks an absorbing conjunct less its last symbol.
@@ -233,9 +233,11 @@ class State:
         rule = syntax.rules[numbers[0]]
         if rule.positive[1:] or rule.negative or conjunct in syntax.negated:
             return _LEAVE_LOOP
-        work = 0
+        kind, work = rule.kind, 0
         if rule.blank:
             work = BLANK
+        elif rule.dressing:
+            kind, work = None, DRESS
         elif not syntax.may_yield_empty_child.isdisjoint(body):
             work = SETTLE
         elif not body or not syntax.spliced.isdisjoint(body):
@@ -246,8 +248,8 @@ class State:
             c for c in rule.conditions if not (settled and c.test == "next" and c.terminals)
         ]
         if untested and numbers[0] not in syntax.guards:
-            return TEST, (len(body), head), rule.kind, work, numbers[0]
-        return len(body), head, rule.kind, work, numbers[0]
+            return TEST, (len(body), head), kind, work, numbers[0]
+        return len(body), head, kind, work, numbers[0]
 
     def plan(self, look: frozenset[Any], looks_far: bool) -> Plan:
         """The moves under a look-ahead: a set of terminals or, with `looks_far`, of paths."""

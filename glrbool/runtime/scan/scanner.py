@@ -9,7 +9,7 @@ from functools import cached_property
 
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
 from glrbool.runtime.source import Source
-from glrbool.runtime.tree import GapToken, Token
+from glrbool.runtime.tree import GapToken, Token, Tree
 
 Matches = dict[int, tuple[int, int]]  # terminal: the end of its text, and the next position
 Ahead = int | frozenset[int]  # the terminal that matches here, or the several that do
@@ -22,6 +22,8 @@ class Scanner:
     starts: Sequence[int] = ()
     lengths: Sequence[int] = ()
     aheads: Sequence[Ahead] = ()
+    # The latest `?Name` node that its child replaced. A root is made last, and is put back.
+    last_collapsed: Tree | None = None
 
     def __init__(self, lexicon: Lexicon, source: Source, start: int = 0) -> None:
         self.lexicon = lexicon

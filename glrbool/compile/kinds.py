@@ -1,0 +1,34 @@
+"""What node each rule makes. As much as can be is settled here, and the rest is its `Dressing`."""
+
+from glrbool.grammar.model import Grammar, Rule, node_name
+from glrbool.runtime.syntax import Dressing
+from glrbool.runtime.tree import Kind, Shape, with_fields
+
+
+def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, Dressing | None]:
+    """A rule without a kind hands its children on."""
+    if rule.role == "step":
+        return None, None
+    if grammar.is_spliced(rule.head):
+        return None, Dressing(rule.fields, (), False) if rule.fields else None
+    name = grammar.spell(rule.head)
+    kind = (node_name(name), rule.label)
+    collapses = grammar.form(name) == "collapsing" and not rule.label
+    if not collapses and not rule.shape:
+        return kind, None
+    body = rule.positive[0].body
+    is_fixed = not any(grammar.is_spliced(s) for c in rule.positive for s in c.body)
+    collapses &= sum(not grammar.is_spliced(s) for s in body) < 2 and bool(body)
+    if collapses and is_fixed and name != grammar.owner(grammar.start):
+        return None, None
+    if collapses or (rule.shape and not is_fixed):
+        return kind, Dressing(rule.fields, rule.shape, collapses)
+    return with_fields(kind, rule.shape, [names for each in rule.fields for names in each]), None
+
+
+def root_of(grammar: Grammar) -> tuple[Kind, Shape] | None:
+    owner = grammar.owner(grammar.start)
+    if not grammar.is_spliced(owner):
+        return None
+    shapes = (rule.shape for rule in grammar.rules if grammar.spell(rule.head) == owner)
+    return (node_name(owner), None), max(shapes, default=())

@@ -1,0 +1,196 @@
+"""Making rules and their helpers, from symbols whose names have been looked up."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import chain, count
+from typing import NamedTuple
+
+from glrbool.diagnostics import Place
+from glrbool.grammar import repetition
+from glrbool.grammar.faults import Faults
+from glrbool.grammar.model import (
+    ANY_CHARACTER,
+    PRIME,
+    Condition,
+    Conjunct,
+    Form,
+    Rule,
+    Terminal,
+)
+from glrbool.grammar.terminals import may_be_empty, regex_terminal
+from glrbool.runtime.limits import checkpoint
+
+
+class PlacedTerm(NamedTuple):
+    symbols: Sequence[str]
+    place: Place
+    negated: bool = False
+
+
+class Assembly:
+    """Methods that make a symbol return it. A helper is named by its notation."""
+
+    def __init__(self, faults: Faults) -> None:
+        self.rules: dict[str, dict[object, Rule]] = {}
+        self.helpers: dict[str, list[Rule]] = {}
+        self.fields: dict[str, tuple[str, str]] = {}  # of each helper `name:X`, its name and X
+        self.forms: dict[str, Form] = {}
+        self.conditions: dict[str, Condition] = {}
+        self.terminals: dict[str, Terminal] = {}
+        self.places: dict[str, Place] = {}
+        self._faults = faults
+        self._size = 0
+
+    def grow(self, amount: int, place: Place) -> None:
+        self._size += amount
+        self._faults.enforce("max_grammar", self._size, "the size of the grammar", place)
+
+    def terminal(self, terminal: Terminal, place: Place) -> str:
+        symbol = terminal.spelling
+        if symbol in self.places:
+            return symbol
+        self.places[symbol] = place
+        if terminal.text or not may_be_empty(terminal):
+            self.terminals[symbol] = terminal
+        else:
+            self.terminals[symbol + PRIME], self.places[symbol + PRIME] = terminal, place
+            self.forms[symbol] = "regex"
+            self.helpers[symbol] = [
+                Rule(symbol, (Conjunct(symbol, ()),), places=(place,), role="blank"),
+                Rule(symbol, (Conjunct(symbol, (symbol + PRIME,)),), places=(place,)),
+            ]
+        return symbol
+
+    def condition(self, condition: Condition) -> str:
+        return self.conditions.setdefault(condition.text, condition).text
+
+    def not_before(self, terminals: Sequence[str], place: Place) -> str:
+        terminals = [self._unnamed(each) or self._empty(place) for each in terminals]
+        text = f"!({' | '.join(terminals)})" if terminals[1:] else f"!{terminals[0]}"
+        # `/./s` asks for the end of the input, even where the input is cut into longer tokens.
+        symbols = () if ANY_CHARACTER in terminals else tuple(terminals)
+        return self.condition(Condition("next", symbols, True, text, place))
+
+    def _unnamed(self, symbol: str) -> str:
+        while symbol in self.fields:
+            symbol = self.fields[symbol][1]
+        return symbol
+
+    def _empty(self, place: Place) -> str:
+        return self.group([[PlacedTerm((), place)]], place)
+
+    def group(self, alternatives: Iterable[Sequence[PlacedTerm]], place: Place) -> str:
+        rules = {_identity(rule): rule for rule in map(self._make_rule, alternatives)}
+        symbol = f"({' | '.join(rule.text for rule in rules.values())})"
+        return self._helper(symbol, "group", rules.values(), place)
+
+    def field(self, name: str, symbol: str, place: Place) -> str:
+        symbol = symbol or self._empty(place)
+        rule = self._make_rule([PlacedTerm([symbol], place)])
+        self.fields[f"{name}:{symbol}"] = name, symbol
+        return self._helper(f"{name}:{symbol}", "group", [rule], place)
+
+    def repeat(self, symbol: str, least: int, most: int | None, place: Place) -> str:
+        if symbol in self.fields:  # `name:X*` reads as `name:(X*)`, which means the same
+            name, inner = self.fields[symbol]
+            return self.field(name, self.repeat(inner, least, most, place), place)
+        symbol = symbol or self._empty(place)
+        name = symbol + repetition.suffix(least, most)
+        if name in self.helpers:
+            return name
+        item: tuple[str, ...] = (symbol,)
+        if self.forms.get(symbol) == "group" and len(inner_rules := self.helpers[symbol]) == 1:
+            body = inner_rules[0].positive[0].body
+            item = body if body and inner_rules[0].is_plain else item  # saves a reduction a turn
+
+        def written(part: repetition.Count) -> tuple[str, ...]:
+            if part == repetition.ONE:
+                return item if most in (None, 1) else (symbol,)
+            return (name if part == (least, most) else self.repeat(symbol, *part, place),)
+
+        rules = [
+            self._make_rule([PlacedTerm([s for part in parts for s in written(part)], place)])
+            for parts in repetition.alternatives(least, most)
+        ]
+        forms: dict[object, Form] = {(0, 1): "option", (0, None): "repetition"}
+        form = forms.get((0 if (least, most) == (1, None) else least, most), "group")
+        return self._helper(name, form, rules, place)
+
+    def _helper(self, name: str, form: Form, rules: Iterable[Rule], place: Place) -> str:
+        if name not in self.helpers:
+            self.helpers[name] = [_with_head(rule, name) for rule in rules]
+            self.places[name] = place
+            self.forms[name] = form
+        return name
+
+    def declare(self, head: str, place: Place, form: Form) -> None:
+        self.rules[head], self.places[head], self.forms[head] = {}, place, form
+
+    def rule(
+        self, head: str, terms: Sequence[PlacedTerm], label: str | None = None, number: int = 0
+    ) -> None:
+        """Add an alternative. One without a number gets a later one than all that have."""
+        rule = self._make_rule(terms, head, label, number)
+        self.rules[head].setdefault(_identity(rule), rule)
+
+    def _make_rule(
+        self, terms: Sequence[PlacedTerm], head: str = "", label: str | None = None, number: int = 0
+    ) -> Rule:
+        checkpoint()
+        signed: tuple[dict[Conjunct, Place], ...] = ({}, {})
+        conditions = []
+        for symbols, place, negated in terms:
+            tests = [c for s in symbols if (c := self.conditions.get(s)) and c.test != "next"]
+            if not tests:
+                signed[negated].setdefault(Conjunct(head, tuple(filter(None, symbols))), place)
+            elif symbols[1:]:
+                message = f"{tests[0].text} is a condition, so it must be a whole conjunct"
+                self._faults.error(place, message, f"write `... & {tests[0].text}`")
+            else:
+                text = "~ " * negated + tests[0].text
+                conditions.append(replace(tests[0], negated=negated, text=text, place=place))
+            self.grow(len(symbols), place)
+        positive, negative = signed
+        if not positive:
+            place = terms[0].place
+            if conditions:
+                message = "a condition tests the text of other conjuncts, and here there is none"
+                self._faults.error(place, message, f"write `X & {conditions[0].text}`")
+            anything = self.repeat(self.terminal(regex_terminal(".", "s"), place), 0, None, place)
+            positive[Conjunct(head, (anything,))] = place
+        places = (*positive.values(), *negative.values())
+        tested = tuple(dict.fromkeys(conditions))
+        return Rule(head, tuple(positive), tuple(negative), label, places, "rule", number, tested)
+
+    def in_use(self, numbered: int) -> tuple[list[Rule], dict[str, Terminal], dict[str, str]]:
+        """The rules with the helpers that they use, their terminals, and each helper's owner."""
+        numbers = count(numbered + 1)
+        rules = [
+            rule if rule.number else replace(rule, number=next(numbers))
+            for block in self.rules.values()
+            for rule in block.values()
+        ]
+        terminals: dict[str, Terminal] = {}
+        owners: dict[str, str] = {}
+        for rule in rules:  # grows
+            symbols = rule.symbols
+            looked_for = (self.conditions[s].symbols for s in symbols if s in self.conditions)
+            for symbol in chain(symbols, *looked_for):
+                if symbol in self.terminals:
+                    terminals[symbol] = self.terminals[symbol]
+                elif symbol in self.helpers and symbol not in owners:
+                    owners[symbol] = owners.get(rule.head, rule.head)
+                    rules += (replace(each, number=next(numbers)) for each in self.helpers[symbol])
+        return rules, terminals, owners
+
+
+def _identity(rule: Rule) -> object:
+    return (*map(frozenset, (rule.positive, rule.negative, rule.conditions)), rule.label)
+
+
+def _with_head(rule: Rule, head: str) -> Rule:
+    positive, negative = (
+        tuple(Conjunct(head, conjunct.body) for conjunct in side)
+        for side in (rule.positive, rule.negative)
+    )
+    return replace(rule, head=head, positive=positive, negative=negative)

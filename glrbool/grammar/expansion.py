@@ -1,0 +1,210 @@
+"""From the drafts of several files to one set of rules, with each use of a template written out.
+
+Only what is asked for is made, so the unused rules of an imported file cost nothing. Where two
+rules have one name, as the instances of a template do, the later ones are `Name.2`, `Name.3`.
+"""
+
+from collections import Counter, deque
+from collections.abc import Iterable, Sequence
+
+from glrbool.diagnostics import Place, TemplateUse, suggest
+from glrbool.grammar.assembly import Assembly, PlacedTerm
+from glrbool.grammar.draft import (
+    Call,
+    Draft,
+    Field,
+    Group,
+    Look,
+    Reference,
+    Repeat,
+    Span,
+    Term,
+)
+from glrbool.grammar.faults import Faults
+from glrbool.grammar.model import Form, node_name
+from glrbool.grammar.names import Names, Target, neighbours
+from glrbool.grammar.terminals import regex_terminal
+from glrbool.runtime.source import Source
+
+Parameter = tuple[Target, str]
+
+_NOTHING = r"[^\s\S]"
+_INSTANCE_SIZE = 100  # what an instance counts towards `max_grammar`, besides its names
+
+
+class Scope:
+    """Where symbols are read: a file, or one instance of a template in it."""
+
+    def __init__(self, draft: Draft, source: Source, template: Target | None = None) -> None:
+        self.draft = draft
+        self.source = source
+        self.template = template
+        self.symbols: dict[str, str] = {}  # what each has become, parameters first
+
+    def place(self, span: Span) -> Place:
+        return Place(self.source, *span)
+
+    def first_use(self, symbol: str) -> Place:
+        """In a template, the first after its head."""
+        spans = self.draft.spans.get(symbol) or [(0, 0)]
+        after = self.template.definition.span if self.template else (0, 0)
+        return self.place(min((span for span in spans if span >= after), default=spans[0]))
+
+
+class Expansion:
+    def __init__(self, root: Draft, assembly: Assembly, faults: Faults) -> None:
+        self.names = Names()
+        self.scopes = {draft: Scope(draft, draft.source) for draft in root.files()}
+        self.made: dict[tuple[Target, tuple[str, ...]], str] = {}
+        self.missing: dict[str, tuple[str, Place, Draft]] = {}  # by the rule that stands in
+        self._root = root
+        self._assembly = assembly
+        self._faults = faults
+        self._queue: deque[tuple[str, Target, Scope]] = deque()
+        self._copies: Counter[str] = Counter()
+        self._reserved = {name for name, each in root.definitions.items() if not each.parameters}
+        # For a template's parameter, those that it is passed to, and whether it grows on the way.
+        self._passed: dict[Parameter, set[tuple[Parameter, bool]]] = {}
+
+    def finish(self) -> None:
+        """Make the rules that have been asked for, and those that they use."""
+        while self._queue:
+            head, target, scope = self._queue.popleft()
+            is_own = scope is self.scopes[self._root]
+            for terms, label, number in target.definition.alternatives:
+                self.translate(scope, [symbol for term in terms for symbol in term.symbols])
+                self._assembly.rule(head, self._terms(scope, terms), label, number * is_own)
+
+    def rule(self, target: Target, arguments: tuple[str, ...] = (), at: Place | None = None) -> str:
+        """The symbol for a rule, or for a template that is used `at` a place."""
+        if (target, arguments) not in self.made:
+            definition, scope = target.definition, self.scopes[target.draft]
+            if arguments and at:
+                self._assembly.grow(_INSTANCE_SIZE + sum(map(len, arguments)), at)
+                scope = Scope(target.draft, TemplateUse(target.draft.source, at), target)
+                scope.symbols.update(zip(definition.parameters, arguments, strict=True))
+            is_own = target.draft is self._root and not arguments
+            head = target.name if is_own else self._fresh(target.name)
+            form: Form = "collapsing" if definition.collapses else "rule"
+            place = scope.place(definition.span)
+            self._assembly.declare(head, place, "inlined" if head.startswith("_") else form)
+            self.made[target, arguments] = head
+            self._queue.append((head, target, scope))
+        return self.made[target, arguments]
+
+    def _fresh(self, name: str) -> str:
+        base = node_name(name)
+        while name in self._reserved or name in self._assembly.rules:
+            self._copies[base] += 1
+            name = f"{base}.{self._copies[base] + 1}"
+        return name
+
+    def translate(self, scope: Scope, symbols: Sequence[str]) -> list[str]:
+        known = scope.symbols
+        for symbol in scope.draft.within([each for each in symbols if each not in known]):
+            if symbol not in known:
+                known[symbol] = self._symbol(scope, symbol)
+                if scope.template:  # nested arguments can make names exponentially long
+                    self._assembly.grow(
+                        len(known[symbol]), scope.place(scope.template.definition.span)
+                    )
+        return [known[symbol] for symbol in symbols]
+
+    def _terms(self, scope: Scope, terms: Iterable[Term]) -> list[PlacedTerm]:
+        return [
+            PlacedTerm([scope.symbols[symbol] for symbol in symbols], scope.place(span), negated)
+            for symbols, span, negated in terms
+        ]
+
+    def _symbol(self, scope: Scope, symbol: str) -> str:
+        draft, assembly = scope.draft, self._assembly
+        if symbol in draft.terminals:
+            return assembly.terminal(draft.terminals[symbol], scope.first_use(symbol))
+        if symbol in draft.conditions:
+            return assembly.condition(draft.conditions[symbol])
+        if symbol not in draft.parts:
+            return symbol and self._use(scope, symbol, (), scope.first_use(symbol))
+        part = draft.parts[symbol]
+        inner, place = [scope.symbols[each] for each in part.symbols], scope.place(part.span)
+        match part:
+            case Group():
+                return assembly.group([self._terms(scope, t) for t in part.alternatives], place)
+            case Repeat():
+                return assembly.repeat(inner[0], part.least, part.most, place)
+            case Field():
+                return assembly.field(part.name, inner[0], place)
+            case Look():
+                return assembly.not_before(inner, place)
+            case Reference():
+                target = self.names.elsewhere(draft, part.name)
+                is_rule = target and not target.definition.parameters
+                return self.rule(target) if target and is_rule else self._lack(scope, symbol, place)
+            case Call():
+                self._require_finite(scope, part)
+                return self._use(scope, part.name, tuple(inner), place)
+
+    def _use(self, scope: Scope, name: str, arguments: tuple[str, ...], place: Place) -> str:
+        if scope.template and name in scope.template.definition.parameters:
+            message = f"{name} is a parameter, so it takes no arguments"
+            self._faults.error(
+                place, message, "apply the template before passing it", "bad-template"
+            )
+            return ""
+        target = self.names.find(scope.draft, name)
+        if target is None:
+            return self._lack(scope, name, place)
+        parameters = target.definition.parameters
+        if len(parameters) == len(arguments):
+            return self.rule(target, arguments, place)
+        wanted = f"{len(parameters) or 'no'} argument{'s' * (len(parameters) != 1)}"
+        self._faults.error(
+            place,
+            f"{name} takes {wanted}, and is given {len(arguments) or 'none'}",
+            f"write {name}<{', '.join(parameters)}>" if parameters else f"write {name} alone",
+            "bad-template",
+            [(Place(target.draft.source, *target.definition.span), "its rule")],
+        )
+        return ""
+
+    def _lack(self, scope: Scope, name: str, place: Place) -> str:
+        """A rule that matches nothing. Whether that is an error depends on what reaches it."""
+        head = self._fresh("prose" if name in scope.draft.parts else name)
+        self._assembly.declare(head, place, "rule")
+        nothing = self._assembly.terminal(regex_terminal(_NOTHING, ""), place)
+        self._assembly.rule(head, [PlacedTerm([nothing], place)])
+        self.missing[head] = name, place, scope.draft
+        return head
+
+    def _require_finite(self, scope: Scope, call: Call) -> None:
+        """Expansion ends unless a parameter comes back to itself inside a larger argument."""
+        callee = self.names.find(scope.draft, call.name)
+        if not scope.template or not callee:
+            return
+        own = set(scope.template.definition.parameters)
+        for argument, parameter in zip(call.symbols, callee.definition.parameters, strict=False):
+            for passed in own.intersection(scope.draft.within([argument])):
+                source, step = (scope.template, passed), ((callee, parameter), argument != passed)
+                if step in self._passed.setdefault(source, set()):
+                    continue
+                self._passed[source].add(step)
+                if self._returns_larger(source):
+                    self._faults.error(
+                        scope.place(call.span),
+                        f"{call.name} expands for ever: its argument grows with each use",
+                        "pass the parameter on unchanged, or make the growing part a rule",
+                        "bad-template",
+                    )
+                    self._faults.raise_any()
+
+    def _returns_larger(self, parameter: Parameter) -> bool:
+        seen, stack = {(parameter, False)}, [(parameter, False)]
+        while stack:
+            here, grown = stack.pop()
+            fresh = {(to, grown or grows) for to, grows in self._passed.get(here, ())} - seen
+            seen |= fresh
+            stack += fresh
+        return (parameter, True) in seen
+
+    def hint(self, draft: Draft, name: str) -> str:
+        """A question that offers a name which a file can see."""
+        return suggest(name, [n for each in (draft, *neighbours(draft)) for n in each.definitions])

@@ -1,0 +1,77 @@
+"""From `name:X` as a helper rule to names beside the symbols, so that no table sees a field."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from glrbool.grammar.model import Conjunct, Grammar, Rule
+from glrbool.runtime.limits import checkpoint
+
+_SEVERAL = 2
+_CHILD = ""  # the key that counts all children, beside those that count each name
+
+
+def inline_fields(grammar: Grammar, helpers: Mapping[str, tuple[str, str]]) -> Grammar:
+    """`helpers` has the name and the symbol of each `name:X`."""
+    if not helpers:
+        return grammar
+    rules = (_inlined(rule, helpers) for rule in grammar.rules if rule.head not in helpers)
+    owners = {helper: owner for helper, owner in grammar.helpers.items() if helper not in helpers}
+    return _with_shapes(replace(grammar, rules=tuple(rules), helpers=owners))
+
+
+def _inlined(rule: Rule, helpers: Mapping[str, tuple[str, str]]) -> Rule:
+    """Conjuncts that differ only in their names become one, with all of those."""
+    signed: tuple[dict[Conjunct, list[tuple[str, ...]]], ...] = ({}, {})
+    places = []
+    for index, (head, body) in enumerate(rule.conjuncts):
+        bare, names = list(body), [list[str]() for _ in body]
+        for position in range(len(body)):
+            while bare[position] in helpers:
+                name, bare[position] = helpers[bare[position]]
+                names[position].append(name)
+        side, conjunct = signed[index >= len(rule.positive)], Conjunct(head, tuple(bare))
+        places += [rule.places[index]] * (conjunct not in side)
+        pairs = zip(side.get(conjunct, [()] * len(body)), names, strict=True)
+        side[conjunct] = [tuple(dict.fromkeys([*old, *new])) for old, new in pairs]
+    positive, negative = signed
+    fields = tuple(map(tuple, positive.values())) if any(map(any, positive.values())) else ()
+    return replace(
+        rule, positive=(*positive,), negative=(*negative,), places=(*places,), fields=fields
+    )
+
+
+def _with_shapes(grammar: Grammar) -> Grammar:
+    """Find how many children of each name an alternative can give, through spliced rules too."""
+    spliced = set(filter(grammar.is_spliced, grammar.nonterminals)) - set(grammar.lexis.tokens)
+    most: dict[str, Counter[str]] = {symbol: Counter() for symbol in spliced}
+    one = Counter([_CHILD])
+
+    def given(rule: Rule) -> Counter[str]:
+        found = Counter([_CHILD] * (rule.role == "blank"))
+        for index, conjunct in enumerate(rule.positive[: 1 if rule.head in spliced else None]):
+            for position, symbol in enumerate(conjunct.body):
+                inner = most.get(symbol, one)
+                names = rule.fields[index][position] if rule.fields else ()
+                found.update(dict.fromkeys(names, 0) | inner | dict.fromkeys(names, inner[_CHILD]))
+        return found
+
+    users: dict[str, list[Rule]] = {}
+    work = [rule for rule in grammar.rules if rule.head in spliced]
+    for rule in work:
+        for symbol in rule.positive[0].body:
+            users.setdefault(symbol, []).append(rule)
+    for rule in work:  # grows
+        checkpoint()
+        known = most[rule.head]
+        before = dict(known)
+        for name, number in given(rule).items():
+            known[name] = max(known[name], min(number, _SEVERAL))
+        work += users.get(rule.head, ()) if before != dict(known) else ()
+
+    def shaped(rule: Rule) -> Rule:
+        numbers = most[rule.head] if rule.head in spliced else given(rule)
+        shape = tuple((name, n >= _SEVERAL) for name, n in numbers.items() if name != _CHILD)
+        return replace(rule, shape=shape) if shape else rule
+
+    return grammar.with_rules(map(shaped, grammar.rules))

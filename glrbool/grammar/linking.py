@@ -1,0 +1,253 @@
+"""From a file's draft, and those that it imports, to a checked `Grammar`."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from glrbool.diagnostics import Diagnostic, Place, suggest
+from glrbool.grammar.analysis import reachable
+from glrbool.grammar.assembly import Assembly
+from glrbool.grammar.directives import LAYOUT_PATTERN, Directive, read_lexis
+from glrbool.grammar.draft import Alternative, Definition, Draft, DraftLevel, Term
+from glrbool.grammar.expansion import Expansion
+from glrbool.grammar.faults import Faults
+from glrbool.grammar.fields import inline_fields
+from glrbool.grammar.layout import check_layout
+from glrbool.grammar.lookaheads import attach_lookaheads
+from glrbool.grammar.model import PRIME, Grammar, Level, Terminal
+from glrbool.grammar.names import Target
+from glrbool.runtime.excerpts import printable, quote
+
+
+def link(root: Draft, start: str | None, faults: Faults) -> Grammar:
+    """`start` is the user's own choice, if there is one."""
+    return _Linker(root, faults).grammar(start)
+
+
+class _Linker:
+    def __init__(self, root: Draft, faults: Faults) -> None:
+        self._root = root
+        self._files = root.files()
+        self._faults = faults
+        self._assembly = Assembly(faults)
+        self._own = [name for name, each in root.definitions.items() if not each.parameters]
+        self._written = sum(len(each.alternatives) for each in root.definitions.values())
+        self._declare_layout()
+        self._expansion = Expansion(root, self._assembly, faults)
+
+    def grammar(self, chosen: str | None) -> Grammar:
+        root, assembly, faults = self._root, self._assembly, self._faults
+        for name, definition in root.definitions.items():
+            if not definition.parameters:
+                self._expansion.rule(Target(root, name))
+        start = self._start(chosen)
+        directives = self._directives()
+        lexis = read_lexis(directives, assembly.rules, assembly.terminals, faults.error)
+        ignore = [self._terminal(draft, each) for draft in self._files for each in draft.ignore]
+        levels = self._levels()
+        rules, terminals, owners = assembly.in_use(self._written)
+        grammar = Grammar(
+            start=start,
+            rules=tuple(rules),
+            terminals=terminals,
+            ignore=tuple(dict.fromkeys(ignore)),
+            precedence=levels,
+            examples=tuple(root.examples),
+            helpers=owners,
+            places=assembly.places,
+            notes=(),
+            source=root.source,
+            forms=assembly.forms,
+            lexis=lexis,
+        )
+        self._report_missing(grammar)
+        faults.raise_any()
+        grammar = replace(grammar, notes=tuple(faults.notes))
+        grammar = attach_lookaheads(grammar, assembly.conditions, faults.error)
+        check_layout(grammar, faults.error)
+        faults.raise_any()
+        return inline_fields(grammar, assembly.fields)
+
+    def _declare_layout(self) -> None:
+        """Files that give the same `%indent` share its three rules."""
+        declared: set[str] = set()
+        for draft in self._files:
+            given = (each.arguments[:3] for each in draft.directives if each.name == "%indent")
+            for name, span in (argument for arguments in given for argument in arguments):
+                place = Place(draft.source, *span)
+                if name in declared:
+                    continue
+                if name in draft.definitions or name in draft.terminals:
+                    message = f"%indent declares its first three names, so {name} cannot be one"
+                    help = "give three new names: Newline, Indent and Dedent"
+                    self._faults.error(place, message, help)
+                    continue
+                declared.add(name)
+                symbol = name + PRIME
+                self._assembly.terminals[symbol] = Terminal(name, LAYOUT_PATTERN, role="layout")
+                self._assembly.places[symbol] = place
+                alternative = Alternative((Term((symbol,), span),), None, 0)
+                draft.definitions[name] = Definition(span, alternatives=[alternative])
+
+    def _start(self, chosen: str | None) -> str:
+        root, expansion = self._root, self._expansion
+        for draft, scope in expansion.scopes.items():
+            layout = (name + PRIME for name in draft.definitions)
+            scope.symbols.update((s, s) for s in layout if s in self._assembly.terminals)
+        declared = root.start and expansion.translate(expansion.scopes[root], [root.start])[0]
+        target = expansion.names.find(root, chosen) if chosen is not None else None
+        if target and not target.definition.parameters:
+            return expansion.rule(target)
+        if chosen is not None and (self._own or root.imported):
+            help = expansion.hint(root, chosen) or "".join(
+                f"the first is {n}" for n in self._own[:1]
+            )
+            message = f"there is no rule {printable(chosen)} to start from"
+            if target:
+                message, help = f"{chosen} is a template", "start from a rule that uses it"
+            self._faults.add(Diagnostic("undefined-name", "error", message, 1, 1, help=help))
+        elif not self._own and not self._faults.errors and not (declared and root.imported):
+            message, help = "the grammar has no rules", 'write one, such as: Start -> "a"'
+            if root.imported or root.definitions:
+                message = "the grammar has no rule of its own to start from"
+                help = "write one, or name an imported rule with `%start Name`"
+            self._faults.error(Place(root.source, 0, 0), message, help)
+        return declared or next(iter(self._own), "")
+
+    def _terminal(self, draft: Draft, symbol: str) -> Terminal:
+        self._expansion.translate(self._expansion.scopes[draft], [symbol])
+        terminals = self._assembly.terminals
+        return terminals.get(symbol) or terminals[symbol + PRIME]
+
+    def _directives(self) -> list[Directive]:
+        """`%token` and `%lexical` apply to each instance of a template, and keep no rule in use.
+
+        Under `%longest` a token does stay, as a rival.
+        """
+        expansion = self._expansion
+        given = [(draft, each) for draft in self._files for each in draft.directives]
+        longest = any(each.name in ("%longest", "%indent") for _, each in given)
+
+        def marked(draft: Draft, name: str, symbol: str) -> Target | None:
+            target = name in ("%token", "%lexical") and expansion.names.find(draft, symbol)
+            return target or None
+
+        for draft, (name, _, arguments) in given:
+            for symbol, _ in arguments:
+                target = marked(draft, name, symbol)
+                if not target or (longest and not target.definition.parameters):
+                    expansion.translate(expansion.scopes[draft], [symbol])
+        expansion.finish()
+        instances: dict[Target, list[str]] = {}
+        for (target, _), head in expansion.made.items():
+            instances.setdefault(target, []).append(head)
+
+        def symbols(draft: Draft, name: str, symbol: str) -> list[str]:
+            target = marked(draft, name, symbol)
+            return (
+                instances.get(target, []) if target else [expansion.scopes[draft].symbols[symbol]]
+            )
+
+        return [
+            Directive(
+                name,
+                Place(draft.source, *span),
+                tuple(
+                    (each, Place(draft.source, *where))
+                    for symbol, where in arguments
+                    for each in symbols(draft, name, symbol)
+                ),
+            )
+            for draft, (name, span, arguments) in given
+        ]
+
+    def _levels(self) -> tuple[Level, ...]:
+        assembly, expansion = self._assembly, self._expansion
+        definitions = (each for draft in self._files for each in draft.definitions.values())
+        labels = {a.label for each in definitions for a in each.alternatives if a.label}
+        used = {rule.label for block in assembly.rules.values() for rule in block.values()}
+        tokens = {
+            expansion.names.find(draft, symbol)
+            for draft in self._files
+            for each in draft.directives
+            for symbol, _ in each.arguments * (each.name == "%token")
+        }
+        ranked: dict[str, Place] = {}
+        levels = []
+        for draft, (associativity, written) in _levels_in_order(self._root):
+            members = []
+            for member, span in written:
+                place, target = Place(draft.source, *span), expansion.names.find(draft, member)
+                if member in draft.terminals:
+                    self._terminal(draft, member)
+                elif target and target in tokens:
+                    member = expansion.made.get((target, ()), "")
+                elif member in labels:
+                    member *= member in used
+                else:
+                    help = suggest(member, labels) or (
+                        f"end an alternative with `=> {member}`, or write {quote(member)} "
+                        "for that text"
+                    )
+                    message = f"no alternative has the label {member}"
+                    self._faults.error(place, message, help, "bad-precedence")
+                if member in ranked:
+                    first = [(ranked[member], "the first")] * (
+                        ranked[member].source != place.source
+                    )
+                    message = f"{member} already has a precedence"
+                    self._faults.error(
+                        place, message, "keep one of the two", "bad-precedence", first
+                    )
+                elif member:
+                    ranked[member] = place
+                    members.append(member)
+            levels += [Level(associativity, tuple(members))] * bool(members)
+        return tuple(levels)
+
+    def _report_missing(self, grammar: Grammar) -> None:
+        """A name that no file defines is an error if the start reaches it, and else a note.
+
+        In a file that imports nothing it can only be a slip, and is always an error.
+        """
+        root, expansion, faults = self._root, self._expansion, self._faults
+        looks = self._assembly.conditions.values()  # no rule names their terminals yet
+        reached = reachable(grammar) if expansion.missing else frozenset()
+        reached |= reachable(grammar, [s for c in looks if c.text in reached for s in c.symbols])
+        missing = dict(expansion.missing)
+        for definition in root.definitions.values():  # templates that nothing uses
+            for name in filter(
+                root.is_name, root.uses(definition) if definition.parameters else ()
+            ):
+                known = name in definition.parameters or expansion.names.find(root, name)
+                if not known and name not in (each for each, _, _ in missing.values()):
+                    missing[name] = name, expansion.scopes[root].first_use(name), root
+        for head, (name, place, draft) in missing.items():
+            is_prose = name in draft.parts
+            message = f"{name} has no rule"
+            help = expansion.hint(draft, name) or (
+                f"write a rule for it, or {quote(name)} if you mean that text"
+            )
+            if is_prose:
+                message = f"{name} is prose, and no imported file has a rule for it"
+                help = "write out the rule; or %import this file and that one in a .bg file"
+            if head in reached or not (root.imports or is_prose):
+                faults.error(place, message, help, "prose" if is_prose else "undefined-name")
+            elif draft is root:
+                faults.note(place, f"{message}; the unused rule that needs it matches nothing")
+
+
+def _levels_in_order(root: Draft) -> Iterator[tuple[Draft, DraftLevel]]:
+    """An imported file's levels stand where it is first imported."""
+    seen = {root}
+    stack: list[Draft | tuple[Draft, DraftLevel]] = [root]
+    while stack:
+        item = stack.pop()
+        if not isinstance(item, Draft):
+            yield item
+            continue
+        entries: list[Draft | tuple[Draft, DraftLevel]] = [(item, each) for each in item.levels]
+        for written, draft in reversed(list(zip(item.imports, item.imported, strict=False))):
+            if draft.importer is item and draft not in seen:
+                seen.add(draft)
+                entries.insert(written.levels_before, draft)
+        stack += reversed(entries)
