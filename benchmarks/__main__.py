@@ -6,8 +6,9 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import growth, peers, small_tables
+from benchmarks import compiled, growth, locality, peers, small_tables
 from benchmarks.measuring import Bench, Skipped
+from glrbool import NATIVE
 
 WORKS = {
     "json": peers.json_tree,
@@ -17,6 +18,14 @@ WORKS = {
     "ambiguous": peers.ambiguous,
     "example-7": peers.example_7,
     "postgresql": peers.postgresql,
+    "json-c": compiled.json_compiled,
+    "anbncn-c": compiled.anbncn_compiled,
+    "xml-c": compiled.xml_compiled,
+    "toml-c": compiled.toml_compiled,
+    "engines": compiled.engines,
+    "local-growth": locality.local_growth,
+    "local-ambiguity": locality.local_ambiguity,
+    "rejections": locality.rejections,
     "anbncn": growth.anbncn,
     "linear": growth.linear,
     "token-cost": growth.token_cost,
@@ -44,8 +53,8 @@ def main() -> None:
     paths = {name: getattr(given, name) for name in ("postgresql", "xml", "toml", "lua")}
     bench = Bench(given.seed, paths, memory=not given.no_memory)
     print(
-        f"glrbool {version('glrbool')}, Python {platform.python_version()}, "
-        f"{os.cpu_count()} cores, {platform.machine()}"
+        f"glrbool {version('glrbool')} in {'C' if NATIVE else 'Python'}, "
+        f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}"
     )
     for name in given.works or WORKS:
         print(f"\n{name}: {WORKS[name].__doc__}", flush=True)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from itertools import count
 from random import Random
 from string import ascii_lowercase
 
@@ -98,13 +99,15 @@ def xml_text(chance: Random, size: int) -> str:
 
 
 def toml_text(chance: Random, size: int) -> str:
+    """No key is given twice, which a grammar cannot see but `tomllib` can."""
+    keys = (f"{word(chance, 5)}{number}" for number in count())
+
     def line() -> str:
         values = [f'"{word(chance)} {word(chance)}"', str(chance.randint(0, 10**6)), "3.25", "true"]
         values += ["2024-05-27T07:32:00Z", f"[1, 2, '{word(chance)}']"]
-        lines = [f"{word(chance)} = {value}" for value in values]
-        return (
-            chance.choice([*lines, f"[{word(chance)}.{word(chance)}]", f"# {word(chance)}"]) + "\n"
-        )
+        key = next(keys)
+        lines = [f"{key} = {value}" for value in values]
+        return chance.choice([*lines, f"[{key}.{word(chance)}]", f"# {word(chance)}"]) + "\n"
 
     return "".join(filled(size, line))
 

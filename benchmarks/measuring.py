@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
+from unittest.mock import patch
+
+from glrbool import Grammar, Parser
 
 GRAMMARS = Path(__file__).parent / "grammars"
 
@@ -60,6 +63,12 @@ class Bench:
                 line += f" {peak / 1e6:9.2f} MB {peak / costs[0].peak:8.2f}x"
             print(line, flush=True)
         return costs
+
+
+def in_python(grammar: Grammar) -> Parser:
+    """A parser as it is without the C core."""
+    with patch("glrbool.pipeline.NATIVE", False):
+        return Parser(grammar)
 
 
 def _time(name: str, run: Callable[[], object]) -> float:

@@ -11,10 +11,15 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import inputs
-from benchmarks.measuring import GRAMMARS, Bench, Skipped
+from benchmarks.compiled import tree_sitter
+from benchmarks.measuring import GRAMMARS, Bench, Skipped, in_python
 from glrbool import Grammar, Parser
 
 Parse = Callable[[str], object]
+
+
+def _ours(grammar: Grammar) -> dict[str, Parse]:
+    return {"glrbool": Parser(grammar).parse, "glrbool in Python": in_python(grammar).parse}
 
 
 def _lark_lalr(name: str) -> dict[str, Parse]:
@@ -52,13 +57,12 @@ def _walking(parsers: dict[str, Parse]) -> dict[str, Parse]:
 def json_tree(bench: Bench) -> None:
     """500 KB of JSON, to its full tree"""
     text = inputs.json_text(bench.chance(), 500_000)
-    ours = Parser(Grammar.bundled("json"))
     with tempfile.TemporaryDirectory() as folder:
         module = str(Path(folder, "generated.py"))
         command = [sys.executable, "-m", "glrbool", "generate", "json", "-o", module]
         subprocess.run(command, check=True, capture_output=True)
         generated = runpy.run_path(module)
-    parsers = {"glrbool": ours.parse, **_lark_lalr("json.lark")}
+    parsers = {**_ours(Grammar.bundled("json")), **_lark_lalr("json.lark")}
     bench.compare(_on([text], parsers | {"glrbool, generated module": generated["parse"]}))
     bench.compare(_on([text], _walking(parsers)))
 
@@ -81,8 +85,8 @@ def json_glr(bench: Bench) -> None:
 def statements(bench: Bench) -> None:
     """300 KB of statements; `~ Keyword` excludes keywords from names, as Lark's basic lexer does"""
     text = inputs.statements(bench.chance(), 300_000)
-    ours = Parser(Grammar.from_file(GRAMMARS / "statements.bg"))
-    bench.compare(_on([text], {"glrbool": ours.parse, **_lark_lalr("statements.lark")}))
+    ours = _ours(Grammar.from_file(GRAMMARS / "statements.bg"))
+    bench.compare(_on([text], {**ours, **_lark_lalr("statements.lark")}))
 
 
 def lua(bench: Bench) -> None:
@@ -90,7 +94,8 @@ def lua(bench: Bench) -> None:
     paths = sorted({path.resolve() for path in bench.path("lua").rglob("*.lua")})
     texts = [path.read_text("utf-8") for path in paths]
     print(f"  {len(texts)} files, {sum(map(len, texts)):,} characters")
-    parsers = {"glrbool": Parser(Grammar.bundled("lua")).parse, **_lark_lalr("lua.lark")}
+    parsers = {**_ours(Grammar.bundled("lua")), **_lark_lalr("lua.lark")}
+    parsers["tree-sitter"] = tree_sitter("lua")
     bench.compare(_on(texts, parsers))
 
 

@@ -5,6 +5,7 @@ from glrbool.engines.gss.trace import Trace
 from glrbool.grammar.model import Grammar
 from glrbool.host.hookspecs import hookimpl
 from glrbool.host.services import lint, render
+from glrbool.native.engine import NATIVE
 from glrbool.parser import Parser
 from glrbool.runtime.errors import (
     AmbiguityError,
@@ -22,6 +23,7 @@ from glrbool.runtime.tree import Token, Tree
 __version__ = "0.1.0"
 
 __all__ = [
+    "NATIVE",
     "AmbiguityError",
     "AmbiguityWarning",
     "Diagnostic",

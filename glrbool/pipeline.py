@@ -15,6 +15,7 @@ from glrbool.grammar.model import Grammar
 from glrbool.host.conditions import find_conditions
 from glrbool.host.registry import Registry
 from glrbool.host.services import require_sound
+from glrbool.native.engine import NATIVE, NativeEngine
 from glrbool.rewrite.folding import fold, unfolded
 from glrbool.rewrite.lexical import rewrite_lexical
 from glrbool.rewrite.literals import adjust_literals
@@ -79,7 +80,7 @@ class Pipeline:
     def fast(self) -> FastEngine:
         numbered = NumberedGrammar(fold(pruned(self._plain)), self._terminals)
         program = self._program(numbered, self.new_table(numbered.grammar))
-        return FastEngine(program, self._choices.limits)
+        return (NativeEngine if NATIVE else FastEngine)(program, self._choices.limits)
 
     @cached_property
     def networkx(self) -> "NetworkxEngine":

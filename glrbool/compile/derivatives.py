@@ -11,6 +11,7 @@ from typing import Any, Literal
 from glrbool.grammar.model import Grammar, Rule
 from glrbool.regex.automata import RegexAutomaton, Unsupported
 from glrbool.regex.characters import partition
+from glrbool.regex.deterministic import automaton_spec
 from glrbool.regex.facts import regex_facts
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.syntax import AutomatonSpec
@@ -44,13 +45,8 @@ def token_automaton(grammar: Grammar, limits: Limits) -> AutomatonSpec:
         moves.append([numbers[target] for target in targets[:-1]])
         accepting.append(sum(end << index for index, end in enumerate(ends)))
     alive = _reaching([state for state, bits in enumerate(accepting) if bits], moves)
-    edges = sorted((low, index) for index, each in enumerate(classes) for low, _ in each.ranges)
-    return AutomatonSpec(
-        tuple(low for low, _ in edges),
-        tuple(index for _, index in edges),
-        tuple(tuple(target if target in alive else -1 for target in row) for row in moves),
-        tuple(accepting),
-    )
+    rows = [tuple(target if target in alive else -1 for target in row) for row in moves]
+    return automaton_spec(classes, rows, accepting)
 
 
 def _reaching(goals: list[int], moves: list[list[int]]) -> set[int]:

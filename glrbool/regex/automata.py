@@ -4,11 +4,13 @@ States are found on demand, as ordered lists of threads. An earlier thread is on
 `re` would try first, so when a thread matches, those after it are dropped.
 """
 
+import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from glrbool.regex.characters import CharacterSet
 from glrbool.regex.facts import regex_facts
-from glrbool.regex.pieces import Piece
+from glrbool.regex.pieces import Atom, Piece
 
 Threads = tuple[int, ...]
 
@@ -27,32 +29,54 @@ class _Step(NamedTuple):
     characters: CharacterSet | None = None
     looks: bool = False
     at_end: bool = False  # whether the test passes at the end of the input
+    test: re.Pattern[str] | None = None  # must match between the characters on its two sides
 
 
 class RegexAutomaton:
-    def __init__(self, pattern: str) -> None:
-        self._steps: list[_Step] = []
-        self.start: Threads = (self._compile(regex_facts(pattern).root, _MATCH),)
+    """With `in_full` no thread is dropped, as for `fullmatch`. `sets` are those that it tests."""
 
-    def advance(self, threads: Threads, character: str) -> tuple[bool, Threads]:
+    def __init__(
+        self,
+        pattern: str,
+        characters: Callable[[Atom], CharacterSet] | None = None,
+        *,
+        in_full: bool = False,
+        looks_behind: bool = False,
+    ) -> None:
+        self._characters = characters or (lambda atom: atom.characters)
+        self._in_full = in_full
+        self._looks_behind = looks_behind
+        self._steps: list[_Step] = []
+        self._behind: list[CharacterSet] = []
+        self.start: Threads = (self._compile(regex_facts(pattern).root, _MATCH),)
+        self.sets = [each.characters for each in self._steps if each.characters] + self._behind
+
+    def seen_from_behind(self, character: str) -> tuple[bool | None, ...]:
+        """All that `advance` can tell of the character before. "" is the start of the input."""
+        return tuple(character in each if character else None for each in self._behind)
+
+    def advance(self, threads: Threads, character: str, before: str = "") -> tuple[bool, Threads]:
         """Whether a match ends before a character, and the threads after it. "" ends the input."""
         onward: dict[int, None] = {}
         seen = set()
         stack = list(threads[::-1])
         while stack:
             number = stack.pop()
-            if number == _MATCH:
-                return True, tuple(onward)
             if number in seen:
                 continue
             seen.add(number)
-            targets, characters, looks, at_end = self._steps[number]
+            if number == _MATCH:
+                stack *= self._in_full
+                continue
+            targets, characters, looks, at_end, test = self._steps[number]
+            if test and not test.match(before + character, len(before)):
+                continue
             if characters is None or (character in characters if character else at_end):
                 if characters is None or looks:
                     stack += targets[::-1]
                 else:
                     onward[targets[0]] = None
-        return False, tuple(onward)
+        return _MATCH in seen, tuple(sorted(onward) if self._in_full else onward)
 
     def _add(self, step: _Step) -> int:
         if len(self._steps) > _MOST_STEPS:
@@ -63,7 +87,7 @@ class RegexAutomaton:
     def _compile(self, piece: Piece, after: int) -> int:
         """The first step of a piece, given the step that follows it."""
         if piece.kind == "atom" and piece.atom:
-            return self._add(_Step([after], piece.atom.characters))
+            return self._add(_Step([after], self._characters(piece.atom)))
         if piece.kind in ("sequence", "group"):
             for part in reversed(piece.parts):
                 after = self._compile(part, after)
@@ -72,10 +96,13 @@ class RegexAutomaton:
             return self._add(_Step([self._compile(part, after) for part in piece.parts]))
         if piece.kind == "repeat":
             return self._repeat(piece, after)
+        if piece.border and self._looks_behind:
+            self._behind.append(self._characters(piece.border.atom))
+            return self._add(_Step([after], test=re.compile(piece.border.pattern)))
         inner = [each for each in piece.walk() if each.kind != "sequence"][1:]
         if piece.kind in ("ahead", "not-ahead") and len(inner) == 1 and inner[0].kind == "atom":
             assert inner[0].atom is not None
-            characters, negated = inner[0].atom.characters, piece.kind == "not-ahead"
+            characters, negated = self._characters(inner[0].atom), piece.kind == "not-ahead"
             return self._add(_Step([after], ~characters if negated else characters, True, negated))
         raise Unsupported
 

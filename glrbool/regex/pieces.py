@@ -13,6 +13,14 @@ from glrbool.runtime.limits import checkpoint
 
 _Tree = Any  # a sequence of (operator, argument)
 _CATEGORIES = {"DIGIT": "d", "SPACE": "s", "WORD": "w"}
+_ANCHORS = {
+    "AT_BEGINNING": "^",
+    "AT_BEGINNING_STRING": r"\A",
+    "AT_BOUNDARY": r"\b",
+    "AT_NON_BOUNDARY": r"\B",
+    "AT_END": "$",
+    "AT_END_STRING": r"\Z",
+}
 
 
 class Atom(NamedTuple):
@@ -27,6 +35,13 @@ class Atom(NamedTuple):
 
 
 ANY = Atom("(?s:.)", ~CharacterSet())
+
+
+class Border(NamedTuple):
+    """A test of the two characters around a place. Of each it asks only if it matches `atom`."""
+
+    pattern: str
+    atom: Atom
 
 
 class Piece(NamedTuple):
@@ -47,6 +62,7 @@ class Piece(NamedTuple):
     most: int | None = None
     lazy: bool = False
     number: int = 0
+    border: Border | None = None  # of a test, if that is one
 
     @property
     def looks(self) -> bool:
@@ -103,9 +119,27 @@ def _piece(operator: str, argument: Any, flags: int) -> Piece:
             direction, body = argument
             parts = (_sequence(body, flags),)
             if direction < 0:
-                return Piece("test", parts)
+                return Piece("test", parts, border=_look_behind(operator == "ASSERT", parts[0]))
             return Piece("ahead" if operator == "ASSERT" else "not-ahead", parts)
+        case "AT":
+            return Piece("test", border=_anchor(str(argument), flags))
     return Piece("test")
+
+
+def _look_behind(positive: bool, body: Piece) -> Border | None:
+    match [each for each in body.walk() if each.kind != "sequence"]:
+        case [Piece(kind="atom", atom=Atom() as atom)]:
+            return Border(f"(?<{'=' if positive else '!'}{atom.pattern})", atom)
+    return None
+
+
+def _anchor(name: str, flags: int) -> Border | None:
+    """Without MULTILINE, `$` looks past one line feed, so it is no border."""
+    letters = "m" * bool(flags & re.MULTILINE) + "a" * bool(flags & re.ASCII)
+    if name == "AT_END" and "m" not in letters:
+        return None
+    subject = rf"(?{letters}:\w)" if "BOUNDARY" in name else r"\n"
+    return Border(f"(?{letters}:{_ANCHORS[name]})", Atom(subject, None))
 
 
 def _atom(operator: str, argument: Any, flags: int) -> Atom:

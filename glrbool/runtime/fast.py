@@ -3,11 +3,13 @@
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.explain.rejection import explain_rejection
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.forest.forest import Forest
+from glrbool.runtime.forest.counting import TreeCounter
+from glrbool.runtime.forest.forest import Forest, Others, forest_of
+from glrbool.runtime.forest.nodes import make_root
 from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.program import Program
-from glrbool.runtime.limits import Limits, working
+from glrbool.runtime.limits import Limits
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
@@ -26,17 +28,25 @@ class FastEngine:
         driver = Driver(Graph(self.program, scanner), build=True)
         if not driver.run():
             return None
-        whole = driver.whole_chart
-        others = (
-            (driver.ambiguity, lambda: whole or self._chart(scanner)) if driver.ambiguity else None
-        )
-        return Forest(self.program.syntax, scanner, self.limits, driver.value, others)
+        syntax, others = self.program.syntax, None
+        if driver.ambiguity:
+            others = Others(
+                syntax,
+                driver.ambiguity,
+                lambda: scanner,
+                lambda: self._chart(scanner),
+                lambda: self._count(scanner),
+            )
+        return forest_of(make_root(syntax, scanner, driver.value), self.limits, others)
 
     def _chart(self, scanner: Scanner) -> Chart:
         chart = Chart(self.program.syntax, scanner)
-        with working(self.limits, scanner.source.text):
-            Driver(Graph(self.program, scanner, chart)).run()
+        Driver(Graph(self.program, scanner, chart)).run()
         return chart
+
+    def _count(self, scanner: Scanner) -> int | float:
+        span = (self.program.syntax.spec.start, scanner.first, scanner.stop)
+        return TreeCounter(self._chart(scanner), self.limits).count(*span)
 
     def explain(self, source: Source) -> ParseError:
         return explain_rejection(self.program, scanner_for(self.program.lexicon, source))

@@ -20,7 +20,7 @@ class Backend(Protocol):
         """Whether the input is in the language."""
 
     def derive(self, source: Source) -> Forest | None:
-        """Its trees, or None if it has none."""
+        """Its trees. If it has none, None; or it raises at once what `explain` would give."""
 
     def explain(self, source: Source) -> ParseError:
         """Why an input that has no tree was rejected."""

@@ -102,7 +102,8 @@ class Tree(Span):
     """One rule applied to a span, with a parse of each of the rule's positive conjuncts."""
 
     # Making nodes is most of the cost of a parse, so they are small, and the plain loop fills the
-    # slots itself. `_parts` is the children, a lone child, or a list of several conjuncts.
+    # slots itself. `_parts` is the children, a lone child, a list of several conjuncts, or what
+    # the C core leaves in their place until they are looked at.
     __slots__ = ("_hash", "_kind", "_parts")
     __match_args__ = ("name", "children")
     _hash: int
@@ -137,12 +138,19 @@ class Tree(Span):
     def children(self) -> "tuple[Tree | Token, ...]":
         """The nodes and tokens of its first conjunct."""
         parts = self._parts
-        return parts if type(parts) is tuple else parts[0] if type(parts) is list else (parts,)
+        if type(parts) is tuple:
+            return parts
+        if type(parts) is Token or type(parts) is Tree:
+            return (parts,)
+        if type(parts) is not list:
+            parts = (parts,) if isinstance(parts, Span) else parts.unfold(self)
+        return parts if type(parts) is tuple else parts[0]
 
     @property
     def conjuncts(self) -> "tuple[tuple[Tree | Token, ...], ...]":
         """The children of each positive conjunct. `children` is the first."""
-        return tuple(self._parts) if type(self._parts) is list else (self.children,)
+        children = self.children
+        return tuple(self._parts) if type(self._parts) is list else (children,)
 
     @property
     def fields(self) -> dict[str, Any]:
@@ -164,11 +172,11 @@ class Tree(Span):
     __iter__ = None  # or Python would iterate by `__getitem__`
 
     def _all_children(self) -> tuple[Any, ...]:
-        return sum(self._parts, ()) if type(self._parts) is list else self.children
+        return sum(self.conjuncts, ())
 
     def _named(self, after: int) -> list[Any]:
         """The children with a name, from an index on."""
-        if len(self._kind) == 2 or type(self._parts) is not list:
+        if len(self._kind) == 2 or len(self.conjuncts) == 1:
             return []
         every, indices = self._all_children(), {i for *_, own in self._kind[2] for i in own}
         return [every[index] for index in sorted(indices) if index >= after]

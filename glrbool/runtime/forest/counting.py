@@ -14,6 +14,13 @@ from glrbool.runtime.limits import Limits, checkpoint
 _Counting = Generator[tuple[int, int, int], int, int]  # asks for counts of (part, start, end)
 
 
+def check_digits(count: int, limits: Limits) -> int:
+    if count.bit_length() > 3 * limits.max_digits:
+        digits = int(math.log10(count)) + 1
+        limits.enforce("max_digits", digits, "the number of digits in the count")
+    return count
+
+
 class TreeCounter:
     def __init__(self, chart: Chart, limits: Limits) -> None:
         self._chart = chart
@@ -34,10 +41,7 @@ class TreeCounter:
             try:
                 part, start, end = stack[-1][1].send(answer)
             except StopIteration as done:
-                answer = counts[stack.pop()[0]] = done.value
-                if answer.bit_length() > 3 * self._limits.max_digits:
-                    digits = int(math.log10(answer)) + 1
-                    self._limits.enforce("max_digits", digits, "the number of digits in the count")
+                answer = counts[stack.pop()[0]] = check_digits(done.value, self._limits)
                 continue
             key = (part * width + start) * width + end
             if key in counts:

@@ -1,7 +1,7 @@
 """All the trees of one input."""
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from typing import NamedTuple
 
 from glrbool.runtime.errors import AmbiguityError
 from glrbool.runtime.forest.ambiguity import describe_ambiguity
@@ -9,16 +9,26 @@ from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.counting import TreeCounter
 from glrbool.runtime.forest.derivations import Ambiguity, Derivations
 from glrbool.runtime.forest.nodes import Value, make_root
-from glrbool.runtime.limits import Limits, deadline
+from glrbool.runtime.limits import Limits, deadline, working
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax
 from glrbool.runtime.tree import Tree
 
 
+class Others(NamedTuple):
+    """The way from an ambiguous input to its other trees. Each part is made if it is wanted."""
+
+    syntax: Syntax
+    ambiguity: Ambiguity
+    scanner: Callable[[], Scanner]
+    chart: Callable[[], Chart]
+    number: Callable[[], int | float]
+
+
 class Forest:
     """The trees of an accepted input. `first` is the one that `parse` gives.
 
-    Only the first tree is made at once. The chart of the others is asked for if they are wanted.
+    Only the first tree is made at once.
     """
 
     def __init__(
@@ -29,55 +39,69 @@ class Forest:
         value: Value,
         others: tuple[Ambiguity, Callable[[], Chart]] | None = None,
     ) -> None:
-        self._syntax = syntax
-        self._scanner = scanner
-        self._span = (syntax.spec.start, scanner.first, scanner.stop)
+        def number() -> int | float:
+            assert others is not None
+            return TreeCounter(others[1](), limits).count(*_whole_span(syntax, scanner))
+
+        rest = others and Others(syntax, others[0], lambda: scanner, others[1], number)
+        self._hold(make_root(syntax, scanner, value), limits, rest)
+
+    def _hold(self, first: Tree, limits: Limits, others: Others | None) -> None:
+        self.first = first
         self._limits = limits
         self._others = others
-        self.first = self._root(value)
+        self._chart: Chart | None = None
+        self._count: int | float | None = None if others else 1
 
     @classmethod
     def from_chart(cls, chart: Chart, scanner: Scanner, limits: Limits) -> "Forest":
         """The forest of an engine that has recorded all its facts."""
         derivations = Derivations(chart)
-        value = derivations.first(chart.syntax.spec.start, scanner.first, scanner.stop)
+        value = derivations.first(*_whole_span(chart.syntax, scanner))
         others = (derivations.ambiguity, lambda: chart) if derivations.ambiguity else None
         return cls(chart.syntax, scanner, limits, value, others)
-
-    def _root(self, value: Value) -> Tree:
-        return make_root(self._syntax, self._scanner, value)
-
-    @cached_property
-    def _chart(self) -> Chart:
-        assert self._others is not None
-        return self._others[1]()
 
     @property
     def ambiguity(self) -> AmbiguityError | None:
         """The shortest span of the first tree that has another reading, if one has."""
-        return self._others and describe_ambiguity(self._syntax, self._scanner, self._others[0])
+        others = self._others
+        return others and describe_ambiguity(others.syntax, others.scanner(), others.ambiguity)
 
     def count(self) -> int | float:
         """The exact number of trees, or `math.inf`."""
-        if self._others is None:
-            return 1
-        with deadline(self._limits):
-            return TreeCounter(self._chart, self._limits).count(*self._span)
+        if self._count is None:
+            assert self._others is not None
+            with working(self._limits, self.first._source.text):
+                self._count = self._others.number()
+        return self._count
 
     def __iter__(self) -> Iterator[Tree]:
         """The trees in order. Of infinitely many, those that take no cycle."""
         yield self.first
         if self._others is None:
             return
-        with deadline(self._limits):
-            values = Derivations(self._chart).every(*self._span)
+        with working(self._limits, self.first._source.text):
+            chart = self._chart = self._chart or self._others.chart()
+            syntax, scanner = chart.syntax, chart.scanner
+            values = Derivations(chart).every(*_whole_span(syntax, scanner))
             next(values)
         while True:
             with deadline(self._limits):
                 value = next(values, None)
             if value is None:
                 return
-            yield self._root(value)
+            yield make_root(syntax, scanner, value)
 
     def __repr__(self) -> str:
         return f"Forest({self.first!r}{', ...' if self._others else ''})"
+
+
+def forest_of(first: Tree, limits: Limits, others: Others | None) -> Forest:
+    """For an engine that has its own ways to the first tree and to the count."""
+    forest = Forest.__new__(Forest)
+    forest._hold(first, limits, others)
+    return forest
+
+
+def _whole_span(syntax: Syntax, scanner: Scanner) -> tuple[int, int, int]:
+    return syntax.spec.start, scanner.first, scanner.stop

@@ -102,10 +102,16 @@ def make_value(
     return tree
 
 
+def whole_source(source: Source) -> Source:
+    """The copy that marks a tree as a root."""
+    twin = copy(source)
+    twin.whole, twin.splitter = True, source.splitter
+    return twin
+
+
 def make_root(syntax: Syntax, scanner: Scanner, value: Value) -> Tree:
     """The tree for the start symbol's value, just made. An `_inlined` or `?Name` root stays."""
-    source = copy(scanner.source)
-    source.whole, source.splitter = True, scanner.source.splitter
+    source = whole_source(scanner.source)
     if syntax.spec.root:
         start = scanner.offset(scanner.first)
         return _make_named_tree(source, *syntax.spec.root, start, [(value,)])

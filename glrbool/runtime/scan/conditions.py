@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 from glrbool.runtime.errors import GlrboolError, LimitError
 from glrbool.runtime.excerpts import quote
+from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Scanner
-from glrbool.runtime.syntax import RuleSpec
+from glrbool.runtime.source import Source
+from glrbool.runtime.syntax import ConditionSpec, RuleSpec
 
 
 def failed_condition(
@@ -15,7 +17,8 @@ def failed_condition(
 
     `text_end` is the offset at which the span's text ends, or a way to work that out.
     """
-    for index, (test, negated, subject, terminals, in_place) in enumerate(rule.conditions):
+    for index, condition in enumerate(rule.conditions):
+        test, negated, _, terminals, _ = condition
         if test == "same":
             found = False
             for _, after in scanner.match_any(start, terminals).values():
@@ -26,22 +29,27 @@ def failed_condition(
             found = not scanner.is_at_end(end)
         else:
             text_end = text_end if isinstance(text_end, int) else text_end()
-            text, offset = scanner.text, scanner.offset(start)
-            if test == "named":
-                found = _call(scanner, subject, text[offset:text_end], offset)
-            elif in_place:
-                found = bool(
-                    scanner.lexicon.compiled(subject).fullmatch(text, offset, max(offset, text_end))
-                )
-            else:
-                found = bool(scanner.lexicon.compiled(subject).fullmatch(text[offset:text_end]))
+            offset = scanner.offset(start)
+            found = is_true_of(scanner.lexicon, condition, scanner.source, offset, text_end)
         if found == negated:
             return index
     return None
 
 
-def _call(scanner: Scanner, name: str, text: str, offset: int) -> bool:
-    function = scanner.lexicon.functions.get(name)
+def is_true_of(
+    lexicon: Lexicon, condition: ConditionSpec, source: Source, start: int, end: int
+) -> bool:
+    """Whether a condition's regex or function is true of the text between two offsets."""
+    if condition.test == "named":
+        return _call(lexicon, condition.subject, source, start, end)
+    pattern = lexicon.compiled(condition.subject)
+    if condition.in_place:
+        return bool(pattern.fullmatch(source.text, start, max(start, end)))
+    return bool(pattern.fullmatch(source.text[start:end]))
+
+
+def _call(lexicon: Lexicon, name: str, source: Source, start: int, end: int) -> bool:
+    function, text = lexicon.functions.get(name), source.text[start:end]
     if function is None:
         raise GlrboolError(
             f'the condition @{name} has no function; call with_conditions({{"{name}": function}})'
@@ -51,7 +59,7 @@ def _call(scanner: Scanner, name: str, text: str, offset: int) -> bool:
     except LimitError:
         raise
     except Exception as error:
-        line, column = scanner.source.locate(offset)
-        place = f"{scanner.source.name}:{line}:{column}"
+        line, column = source.locate(start)
+        place = f"{source.name}:{line}:{column}"
         error.add_note(f"in the condition @{name}, on {quote(text, 40)} at {place}")
         raise

@@ -1,6 +1,7 @@
 """Scanning a text that has been cut into tokens. A position is the number of a token."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from glrbool.runtime.scan.cutting import Cut, Terminals, cut_text, cut_words
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
@@ -19,8 +20,11 @@ class CutScanner(Scanner):
         self.lengths = cut.lengths
         self.fault = "".join(cut.fault)
         self._terminals = cut.terminals
-        aheads = {each: self._ahead(each) for each in set(cut.terminals)}
-        self.aheads = list(map(aheads.__getitem__, cut.terminals))
+
+    @cached_property
+    def aheads(self) -> Sequence[Ahead]:  # type: ignore[override]
+        known = {each: self._ahead(each) for each in set(self._terminals)}
+        return list(map(known.__getitem__, self._terminals))
 
     def _ahead(self, terminals: Terminals) -> Ahead:
         """The terminals less those that their guards forbid; 0 if that depends on the text."""

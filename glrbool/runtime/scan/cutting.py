@@ -14,6 +14,9 @@ from glrbool.runtime.syntax import CuttingSpec
 
 Terminals = frozenset[int]
 
+_WRONG_LEVEL = "the indentation of this line matches no enclosing level"
+LEVEL_FAULTS = (_WRONG_LEVEL, f"{_WRONG_LEVEL}; a tab and spaces are never the same")
+
 _NO_TERMINALS: Terminals = frozenset()
 _BETWEEN_CHECKS = 4096  # characters between two looks at the clock
 _LINE_BREAK = re.compile(r"\r?\n([ \t]*)").match
@@ -169,7 +172,7 @@ class _Layout:
         if level is not None and level not in levels:
             if not level.startswith(levels[-1]):
                 self._cut.add(offset, 1, _NO_TERMINALS)
-                self._cut.fault.append(_wrong_level(level, levels))
+                self._cut.fault.append(LEVEL_FAULTS[len(set(level).union(*levels)) > 1])
                 return False
             levels.append(level)
             self._cut.add(offset, 0, self._indent)
@@ -189,10 +192,3 @@ class _Layout:
 
     def _close(self, terminals: Terminals) -> None:
         self._cut.add(self._cut.starts[-1] + self._cut.lengths[-1], 0, terminals)
-
-
-def _wrong_level(level: str, levels: list[str]) -> str:
-    mixed = len(set(level).union(*levels)) > 1
-    return "the indentation of this line matches no enclosing level" + (
-        "; a tab and spaces are never the same" if mixed else ""
-    )

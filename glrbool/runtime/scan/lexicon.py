@@ -61,12 +61,12 @@ class Lexicon:
             )
         return self._tokens[terminal.spelling]
 
-    def _opens(self, terminal: TerminalSpec, character: str) -> bool:
+    def opens(self, terminal: TerminalSpec, character: str) -> bool:
         return self.compiled(terminal.first_pattern).match(character) is not None
 
     def starting_with(self, character: str) -> tuple[int, ...]:
         if character not in self._candidates:
-            regexes = (n for n in self._regexes if self._opens(self.terminals[n], character))
+            regexes = (n for n in self._regexes if self.opens(self.terminals[n], character))
             self._candidates[character] = (*self._literals.get(character, ()), *regexes)
         return self._candidates[character]
 
@@ -84,7 +84,7 @@ class Lexicon:
     def skipper(self, character: str) -> Matcher | None:
         """What skips one piece of ignored text that starts with a character: the longest."""
         if character not in self.skippers:
-            matchers = [self.matcher(each) for each in self.ignore if self._opens(each, character)]
+            matchers = [self.matcher(each) for each in self.ignore if self.opens(each, character)]
 
             def longest(text: str, offset: int) -> re.Match[str] | None:
                 found = (match for matcher in matchers if (match := matcher(text, offset)))

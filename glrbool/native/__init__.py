@@ -1,0 +1,1 @@
+"""The `fast` engine in C: the core, its tables, and its binding."""

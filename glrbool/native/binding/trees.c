@@ -1,0 +1,258 @@
+/* Making `Tree` and `Token` objects from the core's flat tree, when they are looked at.
+ *
+ * The `_parts` of a tree whose children are not made yet is a `Folded`, which makes them.
+ */
+
+enum { SLOT_SOURCE, SLOT_START, SLOT_LENGTH, SLOT_KIND, SLOT_PARTS, SLOT_COUNT };
+
+static PyTypeObject *tree_class, *token_class, *placed_class;
+static Py_ssize_t slot_offsets[SLOT_COUNT];
+
+#define SLOT(object, slot) (*(PyObject **)((char *)(object) + slot_offsets[slot]))
+
+/* The flat tree of one parse. */
+typedef struct {
+    PyObject ob_base;
+    void *block;
+    const int32_t *words, *table;
+    PyObject *syntax; /* the bytes of `table` */
+    PyObject *source, *kinds, *kind_with_fields;
+    /* The nodes that several parents may have, by their values. If that is NULL, no cycle can run
+     * through the tree, and the collector is spared its objects. */
+    PyObject *shared;
+} Store;
+
+typedef struct {
+    PyObject ob_base;
+    Store *store;
+    int32_t what;
+} Folded;
+
+static PyTypeObject StoreType, FoldedType;
+
+static const SyntaxTable *syntax_of(const Store *store) {
+    return (const SyntaxTable *)store->table;
+}
+
+static const Rule *rule_numbered(const Store *store, int32_t number) {
+    return (const Rule *)(store->table + syntax_of(store)->rules) + number;
+}
+
+static PyObject *finished(const Store *store, PyObject *object) {
+    if (object && !store->shared)
+        PyObject_GC_UnTrack(object);
+    return object;
+}
+
+static PyObject *new_span(const Store *store, PyTypeObject *type, Value value) {
+    PyObject *span = finished(store, type->tp_alloc(type, 0));
+    if (!span)
+        return NULL;
+    SLOT(span, SLOT_SOURCE) = Py_NewRef(store->source);
+    if (!(SLOT(span, SLOT_START) = PyLong_FromLong(value.start)) ||
+        !(SLOT(span, SLOT_LENGTH) = PyLong_FromLong(value.end - value.start)))
+        Py_CLEAR(span);
+    return span;
+}
+
+static PyObject *new_folded(Store *store, int32_t what) {
+    Folded *folded = PyObject_GC_New(Folded, &FoldedType);
+    if (!folded)
+        return NULL;
+    folded->store = (Store *)Py_NewRef(store);
+    folded->what = what;
+    if (store->shared)
+        PyObject_GC_Track(folded);
+    return (PyObject *)folded;
+}
+
+static PyObject *kind_of(const Store *store, int32_t number, int32_t what) {
+    const Rule *rule = rule_numbered(store, number);
+    if (!rule->has_shape)
+        return Py_XNewRef(PyTuple_GetItem(store->kinds, number));
+    const int32_t *words = store->words + what + 1;
+    for (int32_t left = list_at(store->table, rule->positive).count; left; left--)
+        words += 1 + VALUE_SIZE * *words;
+    return PyObject_CallFunction(store->kind_with_fields, "iy#", number, (const char *)(words + 1),
+                                 (Py_ssize_t)*words * 2 * (Py_ssize_t)sizeof *words);
+}
+
+static int32_t rule_of(const Store *store, Value value) {
+    return value.what <= LEAF ? LEAF - value.what : store->words[value.what] / 2;
+}
+
+static PyObject *new_tree(Store *store, Value value) {
+    PyObject *tree = new_span(store, tree_class, value);
+    if (!tree)
+        return NULL;
+    SLOT(tree, SLOT_PARTS) =
+        value.what <= LEAF ? new_span(store, token_class, value) : new_folded(store, value.what);
+    if (!SLOT(tree, SLOT_PARTS) ||
+        !(SLOT(tree, SLOT_KIND) = kind_of(store, rule_of(store, value), value.what)))
+        Py_CLEAR(tree);
+    return tree;
+}
+
+static PyObject *shared_tree(Store *store, Value value) {
+    PyObject *key = PyBytes_FromStringAndSize((const char *)&value, sizeof value);
+    PyObject *made = key ? new_tree(store, value) : NULL;
+    PyObject *tree = made ? Py_XNewRef(PyDict_SetDefault(store->shared, key, made)) : NULL;
+    Py_XDECREF(key);
+    Py_XDECREF(made);
+    return tree;
+}
+
+static PyObject *object_of(Store *store, Value value) {
+    if (value.what == TOKEN || value.what == PLACED)
+        return new_span(store, value.what == TOKEN ? token_class : placed_class, value);
+    const Symbol *symbols = (const Symbol *)(store->table + syntax_of(store)->symbols);
+    if (store->shared && may_recur(&symbols[rule_numbered(store, rule_of(store, value))->head],
+                                   value.start, value.end))
+        return shared_tree(store, value);
+    return new_tree(store, value);
+}
+
+/* The children of one conjunct. If `offset` is not NONE, they are all empty, and are put there. */
+static PyObject *new_children(Store *store, const int32_t *words, int32_t offset) {
+    PyObject *children = PyTuple_New(words[0]);
+    for (int32_t index = 0; children && index < words[0]; index++) {
+        Value value = value_at(words + 1 + VALUE_SIZE * index);
+        PyObject *child =
+            object_of(store, offset == NONE ? value : (Value){value.what, offset, offset});
+        if (!child)
+            Py_CLEAR(children);
+        else
+            PyTuple_SET_ITEM(children, index, child);
+    }
+    return words[0] ? finished(store, children) : children;
+}
+
+static PyObject *new_parts(Store *store, int32_t what, int32_t offset) {
+    const int32_t *words = store->words + what + 1;
+    int32_t count = list_at(store->table, rule_numbered(store, words[-1] / 2)->positive).count;
+    if (count == 1)
+        return new_children(store, words, offset);
+    PyObject *parts = PyList_New(count);
+    for (int32_t index = 0; parts && index < count; index++, words += 1 + VALUE_SIZE * *words) {
+        PyObject *children = new_children(store, words, offset);
+        if (!children)
+            Py_CLEAR(parts);
+        else
+            PyList_SET_ITEM(parts, index, children);
+    }
+    return parts;
+}
+
+/* Gives a tree its real parts. Of two threads that race, both get those that were made first. */
+static PyObject *folded_unfold(Folded *self, PyObject *tree) {
+    if (!Py_IS_TYPE(tree, tree_class) || !SLOT(tree, SLOT_LENGTH) || !SLOT(tree, SLOT_START))
+        return PyErr_Format(PyExc_TypeError, "only a Tree can be unfolded");
+    bool is_adrift = !(self->store->words[self->what] & 1) && PyObject_Not(SLOT(tree, SLOT_LENGTH));
+    int32_t offset = is_adrift ? (int32_t)PyLong_AsLong(SLOT(tree, SLOT_START)) : NONE;
+    PyObject *parts = is_adrift && offset < 0 ? NULL : new_parts(self->store, self->what, offset);
+    if (parts && SLOT(tree, SLOT_PARTS) == (PyObject *)self)
+        Py_SETREF(SLOT(tree, SLOT_PARTS), Py_NewRef(parts));
+    else if (parts && SLOT(tree, SLOT_PARTS))
+        Py_SETREF(parts, Py_NewRef(SLOT(tree, SLOT_PARTS)));
+    return parts;
+}
+
+static int folded_traverse(Folded *self, visitproc visit, void *arg) {
+    Py_VISIT(self->store);
+    return 0;
+}
+
+static void folded_dealloc(Folded *self) {
+    PyObject_GC_UnTrack(self);
+    Py_DECREF(self->store);
+    PyObject_GC_Del(self);
+}
+
+static int store_traverse(Store *self, visitproc visit, void *arg) {
+    Py_VISIT(self->source);
+    Py_VISIT(self->kind_with_fields);
+    Py_VISIT(self->shared);
+    return 0;
+}
+
+static void store_dealloc(Store *self) {
+    PyObject_GC_UnTrack(self);
+    python_resize(self->block, 0);
+    Py_XDECREF(self->syntax);
+    Py_XDECREF(self->source);
+    Py_XDECREF(self->kinds);
+    Py_XDECREF(self->kind_with_fields);
+    Py_XDECREF(self->shared);
+    Py_TYPE(self)->tp_free(self);
+}
+
+/* Takes over an outcome's tree. The job's `trimmings` has what the objects need beside it. */
+static PyObject *new_root(PyObject *job, const Outcome *outcome) {
+    PyObject *trimmings = PyObject_CallMethod(job, "trimmings", NULL), *root = NULL;
+    PyObject *syntax, *source, *kinds, *kind_with_fields;
+    int may_cycle;
+    Store *store = NULL;
+    if (trimmings && PyArg_ParseTuple(trimmings, "SOOOp", &syntax, &source, &kinds,
+                                      &kind_with_fields, &may_cycle))
+        store = (Store *)StoreType.tp_alloc(&StoreType, 0);
+    if (store) {
+        store->block = keep_tree(outcome);
+        store->words = outcome->tree;
+        store->table = (const int32_t *)PyBytes_AS_STRING(syntax);
+        store->syntax = Py_NewRef(syntax);
+        store->source = Py_NewRef(source);
+        store->kinds = Py_NewRef(kinds);
+        store->kind_with_fields = Py_NewRef(kind_with_fields);
+        if (!may_cycle || (store->shared = PyDict_New()))
+            root = new_tree(store, outcome->root);
+    }
+    Py_XDECREF(store);
+    Py_XDECREF(trimmings);
+    return root;
+}
+
+static PyMethodDef folded_methods[] = {
+    {"unfold", (PyCFunction)folded_unfold, METH_O, "unfold(tree)"},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyTypeObject FoldedType = {
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "glrbool.native._core.Folded",
+    .tp_basicsize = sizeof(Folded),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
+    .tp_traverse = (traverseproc)folded_traverse,
+    .tp_dealloc = (destructor)folded_dealloc,
+    .tp_methods = folded_methods,
+};
+
+static PyTypeObject StoreType = {
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "glrbool.native._core.Store",
+    .tp_basicsize = sizeof(Store),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
+    .tp_traverse = (traverseproc)store_traverse,
+    .tp_dealloc = (destructor)store_dealloc,
+};
+
+static PyTypeObject *class_named(PyObject *module, const char *name) {
+    return module ? (PyTypeObject *)PyObject_GetAttrString(module, name) : NULL;
+}
+
+/* Finds the classes, and where their slots are. False if it raised. */
+static bool prepare_trees(void) {
+    static const char *const names[] = {"_source", "start", "_length", "_kind", "_parts"};
+    PyObject *module = PyImport_ImportModule("glrbool.runtime.tree");
+    bool is_ready = (tree_class = class_named(module, "Tree")) &&
+                    (token_class = class_named(module, "Token")) &&
+                    (placed_class = class_named(module, "PlacedToken"));
+    Py_XDECREF(module);
+    for (int32_t slot = 0; is_ready && slot < SLOT_COUNT; slot++) {
+        PyObject *member = PyObject_GetAttrString((PyObject *)tree_class, names[slot]);
+        is_ready = member && Py_IS_TYPE(member, &PyMemberDescr_Type);
+        if (is_ready)
+            slot_offsets[slot] = ((PyMemberDescrObject *)member)->d_member->offset;
+        else if (member)
+            PyErr_Format(PyExc_ImportError, "%s is not a slot of Tree", names[slot]);
+        Py_XDECREF(member);
+    }
+    return is_ready && PyType_Ready(&StoreType) == 0 && PyType_Ready(&FoldedType) == 0;
+}

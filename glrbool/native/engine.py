@@ -1,0 +1,206 @@
+"""The C core behind the protocol of all engines."""
+
+import os
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from functools import cache, lru_cache, partial
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from glrbool.native.packing import packed, packed_lists, unpacked
+from glrbool.native.syntax_table import TABLES_VERSION, SyntaxTable
+from glrbool.native.tables import Tables
+from glrbool.runtime.errors import ParseError
+from glrbool.runtime.explain.messages import describe_forbidden, describe_unexpected
+from glrbool.runtime.fast import FastEngine
+from glrbool.runtime.forest.counting import check_digits
+from glrbool.runtime.forest.derivations import Ambiguity, Choice
+from glrbool.runtime.forest.forest import Forest, Others, forest_of
+from glrbool.runtime.forest.nodes import whole_source
+from glrbool.runtime.glr.graph import Failure
+from glrbool.runtime.glr.program import Program
+from glrbool.runtime.limits import Limits, checkpoint
+from glrbool.runtime.scan.conditions import is_true_of
+from glrbool.runtime.scan.cut_scanner import CutScanner, scanner_for
+from glrbool.runtime.scan.cutting import LEVEL_FAULTS, Cut, Terminals, cut_words
+from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.source import Source
+from glrbool.runtime.syntax import ConditionSpec, Syntax
+from glrbool.runtime.tree import Kind, with_fields
+
+try:
+    from glrbool.native import _core
+
+    NATIVE = os.environ.get("GLRBOOL_PURE") != "1" and _core.TABLES_VERSION == TABLES_VERSION
+except ImportError:
+    NATIVE = False
+
+
+class Want(IntEnum):
+    VERDICT = 0
+    TREE = 1
+    COUNT = 2
+    REASON = 3
+
+
+class Rejection(NamedTuple):
+    """The part of the core's `Outcome` that explains one."""
+
+    position: int
+    expected: tuple[int, ...]
+    can_end: bool
+    cause: tuple[int, ...]
+    is_forbidden: bool
+    pieces: bytes
+    links: bytes
+    fault: int
+
+
+class NativeEngine(FastEngine):
+    """Only the trees after an input's first, and inputs too long for the core, are Python's."""
+
+    def __init__(self, program: Program, limits: Limits) -> None:
+        super().__init__(program, limits)
+        self.tables = Tables(program)
+        self.kinds = tuple(rule.kind for rule in self.tables.syntax.rules)
+        self.kind_with_fields = lru_cache(1024)(partial(_kind_with_fields, self.tables.syntax))
+        # Each thread takes an engine of the core that is idle, or makes one.
+        self._idle: dict[bool, list[_core.Engine]] = {False: [], True: []}
+
+    def recognise(self, source: Source) -> bool:
+        if len(source.text) >= _core.LONGEST_INPUT:
+            return super().recognise(source)
+        return self._run(source, Want.VERDICT)[0]
+
+    def derive(self, source: Source) -> Forest | None:
+        if len(source.text) >= _core.LONGEST_INPUT:
+            return super().derive(source)
+        if source.words is None:
+            source.splitter = self.program.lexicon.split_ignored
+        accepted, result = self._run(source, Want.TREE)
+        if not accepted:
+            raise self._error(source, Rejection(*result))
+        root, ambiguity = result
+        root._source = whole_source(source)
+        return forest_of(root, self.limits, self._others(source, ambiguity) if ambiguity else None)
+
+    def explain(self, source: Source) -> ParseError:
+        if len(source.text) >= _core.LONGEST_INPUT:
+            return super().explain(source)
+        return self._error(source, Rejection(*self._run(source, Want.REASON)[1]))
+
+    def _run(self, source: Source, want: Want) -> tuple[bool, Any]:
+        checkpoint()
+        words, lists = None, b""
+        if source.words is not None:
+            words, lists = _packed_words(cut_words(self.program.lexicon, source))
+        idle = self._idle[source.text.isascii()]
+        try:
+            engine = idle.pop()
+        except IndexError:
+            engine = _core.Engine()
+        try:
+            return engine.run(_Job(self, source), want, source.text, words, lists)
+        finally:
+            idle.append(engine)
+
+    def _others(self, source: Source, ambiguity: Sequence[int]) -> Others:
+        syntax, numbers = self.program.syntax, iter(ambiguity[3:])
+        choices = (_choice(syntax, numbers), _choice(syntax, numbers))
+        scanner = cache(partial(scanner_for, self.program.lexicon, source))
+        return Others(
+            syntax,
+            Ambiguity(ambiguity[0], ambiguity[1], ambiguity[2], choices),
+            scanner,
+            lambda: self._chart(scanner()),
+            lambda: self._run(source, Want.COUNT)[1],
+        )
+
+    def _error(self, source: Source, rejection: Rejection) -> ParseError:
+        syntax, lexicon = self.program.syntax, self.program.lexicon
+        position, expected, can_end, numbers, is_forbidden, *_ = rejection
+        scanner: Scanner
+        if source.words is not None or syntax.spec.cutting:
+            scanner = CutScanner(lexicon, source, _unpacked_cut(rejection))
+        else:
+            scanner = Scanner(lexicon, source)
+        cause = None
+        if numbers:
+            cause = Failure(numbers[0], numbers[1], numbers[2], tuple(map(bool, numbers[3:])))
+        if cause and is_forbidden:
+            return describe_forbidden(syntax, scanner, cause, list(expected))
+        return describe_unexpected(syntax, scanner, position, list(expected), can_end, cause)
+
+
+class _Job:
+    """What the core calls back in one run. binding/host.c and binding/trees.c name its methods."""
+
+    def __init__(self, engine: NativeEngine, source: Source) -> None:
+        self._engine = engine
+        self._family = engine.tables.family
+        self._source = source
+
+    def table(self, grammar: int, kind: int, index: int) -> bytes:
+        return self._family[grammar].get(kind, index, self._source.text.isascii())
+
+    def match(self, grammar: int, matcher: int, start: int, end: int) -> int:
+        tables = self._family[grammar]
+        subject, lexicon = tables.matchers[matcher], tables.program.lexicon
+        if isinstance(subject, ConditionSpec):
+            return is_true_of(lexicon, subject, self._source, start, end)
+        found = lexicon.matcher(subject)(self._source.text, start)
+        return found.end() if found else start
+
+    def add_product(self, total: int, left: int, right: int) -> int:
+        return check_digits(total + left * right, self._engine.limits)
+
+    def poll(self) -> None:
+        checkpoint()
+
+    def trimmings(self) -> tuple[object, ...]:
+        engine, table = self._engine, self._engine.tables.syntax
+        # A cycle of references may run through shared nodes, or through a user's function.
+        program = engine.program
+        may_cycle = table.shared or program.syntax.needs_graph or program.lexicon.functions
+        return table.data, self._source, engine.kinds, engine.kind_with_fields, bool(may_cycle)
+
+
+def _kind_with_fields(table: SyntaxTable, number: int, data: bytes) -> Kind:
+    rule, pairs = table.rules[number], unpacked(data)
+    assert rule.kind and rule.dressing
+    names: list[tuple[str, ...]] = [()] * (pairs[-2] + 1 if pairs else 0)
+    for index, field in zip(pairs[::2], pairs[1::2], strict=True):
+        names[index] += (table.fields[field],)
+    return with_fields(rule.kind, rule.dressing.shape, names)
+
+
+def _choice(syntax: Syntax, numbers: Iterator[int]) -> Choice:
+    rule = next(numbers)
+    bodies = (syntax.bodies[conjunct] for conjunct in syntax.rules[rule].positive)
+    return rule, tuple(tuple(islice(numbers, len(body) + 1)) for body in bodies)
+
+
+def _packed_words(cut: Cut) -> tuple[bytes, bytes]:
+    offsets, size = {}, 0
+    for terminals in dict.fromkeys(cut.terminals):
+        offsets[terminals] = size
+        size += 1 + len(terminals)
+    pieces = zip(cut.starts, cut.lengths, map(offsets.__getitem__, cut.terminals), strict=True)
+    return packed(chain.from_iterable(pieces)), packed_lists(*map(sorted, offsets))
+
+
+def _unpacked_cut(rejection: Rejection) -> Cut:
+    pieces, links = unpacked(rejection.pieces), unpacked(rejection.links)
+
+    def members(look: int) -> Terminals:
+        terminals = set()
+        while look:
+            terminals.add(links[2 * look])
+            look = links[2 * look + 1]
+        return frozenset(terminals)
+
+    looks = pieces[2::3].tolist()
+    known = {look: members(look) for look in set(looks)}
+    terminals = list(map(known.__getitem__, looks))
+    fault = [LEVEL_FAULTS[rejection.fault - 1]] if rejection.fault else []
+    return Cut(pieces[::3].tolist(), pieces[1::3].tolist(), terminals, fault)
