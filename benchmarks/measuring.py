@@ -15,7 +15,7 @@ from glrbool import Grammar, Parser
 GRAMMARS = Path(__file__).parent / "grammars"
 
 _ROUNDS = 7
-_PATIENCE = 30.0  # seconds of a comparison, after which no new round begins
+_PATIENCE = 10.0  # seconds of a comparison, after which no new round begins
 
 
 class Skipped(Exception):

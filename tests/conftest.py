@@ -28,6 +28,12 @@ def engine(request):
 
 
 @pytest.fixture
+def in_python(monkeypatch):
+    """For tests that watch the Python engine at work. test_native.py holds the C core to it."""
+    monkeypatch.setattr("glrbool.pipeline.NATIVE", False)
+
+
+@pytest.fixture
 def cli(tmp_path, monkeypatch):
     """Runs the command line in this process, in an empty folder."""
     from click.testing import CliRunner

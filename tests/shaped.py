@@ -7,6 +7,11 @@ from glrbool import Grammar, GrammarError, Parser
 LETTERS = "abc"
 CLASSES = ["/[abc]/", "/[ab]/", "/./s", "/[bc]/", "/c{0}[ab]/", '("a" | "b" | "c")', '"a"']
 WORDS = ['"a"', '"b"', '"c"', '"ab"', '"ba"', '"cc"', "/a+/", "/[ab]+/", "/[abc]/", r"/(.)\1/"]
+IGNORED = ["%ignore / +/\n"] * 3 + [
+    '%ignore / +/ "bb"\n',
+    "%ignore /b+c/ / /\n",
+    "%ignore / +/\n%lexical X\n",
+]
 
 
 def _tail(chance):
@@ -74,7 +79,7 @@ def shaped_grammar(chance, shape):
             f"S -> {top}\nI -> {item}\nX -> {SHAPES[shape](chance)}\n"
             f"Y -> {SHAPES[other](chance)}\nT -> {_tail(chance)}\n"
         )
-        text += "%ignore / +/\n" * (shape != "absorbing" and chance.random() < 0.3)
+        text += chance.choice([*[""] * 6, *IGNORED[: 6 if shape == "absorbing" else 3]])
         try:
             return Parser(Grammar.from_text(text), table="slr").grammar
         except GrammarError:

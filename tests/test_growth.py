@@ -8,6 +8,8 @@ from helpers import count, parser_for, shape
 from glrbool import Grammar, Limits
 from glrbool.runtime import limits
 
+pytestmark = pytest.mark.usefixtures("in_python")
+
 ANY = "  C -> /[ -~]/"
 
 

@@ -16,11 +16,14 @@ from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.leaps import Leaps
 from glrbool.runtime.glr.liveness import Liveness
+from glrbool.runtime.glr.sweeps import Sweeper
+
+pytestmark = pytest.mark.usefixtures("in_python")
 
 SWITCHES = {  # what to replace, and the result that turns the shortcut off
     "guards": (folding, "terminal_choice", []),
     "absorbing": (folding, "absorbs", False),
-    "sweeps": (Driver, "_sweep", None),
+    "sweeps": (Sweeper, "_sweep", None),
     "leaps": (hazards, "right_recursive", set()),
     "dead ends": (loop, "_sole_survivor", 0),
     "plain loop": (Driver, "_single_stack", None),

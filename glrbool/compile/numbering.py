@@ -10,6 +10,7 @@ from glrbool.grammar import analysis
 from glrbool.grammar.feeding import refuse_fed_cycles
 from glrbool.grammar.model import Condition, Rule, node_name
 from glrbool.regex.facts import regex_facts
+from glrbool.rewrite.absorbing import skips_at_end
 from glrbool.rewrite.folding import Folding
 from glrbool.runtime.glr.program import Paths, Row
 from glrbool.runtime.syntax import (
@@ -94,7 +95,9 @@ class NumberedGrammar:
                 hazards.may_yield_empty_child(grammar, empty_rules, spliced)
             ),
             absorbing=tuple(
-                number for c, number in self.conjuncts.items() if c in self._folding.absorbing
+                (number, skips_at_end(grammar, c))
+                for c, number in self.conjuncts.items()
+                if c in self._folding.absorbing
             ),
             follows=tuple(map(self._set, hazards.unsigned_follows(grammar, self.symbols))),
             conjunct_starts=tuple(

@@ -81,9 +81,12 @@ class SyntaxTable:
         cycles: dict[int, list[int]] = {}
         for symbol in spec.cyclic:
             cycles.setdefault(spec.ranks[symbol], []).append(symbol)
+        by_rank = sorted(range(syntax.size), key=spec.ranks.__getitem__)
+        turns = {symbol: turn for turn, symbol in enumerate(by_rank)}
         for symbol, rank in enumerate(spec.ranks):
             yield (
                 rank,
+                turns[symbol],
                 symbol in syntax.nullable,
                 symbol in syntax.cyclic,
                 symbol in syntax.repetitions,
@@ -107,6 +110,7 @@ class SyntaxTable:
                 number in syntax.in_boolean_rule,
                 number in syntax.negated,
                 number in syntax.absorbing,
+                syntax.absorbing.get(number, False),
             )
 
     def _rules(self) -> Iterator[Record]:
@@ -131,6 +135,7 @@ class SyntaxTable:
                 rule.blank,
                 collapses,
                 bool(shape),
+                bool(rule.kind and not (rule.blank or rule.dressing or rule.positive[1:])),
                 len(by_symbol)
                 and listed(listed(fields[n] for n in own if n in fields) for own in by_symbol),
             )

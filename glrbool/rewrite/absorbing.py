@@ -2,24 +2,57 @@
 
 Such an *absorbing* conjunct ends in a repetition that takes every character that its rule can
 span, as in `Char* & ~ Char* "?>" Char*`. The fast engine then drops the rule's stacks.
+
+Where the repetition skips ignored text, it steps from a character to the next that is not ignored.
+A positive conjunct must keep to those steps. The engine checks that the negative one has.
 """
 
+from collections.abc import Iterable
+
 from glrbool.grammar.analysis import reachable
-from glrbool.grammar.model import Conjunct, Grammar, Rule
+from glrbool.grammar.model import Conjunct, Grammar, Rule, Terminal
 from glrbool.regex.characters import CharacterSet, union
 from glrbool.regex.facts import characters_of, regex_facts
 
 
 def absorbs(grammar: Grammar, rule: Rule, conjunct: Conjunct) -> bool:
-    # With ignored text, two conjuncts may cut the same span in ways that never meet again.
-    if grammar.ignore or grammar.lexis.longest or len(conjunct.body) < 2:
+    if grammar.lexis.longest or len(conjunct.body) < 2:
         return False
     return any(
-        _alphabet(grammar, each) <= taken
+        _alphabet(grammar, each) <= taken and _keeps_step(grammar, each, conjunct)
         for taken in _repeated_sets(grammar, conjunct.body[-1])
         if taken
         for each in rule.positive
     )
+
+
+def skips_at_end(grammar: Grammar, conjunct: Conjunct) -> bool:
+    """Whether the repetition that ends an absorbing conjunct skips ignored text."""
+    return bool(grammar.ignore) and any(t.skips for t in _under(grammar, conjunct.body[-1:]))
+
+
+def _keeps_step(grammar: Grammar, positive: Conjunct, negative: Conjunct) -> bool:
+    if not grammar.ignore:
+        return True
+    own = _under(grammar, positive.body)
+    both = own + _under(grammar, negative.body[-1:])
+    skips = skips_at_end(grammar, negative)
+    if any(each.role == "gap" or each.skips != skips for each in both):
+        return False
+    inner = union(map(_later_characters, own)) if skips else CharacterSet()
+    return not inner or not inner & union(each.first_set for each in grammar.ignore)
+
+
+def _later_characters(terminal: Terminal) -> CharacterSet:
+    """Those that a match may have after its first."""
+    facts = regex_facts(terminal.pattern)
+    if terminal.literal:
+        return CharacterSet.of((ord(each), ord(each)) for each in terminal.literal[1:])
+    return CharacterSet() if facts.longest == 1 else characters_of(facts.taken_atoms)
+
+
+def _under(grammar: Grammar, symbols: Iterable[str]) -> list[Terminal]:
+    return [grammar.terminals[s] for s in reachable(grammar, symbols) & grammar.terminals.keys()]
 
 
 def _repeated_sets(grammar: Grammar, symbol: str) -> list[CharacterSet]:
@@ -52,6 +85,5 @@ def _single_characters(grammar: Grammar, symbols: list[str]) -> CharacterSet:
 
 
 def _alphabet(grammar: Grammar, conjunct: Conjunct) -> CharacterSet:
-    used = reachable(grammar, conjunct.body) & grammar.terminals.keys()
-    facts = (regex_facts(grammar.terminals[symbol].pattern) for symbol in used)
+    facts = (regex_facts(each.pattern) for each in _under(grammar, conjunct.body))
     return characters_of(atom for each in facts for atom in each.taken_atoms)

@@ -1,14 +1,16 @@
 """The `fast` engine behind the protocol of all engines."""
 
+import math
+
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.explain.rejection import explain_rejection
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.forest.counting import TreeCounter
 from glrbool.runtime.forest.forest import Forest, Others, forest_of
 from glrbool.runtime.forest.nodes import make_root
 from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.program import Program
+from glrbool.runtime.glr.readings import FirstTree, Tally
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.scan.scanner import Scanner
@@ -25,14 +27,14 @@ class FastEngine:
 
     def derive(self, source: Source) -> Forest | None:
         scanner = scanner_for(self.program.lexicon, source)
-        driver = Driver(Graph(self.program, scanner), build=True)
+        driver = Driver(Graph(self.program, scanner), reading := FirstTree())
         if not driver.run():
             return None
         syntax, others = self.program.syntax, None
-        if driver.ambiguity:
+        if reading.ambiguity:
             others = Others(
                 syntax,
-                driver.ambiguity,
+                reading.ambiguity,
                 lambda: scanner,
                 lambda: self._chart(scanner),
                 lambda: self._count(scanner),
@@ -45,8 +47,9 @@ class FastEngine:
         return chart
 
     def _count(self, scanner: Scanner) -> int | float:
-        span = (self.program.syntax.spec.start, scanner.first, scanner.stop)
-        return TreeCounter(self._chart(scanner), self.limits).count(*span)
+        driver = Driver(Graph(self.program, scanner), tally := Tally(self.limits))
+        driver.run()
+        return math.inf if tally.is_infinite else driver.value or 1
 
     def explain(self, source: Source) -> ParseError:
         return explain_rejection(self.program, scanner_for(self.program.lexicon, source))

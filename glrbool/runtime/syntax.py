@@ -123,7 +123,8 @@ class SyntaxSpec(NamedTuple):
     needs_graph: tuple[int, ...]  # the plain loop might reduce these for ever
     spliced: tuple[int, ...]
     may_yield_empty_child: tuple[int, ...]
-    absorbing: tuple[int, ...]  # negative conjuncts that, once matched, match all longer spans
+    # Negative conjuncts that, once matched, match all longer spans; and if they skip as they do.
+    absorbing: tuple[tuple[int, bool], ...]
     follows: tuple[tuple[int, ...], ...]  # by symbol, as if `&` were `|`; empty if it has no `&`
     conjunct_starts: tuple[tuple[int, ...], ...]  # the first terminals of each Boolean rule
 
@@ -150,7 +151,7 @@ class Syntax:
         self.needs_graph = frozenset(spec.needs_graph)
         self.spliced = frozenset(spec.spliced)
         self.may_yield_empty_child = frozenset(spec.may_yield_empty_child)
-        self.absorbing = frozenset(spec.absorbing)
+        self.absorbing = dict(spec.absorbing)
         self.repetitions = frozenset(rule.head for rule in spec.rules if rule.repeats)
         self.rules_of: dict[int, list[int]] = {}
         self.boolean_rules_of: dict[int, list[int]] = {}

@@ -4,18 +4,13 @@
  * node that is a dead end, and its wrong arc must not reach the chart.
  */
 
-/* The latest start first, then the lowest rank. */
-HOT bool goes_before(const Waiting *one, const Waiting *other) {
-    if (one->start != other->start)
-        return one->start > other->start;
-    return one->rank != other->rank ? one->rank < other->rank : one->head < other->head;
-}
-
-static void enqueue(Parse *parse, Waiting waiting) {
+static void enqueue(Parse *parse, int32_t head, int32_t origin) {
+    int64_t lateness = INT32_MAX - NODE(parse, origin).position;
+    Waiting waiting = {lateness << 32 | parse->machine->symbols[head].turn, head, origin};
     PUSH(parse->pool, parse->phase.queue, waiting);
     Waiting *heap = parse->phase.queue.at;
     int32_t index = parse->phase.queue.count - 1;
-    for (; index && goes_before(&waiting, &heap[(index - 1) / 2]); index = (index - 1) / 2)
+    for (; index && waiting.turn < heap[(index - 1) / 2].turn; index = (index - 1) / 2)
         heap[index] = heap[(index - 1) / 2];
     heap[index] = waiting;
 }
@@ -25,8 +20,8 @@ static Waiting dequeue(Phase *phase) {
     int32_t index = 0, count = phase->queue.count;
     while (index < count / 2) {
         int32_t child = 2 * index + 1;
-        child += child + 1 < count && goes_before(&heap[child + 1], &heap[child]);
-        if (!goes_before(&heap[child], &moved))
+        child += heap[child + 1].turn < heap[child].turn; /* past the end is `moved` itself */
+        if (heap[child].turn >= moved.turn)
             break;
         heap[index] = heap[child];
         index = child;
@@ -55,16 +50,16 @@ static void note_failure(Parse *parse, int32_t number, int32_t start, int32_t fa
     const Machine *machine = parse->machine;
     const Rule *rule = &machine->rules[number];
     int32_t found = 0, rank = machine->symbols[rule->head].rank;
-    EACH (conjunct, LIST(machine, rule->positive))
+    EACH(conjunct, LIST(machine, rule->positive))
         found += is_found(parse, *conjunct, start);
     if (!found || !rule->is_written)
         return;
     bool is_mismatch = found < LIST(machine, rule->positive).count;
     Failure failure = {number, start,      parse->phase.position, parse->verdicts.count,
                        rank,   is_mismatch};
-    EACH (conjunct, LIST(machine, rule->positive))
+    EACH(conjunct, LIST(machine, rule->positive))
         PUSH(parse->pool, parse->verdicts, is_found(parse, *conjunct, start));
-    EACH (conjunct, LIST(machine, rule->negative))
+    EACH(conjunct, LIST(machine, rule->negative))
         PUSH(parse->pool, parse->verdicts, objects(parse, *conjunct, start));
     for (int32_t index = 0; index < LIST(machine, rule->conditions).count; index++)
         PUSH(parse->pool, parse->verdicts, index == failed);
@@ -77,9 +72,9 @@ static bool test_rule(Parse *parse, int32_t number, int32_t start) {
     List positive = LIST(machine, rule->positive);
     int32_t end = parse->phase.position, failed = NONE;
     bool agrees = true;
-    EACH (conjunct, positive)
+    EACH(conjunct, positive)
         agrees = agrees && is_found(parse, *conjunct, start);
-    EACH (conjunct, LIST(machine, rule->negative))
+    EACH(conjunct, LIST(machine, rule->negative))
         agrees = agrees && !objects(parse, *conjunct, start);
     if (agrees && LIST(machine, rule->conditions).count) {
         bool needs_end = reads_text(machine, rule);
@@ -101,7 +96,7 @@ static bool test_rule(Parse *parse, int32_t number, int32_t start) {
 /* Whether a Boolean rule for `head` holds from `start` to here. */
 static bool test_head(Parse *parse, int32_t head, int32_t start) {
     bool any_holds = false;
-    EACH (rule, LIST(parse->machine, parse->machine->symbols[head].boolean_rules))
+    EACH(rule, LIST(parse->machine, parse->machine->symbols[head].boolean_rules))
         any_holds |= test_rule(parse, *rule, start);
     return any_holds;
 }

@@ -37,7 +37,7 @@ HOT void extend_chart(Parse *parse, int32_t position) {
 static void add_fact(Parse *parse, int32_t symbol, int32_t tag, int32_t start, int32_t end) {
     Chart *chart = &parse->chart;
     extend_chart(parse, end);
-    FACTS (fact, parse, FROM, start) { /* a repeat costs only room, so the search is short */
+    FACTS(fact, parse, FROM, start) { /* a repeat costs only room, so the search is short */
         if (fact->end != end)
             break;
         if (fact->symbol == symbol && fact->tag == tag)
@@ -53,7 +53,7 @@ static void add_fact(Parse *parse, int32_t symbol, int32_t tag, int32_t start, i
 
 static void add_plain_facts(Parse *parse, int32_t conjunct, int32_t start, int32_t end) {
     const Machine *machine = parse->machine;
-    EACH (rule, LIST(machine, machine->conjuncts[conjunct].rules))
+    EACH(rule, LIST(machine, machine->conjuncts[conjunct].rules))
         if (!machine->rules[*rule].is_boolean)
             add_fact(parse, machine->rules[*rule].head, *rule, start, end);
 }

@@ -8,7 +8,7 @@ static bool any_matches(Parse *parse, List terminals, int32_t position, int32_t 
         return (next == NONE || next == position + 1) &&
                meets_list(parse->machine, parse->pieces.at[position].terminals, terminals);
     const Candidates *candidates = candidates_at(parse, position);
-    EACH (terminal, candidates->all) {
+    EACH(terminal, candidates->all) {
         if (index_in(terminals, *terminal) == NONE)
             continue;
         int32_t reached = try_terminal(parse, *terminal, position).next;
@@ -25,7 +25,7 @@ static bool has_text_left(const Parse *parse, int32_t position) {
 }
 
 static bool reads_text(const Machine *machine, const Rule *rule) {
-    EACH (number, LIST(machine, rule->conditions))
+    EACH(number, LIST(machine, rule->conditions))
         if (machine->conditions[*number].test == TEST_TEXT)
             return true;
     return false;
@@ -56,10 +56,22 @@ static int32_t failed_condition(Parse *parse, const Rule *rule, int32_t start, i
     return NONE;
 }
 
-static bool only_compares(const Machine *machine, const Rule *rule) {
-    EACH (number, LIST(machine, rule->conditions))
-        if (machine->conditions[*number].test != TEST_SAME)
+/* Whether the look shows all that a terminal's guard asks. It has every terminal of a token, and
+ * every single one of a character. */
+static bool is_settled_by_look(const Parse *parse, const Terminal *guarded) {
+    const Machine *machine = parse->machine;
+    EACH(number, LIST(machine, machine->rules[guarded->guard].conditions)) {
+        const Condition *condition = &machine->conditions[*number];
+        if (condition->test != TEST_SAME)
             return false;
+        EACH(each, LIST(machine, condition->terminals)) {
+            const Terminal *other = &machine->terminals[*each];
+            bool are_alike =
+                guarded->is_single && other->is_single && guarded->skips == other->skips;
+            if (!parse->is_cut && !are_alike)
+                return false;
+        }
+    }
     return true;
 }
 
@@ -67,12 +79,12 @@ COLD int32_t test_guards(Parse *parse, int32_t look, int32_t position, const uin
     Machine *machine = parse->machine;
     int32_t kept = 0;
     bool is_settled = true; /* by the look alone */
-    MEMBERS (link, machine->looks, look) {
+    MEMBERS(link, machine->looks, look) {
         int32_t guard = machine->terminals[link.member].guard;
         if (guard != NONE) {
             const Rule *rule = &machine->rules[guard];
             Reach reach = reach_of(parse, link.member, position);
-            bool is_simple = parse->is_cut && only_compares(machine, rule);
+            bool is_simple = is_settled_by_look(parse, &machine->terminals[link.member]);
             is_settled &= is_simple;
             if ((!is_simple && !has_bit(wanted, link.member)) ||
                 failed_condition(parse, rule, position, reach.next, reach.text_end) != NONE)

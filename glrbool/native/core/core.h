@@ -47,6 +47,7 @@ typedef struct {
 
 typedef struct {
     int32_t rank;
+    int32_t turn; /* its place among all symbols, by rank */
     int32_t is_nullable, is_cyclic, is_repetition, is_right_recursive, needs_graph;
     int32_t is_shared;              /* two conjuncts may have one of its nodes in common */
     int32_t boolean_rules, choices; /* lists of rules */
@@ -58,6 +59,7 @@ typedef struct {
     int32_t head, body, first_item;
     int32_t rules; /* a list of those in which it is positive */
     int32_t in_boolean_rule, is_negated, is_absorbing;
+    int32_t absorbs_in_steps; /* it skips ignored text as it absorbs */
 } Conjunct;
 
 typedef struct {
@@ -65,6 +67,7 @@ typedef struct {
     int32_t is_boolean, holds_on_empty, is_guard, repeats;
     int32_t is_written; /* by the user, so that it can explain a rejection */
     int32_t makes_node, is_blank, collapses, has_shape;
+    int32_t only_wraps; /* it makes a node of one conjunct, and does no more */
     int32_t names; /* a list with a list of field names for each positive symbol; or 0 */
 } Rule;
 

@@ -63,16 +63,16 @@ static void find_middles(Parse *parse, int32_t symbol, int32_t side, Part part, 
     spend(parse->call, parse->chart.places.at[near].count[side]);
     if (parse->machine->symbols[symbol].is_nullable)
         PUSH(parse->pool, *middles, near);
-    FACTS (fact, parse, side, near)
+    FACTS(fact, parse, side, near)
         if (fact->symbol == symbol && fact->start >= part.start && fact->end <= part.end)
             PUSH(parse->pool, *middles, side == FROM ? fact->end : fact->start);
-    EACH (middle, *middles)
+    EACH(middle, *middles)
         if (is_first || is_marked_place(&parse->chart, *middle))
             middles->at[kept++] = *middle;
     middles->count = kept;
     unmark_places(&parse->chart);
     kept = 0;
-    EACH (middle, *middles)
+    EACH(middle, *middles)
         if (mark_place(&parse->chart, *middle))
             middles->at[kept++] = *middle;
     middles->count = kept;
@@ -82,7 +82,7 @@ static bool has_fact(const Parse *parse, int32_t symbol, int32_t start, int32_t 
     int32_t side = shorter_side(&parse->chart, start, end);
     if (start == end)
         return parse->machine->symbols[symbol].is_nullable;
-    FACTS (fact, parse, side, side == FROM ? start : end)
+    FACTS(fact, parse, side, side == FROM ? start : end)
         if (fact->symbol == symbol && fact->start == start && fact->end == end)
             return true;
     return false;
@@ -100,7 +100,7 @@ static void list_run(Parse *parse, Part part) {
         find_middles(parse, rest.at[0], side == FROM ? TO : FROM, part, false);
         is_checked = true;
     }
-    EACH (middle, parse->counter->middles) {
+    EACH(middle, parse->counter->middles) {
         int32_t start = side == FROM ? *middle : part.start,
                 end = side == FROM ? part.end : *middle;
         if (!is_checked && !has_fact(parse, rest.at[0], start, end))
@@ -113,10 +113,10 @@ static void list_run(Parse *parse, Part part) {
 
 static void list_rules(Parse *parse, Part part) {
     const Machine *machine = parse->machine;
-    EACH (rule, LIST(machine, machine->symbols[part.first].choices)) {
+    EACH(rule, LIST(machine, machine->symbols[part.first].choices)) {
         if (!rule_holds(machine, *rule, part.start == part.end))
             continue;
-        EACH (conjunct, LIST(machine, machine->rules[*rule].positive))
+        EACH(conjunct, LIST(machine, machine->rules[*rule].positive))
             add_factor(parse, body_of(machine, *conjunct), part.start, part.end, false);
         LAST(parse->counter->factors).ends_term = true;
     }
@@ -138,7 +138,7 @@ static Count enter_part(Parse *parse, Part part) {
         list_run(parse, part);
     } else {
         int32_t tag =
-            part.start < part.end ? look_into(parse, part.first, part.start, part.end).tag : 0;
+            part.start < part.end ? look_into(parse, part.first, part.start, part.end) : 0;
         if (is_entry_tag(tag))
             return counter->counts.at[sum.number] = parse->counts.at[subject_of(tag)];
         list_rules(parse, part);

@@ -20,7 +20,7 @@ typedef struct {
 
 static int32_t look_of(Machine *machine, List terminals) {
     int32_t look = 0;
-    EACH (terminal, terminals)
+    EACH(terminal, terminals)
         look = look_with(machine, look, *terminal);
     return look;
 }
@@ -94,7 +94,7 @@ static bool open_line(Parse *parse, Layout *layout, int32_t offset) {
 
 static void count_brackets(const Machine *machine, Layout *layout, int32_t look) {
     bool opens = false, closes = false;
-    MEMBERS (link, machine->looks, look) {
+    MEMBERS(link, machine->looks, look) {
         opens |= machine->terminals[link.member].opens != 0;
         closes |= machine->terminals[link.member].closes != 0;
     }
@@ -104,7 +104,7 @@ static void count_brackets(const Machine *machine, Layout *layout, int32_t look)
 
 HOT Piece longest_token(Parse *parse, const Candidates *candidates, int32_t offset) {
     Piece best = {offset, candidates->singles != 0, candidates->singles};
-    EACH (terminal, candidates->longer) {
+    EACH(terminal, candidates->longer) {
         int32_t length = match_end(parse, *terminal, offset) - offset;
         if (length > best.length)
             best = (Piece){offset, length, *terminal + 1};

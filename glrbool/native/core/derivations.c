@@ -17,6 +17,25 @@ static void note_ambiguity(Parse *parse, Goal goal) {
     append_numbers(parse, least, parse->reader->choices.at, parse->reader->choices.count);
 }
 
+/* Puts a goal's only choice in `choices`, if that is plain to see. */
+HOT bool choose_only(Parse *parse, Goal goal) {
+    const Machine *machine = parse->machine;
+    Numbers *choices = &parse->reader->choices;
+    int32_t only = NONE;
+    EACH(rule, LIST(machine, machine->symbols[goal.symbol].choices)) {
+        if (!rule_holds(machine, *rule, goal.start == goal.end))
+            continue;
+        if (only != NONE || machine->rules[*rule].is_boolean)
+            return false;
+        only = *rule;
+    }
+    List body = body_of(machine, LIST(machine, machine->rules[only].positive).at[0]);
+    choices->count = 0;
+    RESERVE(parse->pool, *choices, body.count + 2);
+    choices->at[0] = only;
+    return find_only_split(parse, body, goal, choices->at + 1);
+}
+
 /* Puts the first choice at the start of `choices`, for a goal that was just looked into. */
 static void choose_first(Parse *parse, Goal goal) {
     const Symbol *symbol = &parse->machine->symbols[goal.symbol];
@@ -35,32 +54,30 @@ static void choose_first(Parse *parse, Goal goal) {
     parse->reader->barred.count = 0;
 }
 
-/* Adds the task of making a goal, and above it those for its parts, with the first on top. */
-static void plan_parts(Parse *parse, Goal goal) {
+/* Adds the task of making a goal, and above it those for its parts. */
+HOT void plan_parts(Parse *parse, Task task) {
     const Machine *machine = parse->machine;
     Reader *reader = parse->reader;
-    const Symbol *symbol = &machine->symbols[goal.symbol];
-    const int32_t *choice = reader->choices.at, *cuts = choice + 1;
-    List positive = LIST(machine, machine->rules[*choice].positive);
-    int32_t count = 0;
-    EACH (conjunct, positive)
-        count += body_of(machine, *conjunct).count;
-    RESERVE(parse->pool, reader->tasks, count + 1);
-    reader->tasks.at[reader->tasks.count] = (Task){goal, *choice, count};
-    reader->tasks.count += count + 1;
-    Task *task = &LAST(reader->tasks);
-    EACH (conjunct, positive) {
-        EACH (part, body_of(machine, *conjunct)) {
+    const Symbol *symbol = &machine->symbols[task.goal.symbol];
+    const int32_t *cuts = reader->choices.at + 1;
+    int32_t own = reader->tasks.count, first_slot = reader->values.count;
+    task.rule = reader->choices.at[0];
+    PUSH(parse->pool, reader->tasks, task);
+    EACH(conjunct, LIST(machine, machine->rules[task.rule].positive)) {
+        EACH(part, body_of(machine, *conjunct)) {
             Goal inner = {*part, cuts[0], cuts[1], 0};
-            if (symbol->is_cyclic && inner.start == goal.start && inner.end == goal.end &&
+            if (symbol->is_cyclic && inner.start == task.goal.start && inner.end == task.goal.end &&
                 machine->symbols[*part].rank == symbol->rank)
-                inner.enclosing =
-                    chain_with(parse->pool, &reader->enclosures, goal.enclosing, goal.symbol);
-            *task-- = (Task){inner, NONE, 0};
+                inner.enclosing = chain_with(parse->pool, &reader->enclosures, task.goal.enclosing,
+                                             task.goal.symbol);
+            if (*part >= machine->terminal_count || has_gaps(parse))
+                PUSH(parse->pool, reader->tasks, (Task){inner, reader->values.count, NONE, 0});
+            PUSH(parse->pool, reader->values, (Value){TOKEN, inner.start, inner.end});
             cuts++;
         }
         cuts++;
     }
+    reader->tasks.at[own].count = reader->values.count - first_slot;
 }
 
 /* Whether a goal may be met so often that it must be made once. */
@@ -68,36 +85,36 @@ HOT bool may_recur(const Symbol *symbol, int32_t start, int32_t end) {
     return symbol->is_shared || (symbol->needs_graph && start == end);
 }
 
-static void enter_goal(Parse *parse, Goal goal) {
+HOT void enter_goal(Parse *parse, Task task) {
     const Machine *machine = parse->machine;
     Reader *reader = parse->reader;
+    Goal goal = task.goal;
     bool is_kept = may_recur(&machine->symbols[goal.symbol], goal.start, goal.end);
-    int32_t known = is_kept ? look_up(&reader->known, key_of(goal)) : NONE;
-    bool is_terminal = goal.symbol < machine->terminal_count;
-    Fact fact = {goal.symbol, goal.end, goal.start, goal.end, {0, 0}};
-    if (known == NONE && goal.start < goal.end && (!is_terminal || has_gaps(parse)))
-        fact = look_into(parse, goal.symbol, goal.start, goal.end);
+    int32_t known = is_kept ? look_up(&reader->known, key_of(goal)) : NONE, tag = 0;
+    if (known == NONE && goal.start < goal.end)
+        tag = look_into(parse, goal.symbol, goal.start, goal.end);
     if (known != NONE) {
-        PUSH(parse->pool, reader->values, reader->remembered.at[known]);
-    } else if (is_entry_tag(fact.tag)) {
-        PUSH(parse->pool, reader->values, parse->values.at[subject_of(fact.tag)]);
-    } else if (is_terminal) {
-        PUSH(parse->pool, reader->values, token_value(parse, goal.start, fact.tag));
+        reader->values.at[task.slot] = reader->remembered.at[known];
+    } else if (is_entry_tag(tag)) {
+        reader->values.at[task.slot] = parse->values.at[subject_of(tag)];
+    } else if (goal.symbol < machine->terminal_count) {
+        reader->values.at[task.slot] = token_value(parse, goal.start, tag);
     } else {
-        choose_first(parse, goal);
-        plan_parts(parse, goal);
+        if (!choose_only(parse, goal))
+            choose_first(parse, goal);
+        plan_parts(parse, task);
     }
 }
 
-static void finish_goal(Parse *parse, Task task) {
+HOT void finish_goal(Parse *parse, Task task) {
     Reader *reader = parse->reader;
-    RESERVE(parse->pool, reader->values, 1);
-    Value *parts = reader->values.at + reader->values.count - task.count;
-    *parts = make_value(parse, task.rule, task.goal.start, parts, task.count);
-    reader->values.count += 1 - task.count;
+    reader->values.count -= task.count;
+    Value *parts = reader->values.at + reader->values.count;
+    Value value = make_value(parse, task.rule, task.goal.start, parts, task.count);
+    reader->values.at[task.slot] = value;
     if (may_recur(&parse->machine->symbols[task.goal.symbol], task.goal.start, task.goal.end)) {
         *place_of(parse->pool, &reader->known, key_of(task.goal)) = reader->remembered.count;
-        PUSH(parse->pool, reader->remembered, *parts);
+        PUSH(parse->pool, reader->remembered, value);
     }
 }
 
@@ -109,12 +126,13 @@ static Value first_value(Parse *parse, int32_t symbol, int32_t start, int32_t en
     clear(&reader->last_items);
     reader->remembered.count = 0;
     extend_chart(parse, end);
-    enter_goal(parse, (Goal){symbol, start, end, 0});
+    PUSH(parse->pool, reader->values, (Value){NOTHING, 0, 0});
+    PUSH(parse->pool, reader->tasks, (Task){{symbol, start, end, 0}, 0, NONE, 0});
     while (reader->tasks.count) {
         Task task = POP(reader->tasks);
         spend(parse->call, 1);
         if (task.rule == NONE)
-            enter_goal(parse, task.goal);
+            enter_goal(parse, task);
         else
             finish_goal(parse, task);
     }

@@ -133,6 +133,7 @@ static bool parse_input(Parse *parse, Outcome *outcome) {
     int32_t top = parse->graph.nodes.count - 1;
     if (!is_plain && !is_accepted(parse))
         return false;
+    forget_liveness(parse);
     if (parse->want == WANT_TREE) {
         Value value = is_plain ? parse->values.at[top]
                                : first_value(parse, symbol, parse->first, parse->stop);

@@ -21,7 +21,7 @@ static void descend(Parse *parse, Descent *descent, int32_t item, int32_t node) 
 
 static void descend_from_arc(Parse *parse, Descent *descent, State *state, int32_t source) {
     const Machine *machine = parse->machine;
-    EACH (item, state->kernel)
+    EACH(item, state->kernel)
         if (derives_empty(machine, body_of(machine, machine->item_conjuncts[*item]),
                           dot_of(machine, *item)))
             descend(parse, descent, *item - 1, source);
@@ -38,13 +38,13 @@ static bool completes(Parse *parse, Descent *descent, int32_t wanted, int32_t st
         if (node.position < start)
             continue;
         if (dot_of(machine, visit.item)) {
-            SOURCES (arc, parse, visit.node)
+            SOURCES(arc, parse, visit.node)
                 descend(parse, descent, visit.item - 1, arc.member);
             continue;
         }
         if (conjunct == wanted && node.position == start)
             return true;
-        EACH (number, LIST(machine, machine->conjuncts[conjunct].rules)) {
+        EACH(number, LIST(machine, machine->conjuncts[conjunct].rules)) {
             const Rule *rule = &machine->rules[*number];
             if (LIST(machine, rule->positive).at[0] == conjunct &&
                 (!rule->is_boolean || is_marked(parse, &machine->held[*number], node.position)))
@@ -64,9 +64,9 @@ static int32_t text_end_of_span(Parse *parse, int32_t conjunct, int32_t start) {
     int32_t end = NONE, next, latest = NONE;
     do { /* through the ends in order, and walk from the arcs that have the present one */
         next = INT32_MAX;
-        EACH (node, shifted) {
+        EACH(node, shifted) {
             State *state = NODE(parse, *node).state;
-            SOURCES (arc, parse, *node) {
+            SOURCES(arc, parse, *node) {
                 int32_t own = text_end_of(parse, state->symbol, NODE(parse, arc.member).position);
                 latest = GREATER(latest, own);
                 next = own > end ? LESSER(next, own) : next;

@@ -76,7 +76,7 @@ static bool may_overlap(Machine *machine, int32_t one, int32_t other) {
 static bool all_may_take(Inquiry *inquiry, int32_t terminal) {
     Parse *parse = inquiry->parse;
     int32_t look = 0;
-    EACH (other, inquiry->shifted)
+    EACH(other, inquiry->shifted)
         if (may_overlap(parse->machine, terminal, *other))
             look = look_with(parse->machine, look, *other);
     step_supposing(parse, look);
@@ -102,7 +102,7 @@ static void find_expected(Inquiry *inquiry) {
     }
     for (int32_t terminal = 0; terminal < machine->terminal_count; terminal++) {
         bool is_shifted = false, is_needed = false;
-        EACH (node, parse->graph.pending) {
+        EACH(node, parse->graph.pending) {
             if (NODE(parse, *node).state->symbol != terminal ||
                 NODE(parse, *node).position <= parse->stop)
                 continue;
@@ -116,7 +116,7 @@ static void find_expected(Inquiry *inquiry) {
     }
     roll_back(parse, &inquiry->rollback);
     int32_t kept = 0;
-    EACH (terminal, *expected)
+    EACH(terminal, *expected)
         if (!machine->syntax->has_conjunction || all_may_take(inquiry, *terminal))
             expected->at[kept++] = *terminal;
     expected->count = kept;
@@ -172,7 +172,7 @@ static void blame_decisive_failure(Inquiry *inquiry) {
 
 /* Whether a state of the last layer could go on under a look, after a symbol. */
 static bool could_go_on(Parse *parse, int32_t symbol, int32_t look) {
-    EACH (node, parse->phase.layer) {
+    EACH(node, parse->phase.layer) {
         const State *target = transition(parse->machine, NODE(parse, *node).state, symbol);
         if (target && (meets_list(parse->machine, look, target->symbols) ||
                        (target->is_accepting && look == END + 1)))
@@ -196,12 +196,12 @@ static void blame_empty_failure(Inquiry *inquiry) {
             continue;
         bool all_match = true, any_objects = false;
         parse->verdicts.count = 0;
-        EACH (conjunct, LIST(machine, rule->positive)) {
+        EACH(conjunct, LIST(machine, rule->positive)) {
             PUSH(parse->pool, parse->verdicts,
                  derives_empty(machine, body_of(machine, *conjunct), 0));
             all_match &= LAST(parse->verdicts);
         }
-        EACH (conjunct, LIST(machine, rule->negative)) {
+        EACH(conjunct, LIST(machine, rule->negative)) {
             PUSH(parse->pool, parse->verdicts,
                  derives_empty(machine, body_of(machine, *conjunct), 0));
             any_objects |= LAST(parse->verdicts);
@@ -253,7 +253,7 @@ static bool is_forbidden(const Machine *machine, const Numbers *cause) {
 static void drop_matching(Inquiry *inquiry, int32_t position) {
     const Machine *machine = inquiry->parse->machine;
     int32_t look = scan(inquiry->parse, position, NULL), kept = 0;
-    EACH (terminal, inquiry->expected)
+    EACH(terminal, inquiry->expected)
         if (!chain_has(&machine->looks, look, *terminal))
             inquiry->expected.at[kept++] = *terminal;
     inquiry->expected.count = kept ? kept : inquiry->expected.count;

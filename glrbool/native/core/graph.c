@@ -30,13 +30,22 @@ static void link_head(Parse *parse, int32_t head, int32_t origin) {
     PUSH(parse->pool, phase->fresh, (Arrival){state, origin});
 }
 
+/* Whether taking one character at a time, and skipping after each, leads from `start` to `end`. */
+static bool is_in_step(Parse *parse, int32_t start, int32_t end) {
+    for (; start < end; start = skip(parse, start + 1))
+        spend(parse->call, 1);
+    return start == end;
+}
+
 static void absorb(Parse *parse, int32_t conjunct, int32_t start) {
-    int32_t *since = place_of(parse->pool, &parse->absorbed, (Key){conjunct, start, 0, 0});
-    if (*since == NONE) { /* then a sweep is likely to find something */
-        *since = parse->phase.position;
-        parse->sweeps[0].due = parse->sweeps[0].paid;
-        parse->next_sweep = LESSER(parse->next_sweep, parse->sweeps[0].due);
-    }
+    int32_t end = parse->phase.position;
+    Key key = {conjunct, start, 0, 0};
+    if (look_up(&parse->absorbed, key) != NONE ||
+        (parse->machine->conjuncts[conjunct].absorbs_in_steps && !is_in_step(parse, start, end)))
+        return;
+    *place_of(parse->pool, &parse->absorbed, key) = end;
+    parse->sweeps[0].due = parse->sweeps[0].paid; /* a sweep is now likely to find something */
+    parse->next_sweep = LESSER(parse->next_sweep, parse->sweeps[0].due);
 }
 
 HOT void end_walk(Parse *parse, const Walk *walk, int32_t origin) {
@@ -50,7 +59,7 @@ HOT void end_walk(Parse *parse, const Walk *walk, int32_t origin) {
     if (walk->purpose & NOTED)
         mark(parse, &machine->found[walk->conjunct], start);
     if (walk->purpose & TESTED)
-        enqueue(parse, (Waiting){start, machine->symbols[walk->head].rank, walk->head, origin});
+        enqueue(parse, walk->head, origin);
     if (walk->purpose == ABSORB && !parse->is_cut)
         absorb(parse, walk->conjunct, start);
 }
@@ -64,7 +73,7 @@ static void fan_out(Parse *parse, int32_t item, int32_t node) {
         try_row(parse, node);
     spend(parse->call, fan->words > 0 ? fan->words : fan->count);
     if (fan->words <= 0) {
-        SOURCES (arc, parse, node)
+        SOURCES(arc, parse, node)
             if (mark_word(parse, set, arc.member >> 6, (uint64_t)1 << (arc.member & 63)))
                 PUSH(parse->pool, phase->visits, (Visit){item, arc.member});
         return;
@@ -113,8 +122,8 @@ static void reduce(Parse *parse) {
         if (!phase->queue.count)
             return;
         Waiting first = phase->queue.at[0];
-        bool has_held = test_head(parse, first.head, first.start);
-        while (phase->queue.count && !goes_before(&first, &phase->queue.at[0])) {
+        bool has_held = test_head(parse, first.head, NODE(parse, first.origin).position);
+        while (phase->queue.count && phase->queue.at[0].turn == first.turn) {
             int32_t origin = dequeue(phase).origin;
             if (has_held)
                 link_head(parse, first.head, origin);
@@ -128,7 +137,7 @@ HOT void shift(Parse *parse, State *target, int32_t source) {
         parse->supposes ? (Reach){beyond, beyond} : reach_of(parse, target->symbol, position);
     if (parse->keeps_chart)
         add_fact(parse, target->symbol, reach.text_end, position, reach.next);
-    EACH (node, parse->graph.pending) {
+    EACH(node, parse->graph.pending) {
         if (NODE(parse, *node).state == target && NODE(parse, *node).position == reach.next) {
             add_arc(parse, *node, source);
             return;
@@ -179,7 +188,7 @@ static void step(Parse *parse, int32_t position, int32_t look) {
         }
         join_layer(parse, node);
         step_down(parse, node);
-        SOURCES (arc, parse, node)
+        SOURCES(arc, parse, node)
             PUSH(parse->pool, phase->fresh, (Arrival){NODE(parse, node).state, arc.member});
     }
     spend(parse->call, pending->count);
@@ -197,7 +206,7 @@ static const uint64_t *wanted_at(Parse *parse, int32_t position) {
     int32_t words = machine->terminal_count / 64 + 1;
     RESERVE(parse->pool, parse->wanted, words);
     uint64_t *wanted = memset(parse->wanted.at, 0, (size_t)words * sizeof *wanted);
-    EACH (node, parse->graph.pending)
+    EACH(node, parse->graph.pending)
         if (NODE(parse, *node).position == position)
             add_terminals(machine, wanted, NODE(parse, *node).state->wanted);
     return wanted;

@@ -27,14 +27,14 @@ static void note_items_before(Parse *parse, int32_t number) {
     Reader *reader = parse->reader;
     Goal goal = reader->boundaries_met.at[number].goal, origin = reader->boundaries_met.at[0].goal;
     /* All parses run through an entry of the plain loop, so what is inside it is settled. */
-    if (is_entry_tag(look_into(parse, goal.symbol, goal.start, goal.end).tag)) {
+    if (is_entry_tag(look_into(parse, goal.symbol, goal.start, goal.end))) {
         note_item(parse, origin, number);
         return;
     }
     find_barred(parse, goal);
     if (list_choices(parse, goal, goal.start, 1))
         note_item(parse, origin, number);
-    EACH (rule, LIST(machine, machine->symbols[goal.symbol].choices)) {
+    EACH(rule, LIST(machine, machine->symbols[goal.symbol].choices)) {
         if (!machine->rules[*rule].repeats || !rule_holds(machine, *rule, false))
             continue;
         List body = body_of(machine, LIST(machine, machine->rules[*rule].positive).at[0]);

@@ -61,16 +61,16 @@ static void chart_leap(Parse *parse, Leap leap, int32_t end) {
 }
 
 /* Makes the chart whole over a span that is not empty, and stamps the rules that hold there. Gives
- * the fact for the symbol: an entry if there is one. */
-static Fact look_into(Parse *parse, int32_t symbol, int32_t start, int32_t end) {
+ * the tag of a fact for the symbol: an entry's if there is one. */
+static int32_t look_into(Parse *parse, int32_t symbol, int32_t start, int32_t end) {
     Machine *machine = parse->machine;
-    Fact found = {END, 0, start, end, {0, 0}};
+    int32_t found = 0;
     machine->stamp++;
     for (int32_t leap = NONE; leap;) {
         int32_t side = shorter_side(&parse->chart, start, end);
         spend(parse->call, parse->chart.places.at[side == FROM ? start : end].count[side]);
         leap = 0;
-        FACTS (fact, parse, side, side == FROM ? start : end) {
+        FACTS(fact, parse, side, side == FROM ? start : end) {
             if (fact->start != start || fact->end != end)
                 continue;
             if (fact->tag >= 0 && fact->symbol >= machine->terminal_count)
@@ -79,8 +79,8 @@ static Fact look_into(Parse *parse, int32_t symbol, int32_t start, int32_t end) 
                 leap = subject_of(fact->tag);
                 fact->tag = machine->syntax->rule_count; /* no rule */
             }
-            if (fact->symbol == symbol && !is_entry_tag(found.tag))
-                found = *fact;
+            if (fact->symbol == symbol && !is_entry_tag(found))
+                found = fact->tag;
         }
         if (leap)
             chart_leap(parse, parse->leaps.at[leap], end);

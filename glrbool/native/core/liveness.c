@@ -64,14 +64,14 @@ static bool is_open(const Parse *parse, const Callee *callee, int32_t number) {
     const Machine *machine = parse->machine;
     const Liveness *live = parse->liveness;
     const Rule *rule = &machine->rules[number];
-    EACH (conjunct, LIST(machine, rule->positive)) {
+    EACH(conjunct, LIST(machine, rule->positive)) {
         int32_t start = callee->starts;
         while (start && INSTANCE(live, start).item != machine->conjuncts[*conjunct].first_item)
             start = INSTANCE(live, start).fellow;
         if (!start)
             return false;
     }
-    EACH (conjunct, LIST(machine, rule->negative))
+    EACH(conjunct, LIST(machine, rule->negative))
         if (has_absorbed(parse, *conjunct, callee->position))
             return false;
     return true;
@@ -92,7 +92,7 @@ static void meet_start(Parse *parse, Liveness *live, int32_t index, const Conjun
     INSTANCE(live, index).fellow = callee->starts;
     INSTANCE(live, index).is_asleep = true;
     callee->starts = index;
-    EACH (rule, LIST(machine, conjunct->rules))
+    EACH(rule, LIST(machine, conjunct->rules))
         callee->is_open =
             callee->is_open || !conjunct->in_boolean_rule || is_open(parse, callee, *rule);
     for (; callee->is_open && INSTANCE(live, index).is_asleep;
@@ -100,7 +100,7 @@ static void meet_start(Parse *parse, Liveness *live, int32_t index, const Conjun
         int32_t caller = INSTANCE(live, index).node;
         const State *later = after(machine, NODE(parse, caller).state, callee->head);
         INSTANCE(live, index).is_asleep = false;
-        EACH (item, later->kernel) {
+        EACH(item, later->kernel) {
             int32_t awaiting = reach_instance(parse, live, caller, *item - 1);
             INSTANCE(live, awaiting).callee = number;
         }
@@ -127,8 +127,8 @@ static Liveness *fresh_liveness(Parse *parse) {
 static bool search_graph(Parse *parse, int32_t horizon) {
     const Machine *machine = parse->machine;
     Liveness *live = fresh_liveness(parse);
-    EACH (node, parse->graph.pending)
-        EACH (item, NODE(parse, *node).state->kernel)
+    EACH(node, parse->graph.pending)
+        EACH(item, NODE(parse, *node).state->kernel)
             reach_instance(parse, live, *node, *item);
     for (int32_t index = 1; index < live->instances.count; index++) {
         int32_t node = INSTANCE(live, index).node, item = INSTANCE(live, index).item;
@@ -137,7 +137,7 @@ static bool search_graph(Parse *parse, int32_t horizon) {
         if (NODE(parse, node).position < horizon) {
             PUSH(parse->pool, live->roots, index);
         } else if (item != conjunct->first_item) {
-            SOURCES (arc, parse, node) {
+            SOURCES(arc, parse, node) {
                 int32_t lower = reach_instance(parse, live, arc.member, item - 1);
                 PUSH(parse->pool, live->carriers, (Link){index, INSTANCE(live, lower).carriers});
                 INSTANCE(live, lower).carriers = live->carriers.count - 1;
@@ -164,10 +164,10 @@ static bool serves_open_rule(const Parse *parse, const Callee *callee, int32_t c
     const Machine *machine = parse->machine;
     if (!machine->conjuncts[conjunct].in_boolean_rule)
         return true;
-    EACH (rule, LIST(machine, machine->conjuncts[conjunct].rules))
+    EACH(rule, LIST(machine, machine->conjuncts[conjunct].rules))
         if (is_open(parse, callee, *rule))
             return true;
-    EACH (rule, LIST(machine, machine->symbols[callee->head].boolean_rules))
+    EACH(rule, LIST(machine, machine->symbols[callee->head].boolean_rules))
         if (through_negative && holds(LIST(machine, machine->rules[*rule].negative), conjunct) &&
             is_open(parse, callee, *rule))
             return true;
@@ -177,7 +177,7 @@ static bool serves_open_rule(const Parse *parse, const Callee *callee, int32_t c
 /* After a search, marks what the start symbol waits for, through negative conjuncts too or not. */
 static void find_needs(Parse *parse, bool through_negative) {
     Liveness *live = parse->liveness;
-    EACH (root, live->roots)
+    EACH(root, live->roots)
         need(parse, live, *root);
     while (live->work.count) {
         const Instance *instance = &INSTANCE(live, POP(live->work));
@@ -208,7 +208,7 @@ static bool is_needed_arc(const Parse *parse, int32_t source, int32_t node) {
 }
 
 static bool is_needed_node(const Parse *parse, int32_t node) {
-    SOURCES (arc, parse, node)
+    SOURCES(arc, parse, node)
         if (is_needed_arc(parse, arc.member, node))
             return true;
     return false;
@@ -216,6 +216,18 @@ static bool is_needed_node(const Parse *parse, int32_t node) {
 
 static bool is_needed_call(const Parse *parse, int32_t head, int32_t position) {
     return parse->liveness->callees.at[callee_at(parse->liveness, head, position)].is_needed;
+}
+
+/* Frees what the next search would make again. */
+static void forget_liveness(Parse *parse) {
+    Liveness *live = parse->liveness;
+    if (!live)
+        return;
+    void *parts[] = {live->instances.at, live->carriers.at, live->callees.at, live->by_node.at,
+                     live->by_position.at, live->roots.at, live->work.at, live};
+    for (size_t index = 0; index < sizeof parts / sizeof *parts; index++)
+        discard(parse->pool, parts[index]);
+    parse->liveness = NULL;
 }
 
 /* Whether the start symbol is still open. */

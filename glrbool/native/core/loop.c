@@ -6,7 +6,7 @@
  */
 
 static bool may_go_on(Parse *parse, const State *state, int32_t position) {
-    EACH (terminal, candidates_at(parse, position)->all)
+    EACH(terminal, candidates_at(parse, position)->all)
         if (has_bit(state->wanted, *terminal))
             return true;
     return false;
@@ -19,7 +19,7 @@ COLD int32_t sole_survivor(Parse *parse, State *state, int32_t look, int32_t pos
     int32_t survivor = 0;
     if (parse->is_cut || look <= machine->terminal_count)
         return 0;
-    MEMBERS (link, machine->looks, look) {
+    MEMBERS(link, machine->looks, look) {
         if (!has_bit(state->wanted, link.member))
             continue;
         const Plan *plan = plan_for(machine, state, link.member + 1);
@@ -96,12 +96,19 @@ typedef struct {
     int32_t index;
 } Top;
 
+/* Most reductions are made from the same state as last time, which spares two look-ups. */
+HOT void aim_plan(Machine *machine, Plan *plan, State *origin, int32_t look) {
+    plan->target = after(machine, origin, plan->head);
+    plan->next = plan_for(machine, plan->target, look);
+    plan->origin = origin;
+}
+
 /* Makes the reductions under a look. Gives the plan that shifts or accepts, or else NULL. */
 HOT const Plan *reduce_plainly(Parse *parse, Top *top, int32_t look, Shifted last, Want want) {
     Machine *machine = parse->machine;
     int32_t base = LAST(parse->graph.segments).base;
+    Plan *plan = plan_for(machine, top->state, look);
     for (bool is_written = true;;) {
-        const Plan *plan = plan_for(machine, top->state, look);
         if (plan->move == SHIFT || plan->move == ACCEPT) {
             if (!is_written)
                 set_entry(parse, top->index, top->state, last.end);
@@ -110,6 +117,7 @@ HOT const Plan *reduce_plainly(Parse *parse, Top *top, int32_t look, Shifted las
         if (plan->move > ACCEPT) {
             if (!(look = sole_survivor(parse, top->state, look, last.end)))
                 return NULL;
+            plan = plan_for(machine, top->state, look);
             continue;
         }
         int32_t origin = top->index - plan->size;
@@ -124,9 +132,12 @@ HOT const Plan *reduce_plainly(Parse *parse, Top *top, int32_t look, Shifted las
         int32_t start = NODE(parse, origin).position;
         if (plan->move == REDUCE_IF && !may_reduce(parse, &machine->rules[plan->rule], start, last))
             return NULL;
-        if (want != WANT_VERDICT)
+        if (want != WANT_VERDICT && !plan->passes_value)
             PUSH(parse->pool, parse->moves, (Made){plan, origin, start});
-        *top = (Top){after(machine, NODE(parse, origin).state, plan->head), origin + 1};
+        if (plan->origin != NODE(parse, origin).state)
+            aim_plan(machine, plan, NODE(parse, origin).state, look);
+        *top = (Top){plan->target, origin + 1};
+        plan = plan->next;
         is_written = false;
     }
 }

@@ -21,10 +21,13 @@ typedef struct {
 typedef enum { REDUCE, REDUCE_IF, SHIFT, ACCEPT, SEVERAL_MOVES, NO_MOVE } Move;
 
 /* What a state does under one look: in the plain loop, and in the graph. */
-typedef struct {
+typedef struct Plan {
     Move move;
     int32_t size, head, rule; /* of a reduction */
-    State *target;            /* of a shift */
+    bool passes_value;        /* it hands on the value of its one symbol as it is */
+    State *target;            /* of a shift, or of the reduction when it was last made */
+    State *origin;            /* from which it was made then */
+    struct Plan *next;        /* the target's plan under the same look */
     VECTOR(Walk) walks;
     VECTOR(State *) empties, shifts;
 } Plan;
@@ -110,7 +113,7 @@ static void add_terminals(const Machine *machine, uint64_t *to, const uint64_t *
 }
 
 static bool meets(const Machine *machine, int32_t look, const uint64_t *terminals) {
-    MEMBERS (link, machine->looks, look)
+    MEMBERS(link, machine->looks, look)
         if (has_bit(terminals, link.member))
             return true;
     return false;
@@ -149,7 +152,7 @@ static int32_t index_in(List sorted, int32_t number) {
 }
 
 static bool meets_list(const Machine *machine, int32_t look, List terminals) {
-    MEMBERS (link, machine->looks, look)
+    MEMBERS(link, machine->looks, look)
         if (index_in(terminals, link.member) != NONE)
             return true;
     return false;
@@ -166,14 +169,14 @@ static const uint64_t *lookahead_of(Machine *machine, const State *state, int32_
                              ? LIST(machine, machine->symbols[head].follows)
                              : list_at(table_of(machine, TABLE_LOOKAHEAD, number), 0);
         uint64_t *bits = machine->lookaheads.at[key] = no_terminals(machine);
-        EACH (terminal, terminals)
+        EACH(terminal, terminals)
             set_bit(bits, *terminal);
     }
     return machine->lookaheads.at[key];
 }
 
 static void add_shiftable(const Machine *machine, const State *state, uint64_t *terminals) {
-    EACH (symbol, state->symbols)
+    EACH(symbol, state->symbols)
         if (*symbol < machine->terminal_count)
             set_bit(terminals, *symbol);
 }
@@ -184,12 +187,12 @@ static uint64_t *wanted_by(Machine *machine, const State *state) {
     uint64_t *ahead = no_terminals(machine), *wanted = no_terminals(machine);
     for (int32_t index = 0; index < state->conjuncts.count; index++)
         add_terminals(machine, ahead, lookahead_of(machine, state, index));
-    EACH (starts, LIST(machine, machine->syntax->conjunct_starts)) {
+    EACH(starts, LIST(machine, machine->syntax->conjunct_starts)) {
         bool is_ahead = false;
-        EACH (terminal, LIST(machine, *starts))
+        EACH(terminal, LIST(machine, *starts))
             is_ahead |= has_bit(ahead, *terminal);
         if (is_ahead)
-            EACH (terminal, LIST(machine, *starts))
+            EACH(terminal, LIST(machine, *starts))
                 set_bit(wanted, *terminal);
     }
     add_terminals(machine, wanted, ahead);

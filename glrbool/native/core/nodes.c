@@ -45,7 +45,7 @@ COLD void try_row(Parse *parse, int32_t index) {
     Graph *graph = &parse->graph;
     Fan *fan = &graph->fans.at[graph->nodes.at[index].fan];
     int32_t low = INT32_MAX, high = 0;
-    SOURCES (arc, parse, index) {
+    SOURCES(arc, parse, index) {
         low = LESSER(low, arc.member / 64);
         high = GREATER(high, arc.member / 64);
     }
@@ -56,7 +56,7 @@ COLD void try_row(Parse *parse, int32_t index) {
     RESERVE(parse->pool, graph->rows, fan->words);
     uint64_t *row = memset(graph->rows.at + fan->row, 0, (size_t)fan->words * sizeof *row);
     graph->rows.count += fan->words;
-    SOURCES (arc, parse, index)
+    SOURCES(arc, parse, index)
         set_bit(row, arc.member - 64 * low);
 }
 
@@ -104,7 +104,7 @@ HOT void empty_sets(Phase *phase) {
 /* The position of the next phase, or NONE if no stack is left. */
 HOT int32_t next_position(const Parse *parse) {
     int32_t least = INT32_MAX;
-    EACH (node, parse->graph.pending)
+    EACH(node, parse->graph.pending)
         least = LESSER(least, NODE(parse, *node).position);
     return least == INT32_MAX ? NONE : least;
 }

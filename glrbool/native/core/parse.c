@@ -40,9 +40,10 @@ typedef struct {
     int32_t earlier; /* another leap from the same node, or 0 */
 } Leap;
 
-/* A Boolean rule's head that waits to be tested on the span from `start`. */
+/* A Boolean rule's head that waits to be tested on the span from an origin. */
 typedef struct {
-    int32_t start, rank, head, origin;
+    int64_t turn; /* the latest start first, then the lowest rank */
+    int32_t head, origin;
 } Waiting;
 
 /* A Boolean rule that did not hold. `matched` is where its parts' verdicts start in `verdicts`. */

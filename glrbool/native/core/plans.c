@@ -9,7 +9,7 @@ static const uint64_t *readable_by(Machine *machine, State *state) {
     for (int32_t next = 0; next < reached.count; next++) {
         State *from = reached.at[next];
         add_shiftable(machine, from, readable);
-        EACH (symbol, from->symbols) {
+        EACH(symbol, from->symbols) {
             if (!machine->symbols[*symbol].is_nullable)
                 continue;
             State *to = after(machine, from, *symbol);
@@ -26,7 +26,7 @@ static const uint64_t *readable_by(Machine *machine, State *state) {
 }
 
 static void plan_walks(Machine *machine, State *state, int32_t look, Plan *plan) {
-    EACH (item, state->kernel) {
+    EACH(item, state->kernel) {
         int32_t number = machine->item_conjuncts[*item], dot = dot_of(machine, *item);
         const Conjunct *conjunct = &machine->conjuncts[number];
         List body = body_of(machine, number);
@@ -34,7 +34,7 @@ static void plan_walks(Machine *machine, State *state, int32_t look, Plan *plan)
             continue;
         Walk walk = {*item - 1, *item - dot, number, conjunct->head, 0};
         walk.purpose = conjunct->in_boolean_rule ? NOTED : 0;
-        EACH (rule, LIST(machine, conjunct->rules))
+        EACH(rule, LIST(machine, conjunct->rules))
             walk.purpose |= machine->rules[*rule].is_boolean ? TESTED : PLAIN;
         State *last = state;
         for (int32_t index = dot; index < body.count; index++)
@@ -54,9 +54,9 @@ static void plan_walks(Machine *machine, State *state, int32_t look, Plan *plan)
 
 /* Whether every rule that a conjunct serves has a `!` against one of the look's terminals. */
 static bool is_barred(const Machine *machine, int32_t conjunct, int32_t look) {
-    EACH (rule, LIST(machine, machine->conjuncts[conjunct].rules)) {
+    EACH(rule, LIST(machine, machine->conjuncts[conjunct].rules)) {
         bool objects = false;
-        EACH (number, LIST(machine, machine->rules[*rule].conditions)) {
+        EACH(number, LIST(machine, machine->rules[*rule].conditions)) {
             const Condition *condition = &machine->conditions[*number];
             objects |= condition->test == TEST_NEXT &&
                        meets_list(machine, look, LIST(machine, condition->terminals));
@@ -78,9 +78,10 @@ static Move plan_reduction(const Machine *machine, int32_t number, Plan *plan) {
     plan->size = body.count;
     plan->head = conjunct->head;
     plan->rule = rules.at[0];
+    plan->passes_value = body.count == 1 && !rule->makes_node && !rule->is_blank && !rule->names;
     /* In a cut text the look has every terminal that matches, so it has settled each `!`. */
     bool is_settled = machine->syntax->cuts_text && !derives_empty(machine, body, 0);
-    EACH (each, LIST(machine, rule->conditions)) {
+    EACH(each, LIST(machine, rule->conditions)) {
         const Condition *condition = &machine->conditions[*each];
         bool looks_ahead =
             condition->test == TEST_NEXT && LIST(machine, condition->terminals).count;
@@ -112,14 +113,14 @@ static Move plan_move(Machine *machine, State *state, int32_t look, Plan *plan) 
 COLD Plan *new_plan(Machine *machine, State *state, int32_t look) {
     Plan *plan = zeroed(machine->pool, 1, sizeof *plan);
     plan_walks(machine, state, look, plan);
-    EACH (symbol, state->symbols) {
+    EACH(symbol, state->symbols) {
         if (!machine->symbols[*symbol].is_nullable)
             continue;
         State *target = after(machine, state, *symbol);
         if (meets(machine, look, readable_by(machine, target)))
             PUSH(machine->pool, plan->empties, target);
     }
-    MEMBERS (link, machine->looks, look) {
+    MEMBERS(link, machine->looks, look) {
         State *target = transition(machine, state, link.member);
         if (target)
             PUSH(machine->pool, plan->shifts, target);
@@ -129,7 +130,7 @@ COLD Plan *new_plan(Machine *machine, State *state, int32_t look) {
     return state->plans.at[look] = plan;
 }
 
-HOT const Plan *plan_for(Machine *machine, State *state, int32_t look) {
-    const Plan *plan = look < state->plans.count ? state->plans.at[look] : NULL;
+HOT Plan *plan_for(Machine *machine, State *state, int32_t look) {
+    Plan *plan = look < state->plans.count ? state->plans.at[look] : NULL;
     return plan ? plan : new_plan(machine, state, look);
 }

@@ -9,12 +9,12 @@ COLD Candidates *candidates_of(Machine *machine, uint32_t character) {
         return machine->by_starters.at[chain];
     List starters = list_at(table_of(machine, TABLE_STARTERS, (int32_t)character), 0);
     chain = 0;
-    EACH (number, starters)
+    EACH(number, starters)
         chain = chain_with(pool, &machine->looks, chain, *number);
     COVER(pool, machine->by_starters, chain);
     if (!machine->by_starters.at[chain]) {
         Candidates *made = machine->by_starters.at[chain] = zeroed(pool, 1, sizeof *made);
-        EACH (number, starters) {
+        EACH(number, starters) {
             if (*number >= machine->terminal_count) {
                 PUSH(pool, made->ignored, *number);
                 continue;
@@ -40,7 +40,7 @@ HOT const Candidates *candidates_at(Parse *parse, int32_t offset) {
 /* The end of the longest piece of ignored text at an offset, or that offset. */
 static int32_t ignored_end(Parse *parse, const Candidates *candidates, int32_t offset) {
     int32_t best = offset;
-    EACH (number, candidates->ignored) {
+    EACH(number, candidates->ignored) {
         int32_t end = match_end(parse, *number, offset);
         best = GREATER(best, end);
     }

@@ -1,5 +1,7 @@
 /* The ways to lay a conjunct over a span. A *split* is the positions around its symbols. */
 
+enum { FEW_FACTS = 32 };
+
 /* The symbol with this index may take the span. */
 typedef struct {
     int32_t index, start, end;
@@ -10,10 +12,11 @@ typedef struct {
     int32_t symbol, start, end, enclosing;
 } Goal;
 
-/* A goal that is to be looked into or, if it has a rule, made from the last `count` values. */
+/* A goal that is to be looked into or, if it has a rule, made from the last `count` values. Its own
+ * value goes to the index `slot`. */
 typedef struct {
     Goal goal;
-    int32_t rule, count;
+    int32_t slot, rule, count;
 } Task;
 
 /* A repetition up to the end of an item, and the number of the next boundary of its best reading.
@@ -54,10 +57,10 @@ HOT void advance_front(Parse *parse, int32_t side, int32_t symbol, Hop bounds) {
     int32_t first = reader->hops.count;
     unmark_places(&parse->chart);
     reader->spare.count = 0;
-    EACH (position, front) {
+    EACH(position, front) {
         if (parse->machine->symbols[symbol].is_nullable)
             add_hop(parse, (Hop){bounds.index, *position, *position}, side);
-        FACTS (fact, parse, side, *position)
+        FACTS(fact, parse, side, *position)
             if (fact->symbol == symbol && fact->start >= bounds.start && fact->end <= bounds.end)
                 add_hop(parse, (Hop){bounds.index, fact->start, fact->end}, side);
     }
@@ -68,7 +71,7 @@ HOT void advance_front(Parse *parse, int32_t side, int32_t symbol, Hop bounds) {
 
 static int64_t cost_of_front(const Parse *parse, int32_t side) {
     int64_t cost = 0;
-    EACH (position, parse->reader->fronts[side])
+    EACH(position, parse->reader->fronts[side])
         cost += parse->chart.places.at[*position].count[side];
     return cost;
 }
@@ -124,6 +127,43 @@ static bool is_covered(const Reader *reader, List body, const int32_t *cuts) {
     return false;
 }
 
+/* The far end of a symbol's only span on one side of a position, within bounds; else NONE. */
+HOT int32_t only_hop(const Parse *parse, int32_t symbol, int32_t side, int32_t start, int32_t end) {
+    int32_t near = side == FROM ? start : end;
+    int32_t found = parse->machine->symbols[symbol].is_nullable ? near : NONE;
+    FACTS(fact, parse, side, near) {
+        if (fact->symbol != symbol || fact->start < start || fact->end > end)
+            continue;
+        int32_t far = side == FROM ? fact->end : fact->start;
+        if (found != NONE && found != far)
+            return NONE;
+        found = far;
+    }
+    return found;
+}
+
+/* Finds the split of a conjunct that is known to match, if no symbol on the way has a choice. */
+HOT bool find_only_split(const Parse *parse, List body, Goal span, int32_t *cuts) {
+    int32_t low = 0, high = body.count;
+    cuts[high] = span.end;
+    cuts[low] = span.start;
+    while (high - low > 1) {
+        int32_t start = cuts[low], end = cuts[high], cut = start;
+        int32_t side = shorter_side(&parse->chart, start, end);
+        if (start < end)
+            cut = side == FROM ? only_hop(parse, body.at[low], FROM, start, end)
+                               : only_hop(parse, body.at[high - 1], TO, start, end);
+        if (cut == NONE && parse->chart.places.at[side == FROM ? end : start].count[!side] < FEW_FACTS) {
+            side = !side;
+            cut = only_hop(parse, body.at[side == FROM ? low : high - 1], side, start, end);
+        }
+        if (cut == NONE)
+            return false;
+        cuts[side == FROM ? ++low : --high] = cut;
+    }
+    return true;
+}
+
 /* Adds up to `most` splits to `splits`, longer first symbols first, and says how many. The conjunct
  * is known to match. Unless `first_cut` is NONE, the first symbol must end there. */
 static int32_t list_splits(Parse *parse, List body, Goal span, int32_t first_cut, int32_t most) {
@@ -131,10 +171,8 @@ static int32_t list_splits(Parse *parse, List body, Goal span, int32_t first_cut
     int32_t found = 0;
     RESERVE(parse->pool, reader->cuts, body.count + 2);
     int32_t *cuts = reader->cuts.at;
-    if (body.count < 2 || span.start == span.end) {
-        for (int32_t index = 0; index <= body.count; index++)
-            cuts[index] = index ? span.end : span.start;
-        if (is_covered(reader, body, cuts) || (first_cut != NONE && first_cut != span.end))
+    if (find_only_split(parse, body, span, cuts)) {
+        if (is_covered(reader, body, cuts) || (first_cut != NONE && first_cut != cuts[1]))
             return 0;
         append_numbers(parse, &reader->splits, cuts, body.count + 1);
         return 1;
@@ -164,7 +202,7 @@ static int32_t list_rule(Parse *parse, int32_t rule, Goal span, int32_t first_cu
     int32_t first = choices->count, changed = NONE, width = 0, second = 0;
     reader->splits.count = 0;
     PUSH(parse->pool, *choices, rule);
-    EACH (conjunct, LIST(parse->machine, parse->machine->rules[rule].positive)) {
+    EACH(conjunct, LIST(parse->machine, parse->machine->rules[rule].positive)) {
         List body = body_of(parse->machine, *conjunct);
         int32_t listed = reader->splits.count;
         int32_t found = list_splits(parse, body, span, first_cut, most);
@@ -194,7 +232,7 @@ static int32_t list_rule(Parse *parse, int32_t rule, Goal span, int32_t first_cu
 static int32_t list_choices(Parse *parse, Goal goal, int32_t last_item, int32_t most) {
     const Machine *machine = parse->machine;
     int32_t found = parse->reader->choices.count = 0;
-    EACH (rule, LIST(machine, machine->symbols[goal.symbol].choices)) {
+    EACH(rule, LIST(machine, machine->symbols[goal.symbol].choices)) {
         if (found == most || !rule_holds(machine, *rule, goal.start == goal.end))
             continue;
         if (machine->rules[*rule].repeats)

@@ -150,7 +150,7 @@ HOT List list_at(const int32_t *table, int32_t offset) {
 }
 
 static bool holds(List list, int32_t number) {
-    EACH (each, list)
+    EACH(each, list)
         if (*each == number)
             return true;
     return false;
@@ -269,7 +269,7 @@ static int32_t chain_with(Pool *pool, Chains *chains, int32_t chain, int32_t mem
 }
 
 static bool chain_has(const Chains *chains, int32_t chain, int32_t member) {
-    MEMBERS (link, *chains, chain)
+    MEMBERS(link, *chains, chain)
         if (link.member == member)
             return true;
     return false;

@@ -24,7 +24,7 @@ typedef struct {
 static void prepare_rollback(Parse *parse, Rollback *rollback) {
     const Graph *graph = &parse->graph;
     rollback->pending.count = 0;
-    EACH (node, graph->pending)
+    EACH(node, graph->pending)
         PUSH(parse->pool, rollback->pending,
              (Kept){*node, NODE(parse, *node), graph->fans.at[NODE(parse, *node).fan]});
     rollback->nodes = graph->nodes.count;

@@ -104,11 +104,11 @@ static void add_spliced(Parse *parse, Children *children, Value value) {
             strand.stop = value.what == ROPE ? value.end : value.start + 1;
         }
         if (value.what == NAMED) {
-            EACH (name, LIST(parse->machine, value.end))
+            EACH(name, LIST(parse->machine, value.end))
                 if (!chain_has(&builder->names, strand.names, *name))
                     strand.names = chain_with(parse->pool, &builder->names, strand.names, *name);
         } else if (value.what != ROPE && value.what != GAP) {
-            MEMBERS (link, builder->names, strand.names) {
+            MEMBERS(link, builder->names, strand.names) {
                 PUSH(parse->pool, builder->fields, children->children);
                 PUSH(parse->pool, builder->fields, link.member);
             }
@@ -165,7 +165,7 @@ static Value make_node(Parse *parse, int32_t number, int32_t position, const Val
     Children children = {0, start, NONE, 0, false};
     PUSH(parse->pool, builder->tree, 2 * number);
     builder->fields.count = 0;
-    EACH (conjunct, positive) {
+    EACH(conjunct, positive) {
         int32_t count = body_of(machine, *conjunct).count;
         children.start = start;
         add_conjunct(parse, &children, parts, count);
@@ -189,9 +189,25 @@ static Value make_node(Parse *parse, int32_t number, int32_t position, const Val
     return node;
 }
 
+/* What `make_node` gives for a plain rule whose one part is a token or a node with some text. */
+HOT Value wrap(Parse *parse, int32_t number, Value child) {
+    Numbers *tree = &parse->builder.tree;
+    if (child.what == TOKEN)
+        return (Value){LEAF - number, child.start, child.end};
+    RESERVE(parse->pool, *tree, 2 + VALUE_SIZE);
+    Value node = {tree->count, child.start, child.end};
+    tree->at[tree->count++] = 2 * number;
+    tree->at[tree->count++] = 1;
+    append_value(parse, child);
+    return node;
+}
+
 /* `parts` has a value for each symbol of each positive conjunct, and may be changed. */
 HOT Value make_value(Parse *parse, int32_t number, int32_t position, Value *parts, int32_t count) {
     const Rule *rule = &parse->machine->rules[number];
+    if (count == 1 && rule->only_wraps && parts->what != ROPE && parts->what != NAMED &&
+        parts->start < parts->end)
+        return wrap(parse, number, *parts);
     if (rule->is_blank)
         return (Value){TOKEN, offset_of(parse, position), offset_of(parse, position)};
     for (int32_t index = 0; rule->names && index < count; index++)

@@ -11,6 +11,7 @@ from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.glr.liveness import Liveness, is_alive
 from glrbool.runtime.glr.program import Program
+from glrbool.runtime.glr.sweeps import Sweeper
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import END
 
@@ -106,9 +107,10 @@ def _expectations(graph: Graph) -> tuple[list[int], bool]:
 
 
 def _decisive_failure(graph: Graph) -> Failure | None:
+    """The stacks from before the stall are dead, but are kept to see their rules fail."""
     stalled = min(graph.layers)
     graph = graph.branch()
-    trials = 0
+    sweeper, trials = Sweeper(graph, stalled + 1), 0
     while graph.layers and trials < _MOST_TRIALS:
         before = graph.branch()
         before.failures = None
@@ -122,6 +124,7 @@ def _decisive_failure(graph: Graph) -> Failure | None:
                 trial.step()
                 if trial.accepted or is_alive(trial):
                     return failure
+        sweeper.sweep_if_due()
     return None
 
 

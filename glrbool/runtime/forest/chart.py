@@ -52,6 +52,10 @@ class Chart:
         if text_end != end:
             self._text_ends[start * self._size + terminal] = text_end
 
+    def add_move(self, rule: int, top: Sequence[Any], origin: Sequence[Any]) -> None:
+        """A reduction of the plain loop, between two of its entries."""
+        self.add_reduction(rule, origin[1], top[1])
+
     def add_reduction(self, rule: int, start: int, end: int) -> None:
         if start < end:
             self.add(self.syntax.rules[rule].head, start, end)

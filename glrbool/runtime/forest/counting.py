@@ -71,6 +71,8 @@ class TreeCounter:
 
     def _count_symbol(self, symbol: int, start: int, end: int) -> _Counting:
         chart, syntax = self._chart, self._syntax
+        if (symbol, start, end) in chart.values:  # the plain loop has None for 1
+            return int(chart.values[symbol, start, end] or 1)
         chart.catch_up(start, end)
         total = 0
         for number in syntax.spec.choices[symbol]:

@@ -1,60 +1,55 @@
 """The fast engine: the plain loop where it can, the graph where it must, and back again."""
 
+from typing import Any
+
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.forest.derivations import Ambiguity, Derivations
 from glrbool.runtime.forest.nodes import Value
 from glrbool.runtime.glr.graph import Graph
-from glrbool.runtime.glr.liveness import Liveness
-from glrbool.runtime.glr.loop import Stack, run_plain
+from glrbool.runtime.glr.loop import Floor, Recorder, Stack, run_plain
+from glrbool.runtime.glr.readings import Reading
+from glrbool.runtime.glr.sweeps import Sweeper
 from glrbool.runtime.glr.vertices import Entry, Node
 from glrbool.runtime.scan.scanner import Matches
 from glrbool.runtime.syntax import END
 
-_FIRST_SWEEP = 200  # arcs of work before a sweep is worth its setting up
-_PATIENCE = 2  # the least ratio of work between sweeps to the cost of the last one
-
 
 class Driver:
-    """Runs one graph. With `build`, it makes the first tree as it goes.
+    """Runs one graph. With a `reading`, it works out the start symbol's value as it goes.
 
-    Whenever the graph narrows to one stack, every parse runs through that stack's arcs. Their
-    first trees are final then, and the chart of that stretch can be dropped.
+    Whenever the top of the graph narrows to one path, every parse runs through that path's arcs.
+    Their values are final then. If there is no fork below, the chart so far can be dropped.
     """
 
-    def __init__(self, graph: Graph, *, build: bool = False) -> None:
+    def __init__(self, graph: Graph, reading: Reading | None = None) -> None:
         self.graph = graph
-        self.build = build
-        if build:
-            graph.chart = Chart(graph.syntax, graph.scanner)
         self.value: Value = None  # of the start symbol, once the input is accepted
-        self.ambiguity: Ambiguity | None = None  # the smallest span of that value with two readings
-        self.whole_chart: Chart | None = None  # if one stretch of the graph saw every reduction
-        self._next_sweep = graph.arcs + _FIRST_SWEEP
-        self._sweep_paid = 0  # when the work since the last sweep will have matched its cost
-        self._patience = _PATIENCE
+        self._reading = reading
+        self._sweeper = Sweeper(graph)
+        self._floors: list[int] = []  # the positions of the forks that a stack may stand on
+        if reading:
+            graph.chart = Chart(graph.syntax, graph.scanner)
 
     def run(self, limit: int | None = None) -> bool:
         """Parse, or only finish the layers before `limit`. Says whether the input was accepted."""
-        graph, scanner = self.graph, self.graph.scanner
+        graph, scanner, reading = self.graph, self.graph.scanner, self._reading
         limit = scanner.stop + 1 if limit is None else limit
+        recorder: Recorder | None = reading.recorder if reading else graph.chart
+        build = reading is not None and recorder is None
         while graph.layers and min(graph.layers) < limit:
             stack = self._single_stack()
             if stack is not None:
-                recording = None if self.build else graph.chart
-                stack, accepted = run_plain(stack, scanner, limit, self.build, recording)
+                stack, accepted = run_plain(stack, scanner, limit, build, recorder)
                 if accepted:
                     self.value = stack[2]
                     return True
-                if self.build:
+                if reading and not self._floors:
                     graph.chart = Chart(graph.syntax, scanner)
-                graph.restart(stack, graph.chart if self.build else None)
+                graph.restart(stack, graph.chart if reading else None)
                 if stack[1] >= limit:
                     break
             self._step()
-        if graph.accepted and self.build and graph.chart is not None:
+        if graph.accepted:
             (self.value,) = self._values([(graph.syntax.spec.start, scanner.first, scanner.stop)])
-            if all(symbol < graph.syntax.first_nonterminal for symbol, _, _ in graph.chart.values):
-                self.whole_chart = graph.chart
         return graph.accepted
 
     def longest_prefix(self) -> int:
@@ -66,24 +61,11 @@ class Driver:
         return longest
 
     def _step(self, supposed: Matches | None = None) -> None:
-        graph = self.graph
-        absorbed = len(graph.absorbed)
-        graph.step(supposed)
-        if len(graph.absorbed) > absorbed:  # then a sweep is likely to find something
-            self._next_sweep = self._sweep_paid
-        if graph.arcs > self._next_sweep and graph.syntax.has_parallel_conjuncts:
-            self._sweep()
-
-    def _sweep(self) -> None:
-        """Drop dead stacks, rarely enough that all sweeps cost a share of the parse."""
-        liveness = Liveness(self.graph)
-        self._patience = _PATIENCE if liveness.sweep() else self._patience * 4
-        self._sweep_paid = self.graph.arcs + liveness.cost
-        wait = self._patience * liveness.cost
-        self._next_sweep = self.graph.arcs + max(_FIRST_SWEEP, wait)
+        self.graph.step(supposed)
+        self._sweeper.sweep_if_due()
 
     def _single_stack(self) -> Stack | None:
-        """The graph as a stack of the plain loop, if it is one."""
+        """The top of the graph as a stack of the plain loop, if it is one."""
         if len(self.graph.layers) != 1:
             return None
         (layer,) = self.graph.layers.values()
@@ -94,27 +76,36 @@ class Driver:
         if type(node) is not Entry and terminals[node.state.symbol].guard is not None:
             return None  # the loop tests a guard as it shifts, and the graph as it reduces
         path: list[Node] = []
-        while type(node) is not Entry:
-            if node.has_several_stacks or len(node.below) != 1:
-                for each in path:
-                    each.has_several_stacks = True
-                return None
+        while type(node) is not Entry and len(node.below) == 1:
             path.append(node)
             (node,) = node.below
+        if type(node) is not Entry and not path:
+            return None
         path.reverse()
-        stack = node.stack
-        values = [None] * len(path)
-        if self.build and path:
-            starts = [node.position, *(each.position for each in path)]
-            spans = zip(path, starts, strict=False)
-            values = self._values([(to.state.symbol, start, to.position) for to, start in spans])
+        stack = self._stand_on(node)
+        starts = [node.position, *(each.position for each in path)]
+        spans = zip(path, starts, strict=False)
+        values = self._values([(to.state.symbol, start, to.position) for to, start in spans])
         for each, value in zip(path, values, strict=True):
             stack = (each.state.view, each.position, value, stack)
         return stack
 
+    def _stand_on(self, node: Node) -> Stack:
+        """The stack for the end of a path. Afterwards `_floors` is empty if it has no floor."""
+        floors = self._floors
+        while floors and floors[-1] >= node.position:
+            floors.pop()
+        if type(node) is not Entry:
+            floors.append(node.position)
+            return (node.state.view, node.position, None, Floor(node))
+        below: Any = node.stack
+        while type(below) is tuple and below[1] == node.position:
+            below = below[3]
+        if type(below) is Floor:
+            floors.append(node.position)
+        return node.stack
+
     def _values(self, arcs: list[tuple[int, int, int]]) -> list[Value]:
-        assert self.graph.chart is not None
-        derivations = Derivations(self.graph.chart, self.ambiguity)
-        values = [derivations.first(*arc) for arc in arcs]
-        self.ambiguity = derivations.ambiguity
-        return values
+        if self._reading is None or self.graph.chart is None or not arcs:
+            return [None] * len(arcs)
+        return self._reading.values(self.graph.chart, arcs)

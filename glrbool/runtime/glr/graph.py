@@ -144,7 +144,7 @@ class Graph:
 
     def _reduce(self, layer: Layer, look: frozenset[Any], looks_far: bool) -> None:
         """Add every arc that ends in this layer and starts in an earlier one."""
-        position, ranks = self.position, self.syntax.spec.ranks
+        ranks = self.syntax.spec.ranks
         fresh = {state: node.below for state, node in layer.items()}  # arcs not yet walked
         visited: dict[int, set[Node]] = {}  # by item
         found: Found = set()
@@ -195,7 +195,12 @@ class Graph:
                                 heappush(queue, key)
                 elif purpose == ABSORB and not self.scanner.starts:
                     for node in nodes:
-                        self.absorbed.setdefault((conjunct, node.position), position)
+                        if (conjunct, node.position) not in self.absorbed:
+                            self._absorb(conjunct, node.position)
+
+    def _absorb(self, conjunct: int, start: int) -> None:
+        if not self.syntax.absorbing[conjunct] or self.scanner.is_in_step(start, self.position):
+            self.absorbed[conjunct, start] = self.position
 
     def _link(
         self,

@@ -23,21 +23,25 @@ class Needs(NamedTuple):
 
 
 class Liveness:
-    """What is open in a graph, found by a search from the pending layers down to the root."""
+    """What is open in a graph, found by a search from the pending layers down to the root.
 
-    def __init__(self, graph: Graph) -> None:
+    The search stops at a `horizon`, and takes all that it meets before that position to be needed.
+    """
+
+    def __init__(self, graph: Graph, horizon: int = 0) -> None:
         self._graph = graph
+        self._horizon = horizon
         self._next: dict[Instance, list[Node]] = {}  # the nodes that carry an instance on
         self._awaiting: set[Instance] = set()  # those whose next symbol is open
         self._starts: dict[Call, list[Node]] = {}  # of each open conjunct
         self._open: set[Call] = set()
-        self._root: Instance | None = None
+        self._roots: list[Instance] = []
         self.cost = 0
         self._search()
 
     @property
     def alive(self) -> bool:
-        return self._root is not None
+        return bool(self._roots)
 
     def _search(self) -> None:
         syntax = self._graph.syntax
@@ -59,6 +63,9 @@ class Liveness:
         while work:
             checkpoint()
             node, item = work.pop()
+            if node.position < self._horizon:
+                self._roots.append((node, item))
+                continue
             conjunct, dot = syntax.items[item]
             self.cost += len(node.below) if dot else 1
             if dot:
@@ -67,7 +74,7 @@ class Liveness:
                 continue
             head = syntax.spec.conjuncts[conjunct][0]
             if head == END:
-                self._root = (node, item)
+                self._roots.append((node, item))
                 continue
             self._starts.setdefault((conjunct, node.position), []).append(node)
             call = (head, node.position)
@@ -92,7 +99,7 @@ class Liveness:
         """What the start symbol waits for, through negative conjuncts too or not."""
         syntax = self._graph.syntax
         needs = Needs({}, set())
-        work = [self._root] if self._root else []
+        work = list(self._roots)
         seen = set(work)
         while work:
             checkpoint()

@@ -2,12 +2,12 @@
 
 Its stack is a chain of tuples (view, position, value, entry below). Nothing in it is ever
 changed, so when the loop meets a choice it hands back the stack as it stood after the last
-shift, and the graph redoes that whole reduction phase.
+shift, and the graph redoes that whole reduction phase. The lowest entry has None below it, or a
+`Floor` if the stack stands on a fork of the graph.
 """
 
-from typing import Any
+from typing import Any, NoReturn, Protocol
 
-from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.nodes import flatten, make_value, settle
 from glrbool.runtime.glr.program import ACCEPT, BLANK, DRESS, SETTLE, SHIFT, TEST, State
 from glrbool.runtime.limits import checkpoint
@@ -21,12 +21,35 @@ Stack = tuple[Any, ...]
 _STRIDE = 4096  # characters between two looks at the clock
 
 
+class Recorder(Protocol):
+    """Is told the moves of a loop that builds no tree."""
+
+    def add_token(self, terminal: int, start: int, text_end: int, end: int) -> None: ...
+
+    def add_move(self, rule: int, top: Stack, origin: Stack) -> Any:
+        """A reduction. Gives the value for the new entry."""
+
+
+class _ReachedFloor(Exception):
+    pass
+
+
+class Floor:
+    """A reduction that reads this as an entry must be left to the graph. So none pays to check."""
+
+    def __init__(self, node: Any) -> None:
+        self.node = node
+
+    def __getitem__(self, index: int) -> NoReturn:
+        raise _ReachedFloor
+
+
 def run_plain(
-    top: Stack, scanner: Scanner, limit: int, build: bool, chart: Chart | None
+    top: Stack, scanner: Scanner, limit: int, build: bool, recorder: Recorder | None
 ) -> tuple[Stack, bool]:
     """Parse up to position `limit`. Gives the stack, and whether its top is the accepted start.
 
-    With `build`, the stack's values are made. With a `chart`, its facts are recorded.
+    With `build`, the stack's values are made.
     """
     text, source, stop, syntax = (
         scanner.text,
@@ -41,7 +64,7 @@ def run_plain(
     view, position, value, below = top
     # Where the last token's text ends. Only trees and conditions need it, and only across gaps.
     last = scanner.offset(position)
-    if value is not None:
+    if build and value is not None:
         last = value.end
     elif below and gaps and syntax.boolean_rules_of:
         last = scanner.text_end(view[None].symbol, below[1])
@@ -97,81 +120,85 @@ def run_plain(
             continue
 
         shifted = top
-        while True:
-            try:
-                size, target, kind, work, number = view[ahead]
-            except KeyError:
-                size, target, kind, work, number = view[None].action(ahead)
-            if size < 0:
-                if size != TEST:
-                    if size == SHIFT or not matches or starts:
-                        break
-                    ahead = _sole_survivor(scanner, view[None], matches, limit)
-                    if not ahead:
-                        break
-                    matches = {ahead: matches[ahead]}
-                    continue
-                size, target = target
-                below = top
-                for _ in range(size):
-                    below = below[3]
-                if below[1] == position:
-                    if number not in syntax.empty_rules:
-                        return shifted, False
-                elif (
-                    failed_condition(scanner, syntax.rules[number], below[1], position, last)
-                    is not None
-                ):
-                    return shifted, False
-            if not build:
-                while size:
-                    top = top[3]
-                    size -= 1
-                if chart is not None:
-                    chart.add_reduction(number, top[1], position)
-            else:
-                if size == 1:
-                    _, _, value, top = top
-                elif size == 3:
-                    _, _, third, top = top
-                    _, _, second, top = top
-                    _, _, value, top = top
-                    value = (value, second, third)
-                elif size == 2:
-                    _, _, second, top = top
-                    _, _, value, top = top
-                    value = (value, second)
-                else:
-                    values = []
+        try:
+            while True:
+                try:
+                    size, target, kind, work, number = view[ahead]
+                except KeyError:
+                    size, target, kind, work, number = view[None].action(ahead)
+                if size < 0:
+                    if size != TEST:
+                        if size == SHIFT or not matches or starts:
+                            break
+                        ahead = _sole_survivor(scanner, view[None], matches, limit)
+                        if not ahead:
+                            break
+                        matches = {ahead: matches[ahead]}
+                        continue
+                    size, target = target
+                    below = top
                     for _ in range(size):
+                        below = below[3]
+                    if below[1] == position:
+                        if number not in syntax.empty_rules:
+                            return shifted, False
+                    elif (
+                        failed_condition(scanner, syntax.rules[number], below[1], position, last)
+                        is not None
+                    ):
+                        return shifted, False
+                if not build:
+                    below = top
+                    while size:
+                        top = top[3]
+                        size -= 1
+                    if recorder is not None:
+                        value = recorder.add_move(number, below, top)
+                else:
+                    if size == 1:
                         _, _, value, top = top
-                        values.append(value)
-                    value = tuple(values[::-1])
-                    if work == BLANK:
-                        value = Token(source, last, last)
-                if kind:
-                    start = starts[top[1]] if starts else top[1]
-                    if work:
-                        value = flatten((value,))
-                        if top[1] == position:
-                            start = last
-                        if gaps and work == SETTLE:
-                            value, start = settle(value, start)
-                    tree = new(Tree)
-                    tree._kind = kind
-                    tree._parts = value
-                    tree.start = start
-                    tree._length = last - start
-                    tree._source = source
-                    value = tree
-                elif work == DRESS:
-                    parts = [(value,) if size == 1 else value]
-                    value = make_value(scanner, syntax.rules[number], top[1], parts)
-            try:
-                view = top[0][target]
-            except KeyError:
-                view = top[0][target] = top[0][None].after(target).view
-            top = (view, position, value, top)
+                    elif size == 3:
+                        _, _, third, top = top
+                        _, _, second, top = top
+                        _, _, value, top = top
+                        value = (value, second, third)
+                    elif size == 2:
+                        _, _, second, top = top
+                        _, _, value, top = top
+                        value = (value, second)
+                    else:
+                        values = []
+                        for _ in range(size):
+                            _, _, value, top = top
+                            values.append(value)
+                        value = tuple(values[::-1])
+                        if work == BLANK:
+                            value = Token(source, last, last)
+                    if kind:
+                        start = starts[top[1]] if starts else top[1]
+                        if work:
+                            value = flatten((value,))
+                            if top[1] == position:
+                                start = last
+                            if gaps and work == SETTLE:
+                                value, start = settle(value, start)
+                        tree = new(Tree)
+                        tree._kind = kind
+                        tree._parts = value
+                        tree.start = start
+                        tree._length = last - start
+                        tree._source = source
+                        value = tree
+                    elif work == DRESS:
+                        parts = [(value,) if size == 1 else value]
+                        value = make_value(scanner, syntax.rules[number], top[1], parts)
+                try:
+                    view = top[0][target]
+                except KeyError:
+                    view = top[0][target] = top[0][None].after(target).view
+                top = (view, position, value, top)
+        except _ReachedFloor:
+            return shifted, False
 
         if size != SHIFT:
             return (top, True) if size == ACCEPT else (shifted, False)
@@ -185,8 +212,9 @@ def run_plain(
             value.start = offset
             value._length = end - offset
             value._source = source
-        if chart is not None:
-            chart.add_token(number, position, end, after)
+        if recorder is not None:
+            recorder.add_token(number, position, end, after)
+            value = None
         last = end
         view = target
         position = after

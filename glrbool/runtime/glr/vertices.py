@@ -1,20 +1,19 @@
 """The nodes of the fast engine's graph, some of which stand for entries of the plain loop."""
 
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.glr.loop import Stack
+from glrbool.runtime.glr.loop import Floor, Stack
 from glrbool.runtime.glr.program import State
 
 
 class Node:
     """A state at a position. `below` holds the sources of the arcs into it."""
 
-    __slots__ = ("below", "has_several_stacks", "position", "state")
+    __slots__ = ("below", "position", "state")
 
     def __init__(self, state: State, position: int, below: "set[Node]") -> None:
         self.state = state
         self.position = position
         self.below = below
-        self.has_several_stacks = False  # known to have more than one stack under it
 
 
 class Entry(Node):
@@ -39,7 +38,10 @@ class Entry(Node):
         if name != "below":
             raise AttributeError(name)
         _, position, value, rest = self.stack
-        self.below = set() if rest is None else {Entry(rest, self.chart)}
+        if rest is None:
+            self.below = set()
+        else:
+            self.below = {rest[3].node if type(rest[3]) is Floor else Entry(rest, self.chart)}
         if rest is not None and self.chart is not None and rest[1] < position:
             self.chart.add_value(self.state.symbol, rest[1], position, value)
         return self.below

@@ -51,6 +51,12 @@ class Scanner:
         kept = text.rstrip()
         return kept if kept and self.lexicon.skip(self.text, start + len(kept)) == end else text
 
+    def is_in_step(self, start: int, end: int) -> bool:
+        """Whether taking one character at a time, and skipping after each, leads to `end`."""
+        while start < end:
+            start = self.lexicon.skip(self.text, start + 1)
+        return start == end
+
     def token(self, terminal: int, position: int, end: int) -> Token:
         """The token of a terminal whose text ends at the offset `end`."""
         return (Token if position < end else GapToken)(self.source, position, end)
