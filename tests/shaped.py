@@ -122,3 +122,31 @@ def long_inputs(chance, parser, wanted):
         cut = chance.randrange(len(text))
         yield text
         yield text[:cut] + chance.choice(LETTERS) + text[cut + 1 :]
+
+
+_ANY = "  C -> /[ -~]/"
+_DATA = 'E -> "<" T (E T)* ">"  T -> /[a-z]/* & ~ /[a-z]/* "zz" /[a-z]/*'
+_COMMENT = 'S -> (K | /[a-z]/)*  K -> "/*" (/./s* & ~ /./s* "*/" /./s*) "*/"\n%ignore / +/'
+
+# Grammars, with a table and a maker of inputs, on which work must grow linearly.
+LINEAR = [
+    (str(Grammar.bundled("anbncn")), "lalr", lambda n: "a" * n + "b" * n + "c" * n),
+    (str(Grammar.bundled("calculator")), "lr0", lambda n: "2^-" * n + "1"),
+    ('L -> "x" L | "x"', "lr0", lambda n: "x" * n),
+    ('S -> L " "* "]"  L -> " "* "x" "," L | " "* "x" ","?', "lalr", lambda n: " x," * n + "]"),
+    ('L -> (E ";")*  E -> E "+" E | "1"', "lalr", lambda n: "1+1+1;1;" * n),
+    ('D -> ("<" B "?>")*  B -> C* & ~ C* "?>" C*' + _ANY, "lalr", lambda n: "<ab?>" * n),
+    ('D -> ("<" B "?>")*  B -> C* & ~ E  E -> C* "?>" C*' + _ANY, "lalr", lambda n: "<ab?>" * n),
+    ('D -> ("<" B "?>")*  B -> /[a-z]/* & ~ C* "!"' + _ANY, "lalr", lambda n: "<ab?>" * n),
+    ('L -> "x"*', "lalr", lambda n: "x" * n),
+    ('L -> _r  _r -> "x" _r | ""', "lalr", lambda n: "x" * n),
+    ('L -> (E "x")*  E -> ""\n%ignore / /', "lalr", lambda n: "x " * n),
+    ('L -> (W " "?)*  W -> /[a-z]/+', "lalr", lambda n: "abc " * n + "a"),
+    ('L -> ("x" | "x" "x")*', "lalr", lambda n: "x" * n),
+    ('B -> "[" B "]" | "x" | /x/', "lalr", lambda n: "[" * n + "x" + "]" * n),
+    (_DATA, "lalr", lambda n: "<ab" * n + ">" * n),
+    (_COMMENT, "lalr", lambda n: "/* a b */ x " * n),
+    (_COMMENT + r" /\/\/.*\n/", "lalr", lambda n: "/* a */ // b\n" * n + "x"),
+    (_COMMENT + "\n%lexical K", "lalr", lambda n: "/* a b */ x " * n),
+    ('F -> H? R*  H -> "a" ";"  R -> /[ab]/+ ";"', "lalr", lambda n: "a;" + "abb;" * n),
+]

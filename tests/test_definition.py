@@ -7,9 +7,10 @@ import pytest
 from helpers import count, parser_for, sound_grammar, true_count
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from twins import python_twin
 
 from glrbool import Grammar, Parser
-from glrbool.runtime.glr import driver
+from glrbool.runtime.glr import sweeps
 from glrbool.testing.samples import strings
 
 seeds = st.integers(0, 10**6)
@@ -43,8 +44,8 @@ def test_answers_counts_and_trees(family, seed, table, extra):
 @given(seeds, longer)
 def test_sweeping_after_every_phase_changes_no_answer(seed, extra):
     grammar = Grammar.from_text(sound_grammar(seed))
-    parser = Parser(grammar)
-    with patch.multiple(driver, _FIRST_SWEEP=0, _PATIENCE=0):
+    parser = python_twin(Parser(grammar))
+    with patch.multiple(sweeps, _FIRST_SWEEP=0, _PATIENCE=0, _NEAREST=1):
         for text in strings("ab", 3) + [each.replace(" ", "a") for each in extra]:
             assert count(parser, text) == true_count(grammar, text), (str(grammar), text)
 

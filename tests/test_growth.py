@@ -3,14 +3,13 @@
 import sys
 
 import pytest
-from helpers import count, parser_for, shape
+from helpers import count, parser_for, rejection, shape
+from shaped import LINEAR
 
 from glrbool import Grammar, Limits
 from glrbool.runtime import limits
 
 pytestmark = pytest.mark.usefixtures("in_python")
-
-ANY = "  C -> /[ -~]/"
 
 
 def lines_run(call):
@@ -50,23 +49,8 @@ def steps(monkeypatch):
 
 @pytest.mark.parametrize(
     ("grammar", "table", "make"),
-    [
-        (str(Grammar.bundled("anbncn")), "lalr", lambda n: "a" * n + "b" * n + "c" * n),
-        (str(Grammar.bundled("calculator")), "lr0", lambda n: "2^-" * n + "1"),
-        ('L -> "x" L | "x"', "lr0", lambda n: "x" * n),
-        ('S -> L " "* "]"  L -> " "* "x" "," L | " "* "x" ","?', "lalr", lambda n: " x," * n + "]"),
-        ('L -> (E ";")*  E -> E "+" E | "1"', "lalr", lambda n: "1+1+1;1;" * n),
-        ('D -> ("<" B "?>")*  B -> C* & ~ C* "?>" C*' + ANY, "lalr", lambda n: "<ab?>" * n),
-        ('D -> ("<" B "?>")*  B -> C* & ~ E  E -> C* "?>" C*' + ANY, "lalr", lambda n: "<ab?>" * n),
-        ('D -> ("<" B "?>")*  B -> /[a-z]/* & ~ C* "!"' + ANY, "lalr", lambda n: "<ab?>" * n),
-        ('L -> "x"*', "lalr", lambda n: "x" * n),
-        ('L -> _r  _r -> "x" _r | ""', "lalr", lambda n: "x" * n),
-        ('L -> (E "x")*  E -> ""\n%ignore / /', "lalr", lambda n: "x " * n),
-        ('L -> (W " "?)*  W -> /[a-z]/+', "lalr", lambda n: "abc " * n + "a"),
-        ('L -> ("x" | "x" "x")*', "lalr", lambda n: "x" * n),
-        ('B -> "[" B "]" | "x" | /x/', "lalr", lambda n: "[" * n + "x" + "]" * n),
-    ],
-    ids=range(14),
+    LINEAR,
+    ids=range(len(LINEAR)),
 )
 def test_ten_times_the_input_is_about_ten_times_the_work(grammar, table, make):
     parser = parser_for(grammar, table=table)
@@ -87,6 +71,27 @@ def test_ten_times_the_input_is_about_ten_times_the_work(grammar, table, make):
 )
 def test_deterministic_input_stays_in_the_plain_loop(steps, grammar, text):
     assert steps(parser_for(grammar, limits=Limits(timeout=1)), text) < 60
+
+
+def test_one_place_with_two_readings_costs_the_rest_little():
+    parser = parser_for('L -> (E ";")*  E -> E "+" E | "1"')
+    text = "1+1+1;" + "1+1;" * 500
+    assert parser.forest(text).count() == 2
+    assert lines_run(parser.forest(text).count) < 2 * lines_run(lambda: parser.parse(text))
+    parser = parser_for('F -> H? R*  H -> "a" ";"  R -> /[ab]/+ ";"')
+    plain, forked = (start + ("ab" * 6 + ";") * 100 for start in ("b;", "a;"))
+    assert (parser.forest(plain).count(), parser.forest(forked).count()) == (1, 2)
+    assert lines_run(lambda: parser.parse(forked)) < 4 * lines_run(lambda: parser.parse(plain))
+
+
+def test_an_early_fault_is_explained_in_linear_work():
+    parser = parser_for(
+        'S -> "(" (T ";")* ")" & "(" "a" /./*  T -> /[a-z]/* & ~ /[a-z]/* "zz" /[a-z]/*'
+    )
+    small, large = (
+        lines_run(lambda n=n: rejection(parser, "(" + "bc;" * n + ")")) for n in (60, 600)
+    )
+    assert large < 13 * small
 
 
 def test_a_leap_up_a_right_recursion_loses_no_tree(engine):

@@ -48,13 +48,12 @@ def test_help_does_not_load_networkx():
     assert b"new-plugin" in done.stdout and b" networkx" not in done.stderr
 
 
-def test_the_wheel_holds_every_file_and_runs_elsewhere(tmp_path):
+def test_the_wheel_holds_every_file_and_runs_elsewhere_with_no_compiler(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     expected = set()
     for folder, target in ("glrbool", "glrbool"), ("grammars", "glrbool/grammars"), ("plugins", ""):
-        shutil.copytree(
-            ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
-        )
+        built = shutil.ignore_patterns("__pycache__", "*.so", "*.pyd")
+        shutil.copytree(ROOT / folder, source / folder, ignore=built)
         files = (path for path in (source / folder).rglob("*") if path.is_file())
         expected |= {Path(target, path.relative_to(source / folder)).as_posix() for path in files}
     for name in "pyproject.toml", "README.md":
@@ -69,13 +68,14 @@ def test_the_wheel_holds_every_file_and_runs_elsewhere(tmp_path):
         "--no-build-isolation",
         "--no-index",
     ]
-    subprocess.run([*pip, "-w", tmp_path, source], check=True)
+    subprocess.run([*pip, "-w", tmp_path, source], check=True, env=os.environ | {"CC": "false"})
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name for name in wheel.namelist() if ".dist-info" not in name} == expected
         wheel.extractall(site)
     code = (
         "import glrbool, glrbool_lalr; print(glrbool_lalr.__file__, glrbool.__file__);"
-        "assert glrbool.Parser(glrbool.Grammar.bundled('anbncn')).accepts('abc')"
+        "assert glrbool.Parser(glrbool.Grammar.bundled('anbncn')).accepts('abc');"
+        "assert not glrbool.NATIVE"
     )
     environment = os.environ | {"PYTHONPATH": str(site)}
     out = subprocess.check_output(
@@ -106,13 +106,16 @@ def test_every_public_name_has_a_docstring():
 def test_a_frozen_app_runs_with_no_extra_flags(tmp_path):
     pytest.importorskip("PyInstaller", reason="PyInstaller is not installed")
     (tmp_path / "app.py").write_text(
-        "from glrbool import Grammar, Parser, render\n"
+        "from glrbool import NATIVE, Grammar, Parser, render\n"
         "from glrbool.cli import glrbool\n"
         "assert '<style>' in render(Parser(Grammar.bundled('anbncn')).parse('abc'), 'html')\n"
         "assert Parser(Grammar.from_text('a = %x78', syntax='abnf')).accepts('x')\n"
-        "glrbool(['generate', 'json', '-o', 'made.py'])\n"
+        "glrbool(['generate', 'json', '-o', 'made.py'], standalone_mode=False)\n"
+        f"assert NATIVE is {glrbool.NATIVE}\n"
+        "glrbool(['generate', 'json', '-o', 'made.c'])\n"
     )
     freeze = [sys.executable, "-m", "PyInstaller", "--log-level", "ERROR", "app.py"]
     subprocess.run(freeze, cwd=tmp_path, check=True)
     subprocess.run([tmp_path / "dist" / "app" / "app"], cwd=tmp_path, check=True)
     assert "def parse" in (tmp_path / "made.py").read_text("utf-8")
+    assert "int made_accepts(" in (tmp_path / "made.c").read_text("utf-8")

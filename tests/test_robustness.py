@@ -141,7 +141,7 @@ def test_a_raised_nesting_limit_needs_no_recursion():
     assert Parser(pickle.loads(pickle.dumps(grammar))).parse("a").text == "a"
 
 
-def test_the_timeout_is_looked_at_inside_every_long_stage(monkeypatch, engine):
+def test_the_timeout_is_looked_at_inside_every_long_stage(monkeypatch, engine, in_python):
     """The clock here ticks once each time it is read, so no real time is involved."""
     ticks = iter(range(10**9))
     monkeypatch.setattr(limits, "monotonic", lambda: next(ticks))

@@ -7,8 +7,10 @@ from importlib import import_module
 import click
 
 from glrbool.cli.terminal import complain, prepare_streams, status_of
+from glrbool.native.engine import NATIVE
 from glrbool.runtime.errors import GlrboolError
 
+_ENGINE = "with its C core" if NATIVE else "in pure Python"
 _COMMANDS = [
     "parse",
     "trace",
@@ -66,7 +68,7 @@ def _abandon_output(status: int) -> int:
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="glrbool")
+@click.version_option(package_name="glrbool", message=f"%(prog)s, version %(version)s, {_ENGINE}")
 def glrbool() -> None:
     """Parse with Boolean grammars: context-free rules with `&` and `~`.
 

@@ -8,6 +8,7 @@ import click
 
 from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import tell
+from glrbool.emit.c import MARK, generate_c, name_fault
 from glrbool.emit.python import generate
 from glrbool.host.conditions import named_conditions
 from glrbool.host.files import write_whole
@@ -16,17 +17,34 @@ from glrbool.runtime.limits import deadline
 
 @click.command("generate", short_help="Write a parser that needs only the standard library.")
 @click.argument("grammar")
-@click.option("-o", "--output", required=True, metavar="FILE.py", help="The module to write.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE", help="NAME.py, or NAME.c for C with NAME.h."
+)
 @flags(*TABLE, *GRAMMAR)
 def command(grammar: str, output: str, **given: Any) -> None:
-    """Write a module with parse, accepts and forest that needs only the standard library."""
+    """Write a parser in Python or in C, which needs only its language's standard library."""
     settings = Settings.of(given)
-    if os.path.exists(output) and os.path.exists(grammar) and os.path.samefile(output, grammar):
-        raise click.BadParameter("that would overwrite the grammar", param_hint="--output")
+    path = Path(output)
+    is_c = path.suffix == ".c"
+    paths = [path, path.with_suffix(".h")] if is_c else [path]
+    name = path.stem.replace("-", "_")
+    if fault := _overwriting(grammar, paths) or (is_c and name_fault(name)):
+        raise click.BadParameter(fault, param_hint="--output")
     loaded = settings.grammar(grammar)
     unknown = dict.fromkeys(named_conditions(loaded), bool)  # the module's user will give them
     program = settings.pipeline(loaded, conditions=unknown).fast.program
     with deadline(settings.limits):
-        module = generate(program)
-    write_whole(Path(output), module)
-    tell(f"wrote {output}")
+        texts = generate_c(loaded, program, name) if is_c else [generate(program)]
+    for each, text in zip(paths, texts, strict=True):
+        write_whole(each, text)
+    tell(f"wrote {' and '.join([output, *map(str, paths[1:])])}")
+
+
+def _overwriting(grammar: str, paths: list[Path]) -> str | None:
+    """The header is a file that the user did not name, so it must be one of ours."""
+    if os.path.exists(grammar) and any(p.exists() and p.samefile(grammar) for p in paths):
+        return "that would overwrite the grammar"
+    for header in filter(Path.is_file, paths[1:]):
+        if not header.read_bytes().startswith(MARK.encode()):
+            return f"that would overwrite {header}, which glrbool did not write"
+    return None

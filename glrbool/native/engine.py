@@ -113,8 +113,12 @@ class NativeEngine(FastEngine):
             Ambiguity(ambiguity[0], ambiguity[1], ambiguity[2], choices),
             scanner,
             lambda: self._chart(scanner()),
-            lambda: self._run(source, Want.COUNT)[1],
+            lambda: self._count_natively(source),
         )
+
+    def _count_natively(self, source: Source) -> int | float:
+        count: int | float = self._run(source, Want.COUNT)[1]
+        return check_digits(count, self.limits) if isinstance(count, int) else count
 
     def _error(self, source: Source, rejection: Rejection) -> ParseError:
         syntax, lexicon = self.program.syntax, self.program.lexicon

@@ -4,7 +4,7 @@ import threading
 from enum import IntEnum
 from functools import cache
 
-from glrbool.native.packing import Packer, packed_lists
+from glrbool.native.packing import Packer, packed_lists, unpacked
 from glrbool.native.syntax_table import SyntaxTable
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.deterministic import determinised
@@ -51,6 +51,23 @@ class Tables:
                 inner = load_program(each.token, program.lexicon.functions)
                 self._tokens[each.spelling] = Tables(inner, self.family).number
         self.get = cache(self._make)
+
+    def tried_matchers(self) -> set[int]:
+        """Those that the core may ask for."""
+        lexicon = self.program.lexicon
+        return {
+            number
+            for number, each in enumerate(self.matchers)
+            if (
+                each.test in ("regex", "named")
+                if isinstance(each, ConditionSpec)
+                else number >= len(lexicon.terminals)
+                or (number and not each.single and each.role in ("pattern", "token"))
+            )
+        }
+
+    def needs_host(self, matcher: int) -> bool:
+        return unpacked(self.get(TableKind.MATCHER, matcher, False))[0] == Method.BY_HOST
 
     def _make(self, kind: int, index: int, only_ascii: bool) -> bytes:
         """With `only_ascii`, an automaton may be wrong about other characters."""

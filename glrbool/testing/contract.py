@@ -1,15 +1,19 @@
 """The tests that any table strategy must pass."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from glrbool.diagnostics import GrammarError
 from glrbool.grammar.model import Grammar
 from glrbool.host.registry import registry
 from glrbool.host.services import run_checks
-from glrbool.parser import Parser
+from glrbool.native.engine import NATIVE
+from glrbool.pipeline import Choices, Pipeline
 from glrbool.runtime.excerpts import quote
+from glrbool.runtime.fast import FastEngine
+from glrbool.runtime.front import Front
+from glrbool.runtime.limits import Limits
 from glrbool.testing.definition import Definition
 from glrbool.testing.samples import Family, Sketch, sketch, smaller, strings, written
 
@@ -62,13 +66,18 @@ class TableContract:
                     f"{written(rules)}\n{self._fault(rules)}"
                 )
 
+    def _parsers(self, text: str) -> Iterator[tuple[str, Front]]:
+        """The C core forgives some faults that Python, which some users have, does not."""
+        choices = Choices(self.table, self.k, "fast", limits := Limits(), {}, {})
+        pipeline = Pipeline(Grammar.from_text(text), choices, registry(self.plugins))
+        yield "fast", Front(FastEngine(pipeline.fast.program, limits), limits)
+        if NATIVE:
+            yield "fast", Front(pipeline.fast, limits)
+        yield "networkx", Front(pipeline.networkx, limits)
+
     def _fault(self, rules: Sketch) -> str:
         answers = _answers(written(rules))
-        for engine in ("fast", "networkx") if answers else ():
-            grammar = Grammar.from_text(written(rules))
-            parser = Parser(
-                grammar, table=self.table, k=self.k, engine=engine, plugins=self.plugins
-            )
+        for engine, parser in self._parsers(written(rules)) if answers else ():
             for text, trees in zip(_INPUTS, answers, strict=True):
                 accepted = parser.accepts(text)
                 if accepted != bool(trees):

@@ -8,6 +8,7 @@ from typing import Any
 from PyInstaller.utils.hooks import collect_submodules, copy_metadata
 
 _PLUGINS = entry_points(group="glrbool")
+_BUILT = (".pyc", ".pyd", ".so")
 
 
 def hook(api: Any) -> None:
@@ -16,11 +17,11 @@ def hook(api: Any) -> None:
     api.add_imports(*collect_submodules("glrbool.cli"), *(entry.module for entry in _PLUGINS))
     # A compiled tomli loads a library from beside its package, under a name that varies.
     api.add_imports(*(f.name.partition(".")[0] for f in files("tomli") or () if "mypyc" in f.name))
-    # `glrbool generate` reads the source of the runtime, so there code is data too.
+    # `glrbool generate` reads the source of the runtime and the core, so there code is data too.
     packages = {entry.module.partition(".")[0] for entry in _PLUGINS}
-    for package in "glrbool.grammars", "glrbool.runtime", *sorted(packages):
+    for package in "glrbool.grammars", "glrbool.native", "glrbool.runtime", *sorted(packages):
         spec = find_spec(package)
         for folder in map(Path, (spec and spec.submodule_search_locations) or ()):
-            paths = (p for p in folder.rglob("*") if p.is_file() and p.suffix != ".pyc")
+            paths = (p for p in folder.rglob("*") if p.is_file() and p.suffix not in _BUILT)
             target = Path(*package.split("."))
             api.add_datas([(str(p), str(target / p.parent.relative_to(folder))) for p in paths])

@@ -89,8 +89,8 @@ static bool test_rule(Parse *parse, int32_t number, int32_t start) {
     }
     if (parse->notes_failures)
         note_failure(parse, number, start, failed);
-    return parse->assumed.rule == number && parse->assumed.start == start &&
-           parse->assumed.end == end;
+    return parse->assumed_rule == EVERY_RULE ||
+           (parse->assumed_rule == number && parse->assumed_start == start);
 }
 
 /* Whether a Boolean rule for `head` holds from `start` to here. */

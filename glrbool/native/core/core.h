@@ -68,7 +68,7 @@ typedef struct {
     int32_t is_written; /* by the user, so that it can explain a rejection */
     int32_t makes_node, is_blank, collapses, has_shape;
     int32_t only_wraps; /* it makes a node of one conjunct, and does no more */
-    int32_t names; /* a list with a list of field names for each positive symbol; or 0 */
+    int32_t names;      /* a list with a list of field names for each positive symbol; or 0 */
 } Rule;
 
 typedef enum { TEST_TEXT, TEST_NEXT, TEST_SAME, TEST_START, TEST_END } Test;

@@ -12,6 +12,7 @@ enum {
 
 typedef struct {
     Graph graph;
+    int64_t work;
     int32_t position, limit; /* of its last phase, and up to which it was advanced */
 } Snapshot;
 
@@ -27,11 +28,13 @@ static void save(Parse *parse, Snapshot *snapshot, int32_t limit) {
     copy_graph(parse->pool, &snapshot->graph, &parse->graph);
     snapshot->position = parse->phase.position;
     snapshot->limit = limit;
+    snapshot->work = parse->work;
 }
 
 static void restore(Parse *parse, const Snapshot *snapshot) {
     copy_graph(parse->pool, &parse->graph, &snapshot->graph);
     parse->phase.position = snapshot->position;
+    parse->work = snapshot->work;
 }
 
 /* Leaves the graph as it is just before the phase in which it dies. It is found by bisection, but
@@ -80,9 +83,9 @@ static bool all_may_take(Inquiry *inquiry, int32_t terminal) {
         if (may_overlap(parse->machine, terminal, *other))
             look = look_with(parse->machine, look, *other);
     step_supposing(parse, look);
-    bool goes_on = is_alive(parse);
+    bool is_taken = is_alive(parse);
     roll_back(parse, &inquiry->rollback);
-    return goes_on;
+    return is_taken;
 }
 
 /* Finds the terminals that positive conjuncts want at the next layer, and if the input may end. */
@@ -133,35 +136,41 @@ static void blame(Inquiry *inquiry, Failure failure) {
                        LIST(machine, rule->conditions).count);
 }
 
-/* Whether the parse would go on from the rollback's graph, had a rule held. */
-static bool is_decisive(Inquiry *inquiry, Failure failure) {
+/* Whether the parse would survive the step that was just made, had a rule held; or EVERY_RULE. */
+static bool goes_on(Inquiry *inquiry, int32_t rule, int32_t start) {
     Parse *parse = inquiry->parse;
+    int32_t position = parse->phase.position;
     roll_back(parse, &inquiry->rollback);
-    parse->assumed = failure;
-    step(parse, failure.end, scan_layer(parse, failure.end));
-    parse->assumed.rule = NONE;
+    parse->assumed_rule = rule;
+    parse->assumed_start = start;
+    step(parse, position, scan_layer(parse, position));
+    parse->assumed_rule = NONE;
     return is_accepted(parse) || is_alive(parse);
 }
 
-/* The stacks from before the stall are dead, but are kept so that their rules are seen to fail. */
+/* The stacks from before the stall are dead, but are kept to see their rules fail. */
 static void blame_decisive_failure(Inquiry *inquiry) {
     Parse *parse = inquiry->parse;
     int32_t stalled = next_position(parse), trials = 0;
     parse->least_horizon = stalled + 1;
     start_sweeps(parse);
     for (int32_t position; trials < MOST_TRIALS && (position = next_position(parse)) != NONE;) {
-        int32_t trials_before = trials;
         prepare_rollback(parse, &inquiry->rollback);
         step_noting(parse, scan_layer(parse, position));
-        for (int32_t index = 0; index < parse->failures.count; index++) {
-            Failure failure = parse->failures.at[index];
-            trials += failure.start <= stalled;
-            if (failure.start <= stalled && is_decisive(inquiry, failure)) {
-                blame(inquiry, failure);
+        Failure *failures = parse->failures.at;
+        int32_t suspects = 0;
+        for (int32_t index = 0; index < parse->failures.count; index++)
+            if (failures[index].start <= stalled)
+                failures[suspects++] = failures[index];
+        trials += suspects;
+        bool is_hopeful = suspects == 1 || (suspects && goes_on(inquiry, EVERY_RULE, NONE));
+        for (int32_t index = 0; is_hopeful && index < suspects; index++) {
+            if (goes_on(inquiry, failures[index].rule, failures[index].start)) {
+                blame(inquiry, failures[index]);
                 return;
             }
         }
-        if (trials > trials_before) {
+        if (suspects) {
             roll_back(parse, &inquiry->rollback);
             step(parse, position, scan_layer(parse, position));
         }

@@ -60,7 +60,7 @@ HOT void end_walk(Parse *parse, const Walk *walk, int32_t origin) {
         mark(parse, &machine->found[walk->conjunct], start);
     if (walk->purpose & TESTED)
         enqueue(parse, walk->head, origin);
-    if (walk->purpose == ABSORB && !parse->is_cut)
+    if (walk->purpose == ABSORB && !parse->is_cut && parse->assumed_rule == NONE)
         absorb(parse, walk->conjunct, start);
 }
 
@@ -85,8 +85,9 @@ static void fan_out(Parse *parse, int32_t item, int32_t node) {
         if (!(row[index] & ~known[index]))
             continue;
         int32_t word = fan->first_word + index;
-        for (uint64_t new = mark_word(parse, set, word, row[index]); new; new &= new - 1)
-            PUSH(parse->pool, phase->visits, (Visit){item, 64 * word + lowest_bit(new)});
+        for (uint64_t unseen = mark_word(parse, set, word, row[index]); unseen;
+             unseen &= unseen - 1)
+            PUSH(parse->pool, phase->visits, (Visit){item, 64 * word + lowest_bit(unseen)});
     }
 }
 

@@ -223,8 +223,8 @@ static void forget_liveness(Parse *parse) {
     Liveness *live = parse->liveness;
     if (!live)
         return;
-    void *parts[] = {live->instances.at, live->carriers.at, live->callees.at, live->by_node.at,
-                     live->by_position.at, live->roots.at, live->work.at, live};
+    void *parts[] = {live->instances.at,   live->carriers.at, live->callees.at, live->by_node.at,
+                     live->by_position.at, live->roots.at,    live->work.at,    live};
     for (size_t index = 0; index < sizeof parts / sizeof *parts; index++)
         discard(parse->pool, parts[index]);
     parse->liveness = NULL;

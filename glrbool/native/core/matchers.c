@@ -18,8 +18,8 @@ static int32_t class_of(const Matcher *matcher, uint32_t character) {
     return matcher->classes.at[last_at_most(matcher->edges, (int32_t)character)];
 }
 
-static int32_t move_by_class(const Matcher *matcher, int32_t row, int32_t class) {
-    int32_t move = matcher->moves.at[(row / ROW - 1) * (matcher->class_count + 1) + class];
+static int32_t move_by_class(const Matcher *matcher, int32_t row, int32_t kind) {
+    int32_t move = matcher->moves.at[(row / ROW - 1) * (matcher->class_count + 1) + kind];
     return move / 2 * ROW * 2 + move % 2;
 }
 

@@ -130,6 +130,7 @@ static void start_graph(Parse *parse, bool lacks_foresight) {
     State *initial = state_numbered(parse->machine, 0, END, lacks_foresight);
     begin_segment(parse, add_node(parse, initial, parse->first, NONE));
     PUSH(pool, graph->pending, 0);
+    parse->work = 0;
     parse->phase.position = NONE;
     parse->phase.can_end = false;
 }

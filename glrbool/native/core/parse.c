@@ -138,7 +138,7 @@ typedef struct {
     int32_t index;
 } Undo;
 
-enum { SWEEP_LEVELS = 7 };
+enum { SWEEP_LEVELS = 7, EVERY_RULE = -2 };
 
 /* When the next sweep of one reach is due, by `work`. */
 typedef struct {
@@ -197,7 +197,7 @@ struct Parse {
     bool notes_failures;
     VECTOR(Failure) failures;
     Numbers verdicts;
-    Failure assumed; /* to hold, if its rule is not NONE */
+    int32_t assumed_rule, assumed_start; /* a rule that is taken to hold, EVERY_RULE, or NONE */
 };
 
 #define NODE(parse, index) ((parse)->graph.nodes.at[index])
@@ -210,7 +210,7 @@ static Parse *new_parse(Machine *machine, Pool *pool, Input input) {
     parse->input = input;
     parse->stop = input.length;
     parse->reaches = resize(pool, NULL, (size_t)machine->terminal_count, sizeof(Reach));
-    parse->assumed.rule = NONE;
+    parse->assumed_rule = NONE;
     return parse;
 }
 

@@ -153,7 +153,8 @@ HOT bool find_only_split(const Parse *parse, List body, Goal span, int32_t *cuts
         if (start < end)
             cut = side == FROM ? only_hop(parse, body.at[low], FROM, start, end)
                                : only_hop(parse, body.at[high - 1], TO, start, end);
-        if (cut == NONE && parse->chart.places.at[side == FROM ? end : start].count[!side] < FEW_FACTS) {
+        if (cut == NONE &&
+            parse->chart.places.at[side == FROM ? end : start].count[!side] < FEW_FACTS) {
             side = !side;
             cut = only_hop(parse, body.at[side == FROM ? low : high - 1], side, start, end);
         }

@@ -58,8 +58,8 @@ static bool sweep(Parse *parse, int32_t horizon) {
 static void start_sweeps(Parse *parse) {
     bool can_help = parse->machine->syntax->has_parallel_conjuncts;
     for (int32_t level = 0; level < SWEEP_LEVELS; level++)
-        parse->sweeps[level] = (Schedule){parse->work + FIRST_SWEEP, 0, PATIENCE};
-    parse->next_sweep = can_help ? parse->work + FIRST_SWEEP : INT64_MAX;
+        parse->sweeps[level] = (Schedule){2 * parse->work + FIRST_SWEEP, 0, PATIENCE};
+    parse->next_sweep = can_help ? parse->sweeps[0].due : INT64_MAX;
 }
 
 static int64_t horizon_of(const Parse *parse, int32_t level) {

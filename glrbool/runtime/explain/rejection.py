@@ -116,16 +116,22 @@ def _decisive_failure(graph: Graph) -> Failure | None:
         before.failures = None
         failures = graph.failures = []
         graph.step()
-        for failure in _in_order(graph, failures):
-            if failure.start <= stalled:
-                trials += 1
-                trial = before.branch()
-                trial.assumed_to_hold = failure
-                trial.step()
-                if trial.accepted or is_alive(trial):
+        suspects = [each for each in _in_order(graph, failures) if each.start <= stalled]
+        trials += len(suspects)
+        if len(suspects) == 1 or (suspects and _goes_on(before, None)):
+            for failure in suspects:
+                if _goes_on(before, failure):
                     return failure
         sweeper.sweep_if_due()
     return None
+
+
+def _goes_on(graph: Graph, assumed: Failure | None) -> bool:
+    """Whether the parse would survive its next step had a rule held, or had every rule."""
+    trial = graph.branch()
+    trial.assumption = lambda rule, start: assumed is None or assumed[:2] == (rule, start)
+    trial.step()
+    return trial.accepted or is_alive(trial)
 
 
 def _any_failure(graph: Graph) -> Failure | None:

@@ -4,6 +4,7 @@ No arc is ever taken back. What cannot be undone by more arcs is done at once, a
 waits until all its conjuncts are final. docs/architecture.md has the argument and the bound.
 """
 
+from collections.abc import Callable
 from copy import copy
 from functools import partial
 from heapq import heappop, heappush
@@ -56,7 +57,7 @@ class Graph:
         # (absorbing conjunct, start): the position from which it matches every span.
         self.absorbed: dict[tuple[int, int], int] = {}
         self.failures: list[Failure] | None = None
-        self.assumed_to_hold: Failure | None = None
+        self.assumption: Callable[[int, int], bool] | None = None  # that a rule holds from a start
         self._leaps = Leaps()
         self.restart((program.initial.view, scanner.first, None, None), None)
 
@@ -193,7 +194,7 @@ class Graph:
                             else:
                                 waiting[key] = [node]
                                 heappush(queue, key)
-                elif purpose == ABSORB and not self.scanner.starts:
+                elif purpose == ABSORB and not (self.scanner.starts or self.assumption):
                     for node in nodes:
                         if (conjunct, node.position) not in self.absorbed:
                             self._absorb(conjunct, node.position)
@@ -255,12 +256,7 @@ class Graph:
             if self.failures is not None and any(matched):
                 objections += [index == failed for index in range(len(rule.conditions))]
                 self.failures.append(Failure(number, start, end, (*matched, *objections)))
-            if self.assumed_to_hold is not None and self.assumed_to_hold[:3] == (
-                number,
-                start,
-                end,
-            ):
-                holds = True
+            holds |= self.assumption is not None and self.assumption(number, start)
         return holds
 
     def _text_end(self, conjunct: int, start: int, held: Found, shifted: list[Node]) -> int:

@@ -28,7 +28,7 @@ class Sweeper:
         self._graph = graph
         self._horizon = horizon
         self._absorbed = len(graph.absorbed)
-        self._levels = [_Schedule(graph.arcs + _FIRST_SWEEP, 0, _PATIENCE)]
+        self._levels = [_Schedule(2 * graph.arcs + _FIRST_SWEEP, 0, _PATIENCE)]
         self._due = self._levels[0].due if graph.syntax.has_parallel_conjuncts else math.inf
 
     def sweep_if_due(self) -> None:
@@ -45,7 +45,7 @@ class Sweeper:
         graph, levels = self._graph, self._levels
         while graph.position - _NEAREST * 16 ** (len(levels) - 1) > self._horizon:
             levels.append(levels[-1])
-        level = max(index for index, each in enumerate(levels) if each.due < graph.arcs)
+        level = max((n for n, each in enumerate(levels) if each.due < graph.arcs), default=0)
         liveness = Liveness(graph, max(self._horizon, graph.position - _NEAREST * 16**level))
         patience = _PATIENCE if liveness.sweep() else levels[level].patience * 4
         paid = graph.arcs + liveness.cost

@@ -1,0 +1,97 @@
+/* Static tables and the C library as the core's host. */
+
+/* `stored_tables` starts with one of these for each grammar. All but `syntax` are lists, of the
+ * offsets of tables. The characters from an edge up to the next have the same starters. */
+typedef struct {
+    int32_t syntax, rows, lookaheads, starters, matchers, edges;
+} Directory;
+
+static void *library_resize(void *block, size_t size) {
+    if (size)
+        return realloc(block, size);
+    free(block);
+    return NULL;
+}
+
+static const int32_t *stored_table(Host *host, int32_t grammar, TableKind kind, int32_t index) {
+    const Directory *directory = (const Directory *)stored_tables + grammar;
+    const int32_t lists[] = {0, directory->rows, directory->lookaheads, directory->starters,
+                             directory->matchers};
+    (void)host;
+    if (kind == TABLE_SYNTAX)
+        return stored_tables + directory->syntax;
+    if (kind == TABLE_STARTERS)
+        index = last_at_most(list_at(stored_tables, directory->edges), index);
+    return stored_tables + list_at(stored_tables, lists[kind]).at[index];
+}
+
+/* A text as the core reads it. If it is ASCII, nothing is allocated. */
+typedef struct {
+    Input input;
+    uint32_t *block;
+    size_t valid; /* how many bytes are UTF-8 */
+} Decoded;
+
+/* The size of the character that starts some bytes, or 0 if they are not UTF-8. */
+static size_t decode_character(const uint8_t *bytes, size_t left, uint32_t *character) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    size_t size = bytes[0] < 0x80 ? 1 : bytes[0] < 0xE0 ? 2 : bytes[0] < 0xF0 ? 3 : 4;
+    if (size > left || (bytes[0] & 0xC0) == 0x80 || bytes[0] >= 0xF8)
+        return 0;
+    *character = size == 1 ? bytes[0] : bytes[0] & (0x7Fu >> size);
+    for (size_t index = 1; index < size; index++) {
+        if ((bytes[index] & 0xC0) != 0x80)
+            return 0;
+        *character = *character << 6 | (bytes[index] & 0x3Fu);
+    }
+    bool is_surrogate = *character >= 0xD800 && *character < 0xE000;
+    return *character < least[size] || *character > 0x10FFFF || is_surrogate ? 0 : size;
+}
+
+/* Decodes as much as is UTF-8. False if memory ran out. The caller frees `block`. */
+static bool decode(Decoded *decoded, const char *utf8, size_t length) {
+    const uint8_t *bytes = (const uint8_t *)utf8;
+    uint64_t bits = 0, word;
+    size_t offset = 0, size;
+    *decoded = (Decoded){{bytes, NULL, 0, NULL, 0, NULL}, NULL, length};
+    if (length >= LONGEST_INPUT)
+        return false;
+    for (; offset + sizeof word <= length; offset += sizeof word) {
+        memcpy(&word, bytes + offset, sizeof word);
+        bits |= word;
+    }
+    while (offset < length)
+        bits |= bytes[offset++];
+    if (!(bits & 0x8080808080808080u)) {
+        decoded->input.length = (int32_t)length;
+        return true;
+    }
+    uint32_t *wide = decoded->block = malloc(length * (sizeof *wide + 1));
+    if (!wide)
+        return false;
+    uint8_t *narrow = (uint8_t *)(wide + length);
+    int32_t count = 0;
+    for (offset = 0; offset < length; offset += size, count++) {
+        if (!(size = decode_character(bytes + offset, length - offset, &wide[count])))
+            break;
+        narrow[count] = size == 1 ? bytes[offset] : WIDE;
+    }
+    *decoded = (Decoded){{narrow, wide, count, NULL, 0, NULL}, wide, offset};
+    return true;
+}
+
+/* Turns the characters of a decoded text into their offsets in bytes. The end has none. */
+static void keep_offsets(Decoded *decoded) {
+    uint32_t offset = 0;
+    for (int32_t index = 0; decoded->block && index < decoded->input.length; index++) {
+        uint32_t character = decoded->block[index];
+        decoded->block[index] = offset;
+        offset += 1u + (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
+    }
+}
+
+static size_t byte_offset(const Decoded *decoded, int32_t offset) {
+    if (offset == decoded->input.length)
+        return decoded->valid;
+    return decoded->block ? decoded->block[offset] : (size_t)offset;
+}
