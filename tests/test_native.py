@@ -15,6 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from helpers import parser_for, random_regex
+from shaped import LINEAR
 from twins import FAMILIES, compare, facts, python_twin
 
 import glrbool
@@ -51,6 +52,13 @@ def test_bundled_grammars_with_one_change(name):
 def test_dense_graphs_and_large_counts(grammar):
     parser = parser_for(grammar)
     assert facts(parser, "a" * 64) == facts(python_twin(parser), "a" * 64)
+
+
+@pytest.mark.parametrize(("grammar", "table", "make"), LINEAR[:8])
+def test_inputs_long_enough_for_nodes_to_be_collected(grammar, table, make):
+    parser, text = parser_for(grammar, table=table), make(700)
+    for each in text, text[:-1] + "\0":
+        assert facts(parser, each) == facts(python_twin(parser), each)
 
 
 def ends(pattern, in_full, text, start):

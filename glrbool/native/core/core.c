@@ -20,6 +20,7 @@
 #include "graph.c"
 #include "liveness.c"
 #include "sweeps.c"
+#include "collector.c"
 
 #include "values.c"
 #include "splits.c"

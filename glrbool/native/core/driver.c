@@ -87,12 +87,15 @@ static void widen(Parse *parse) {
     if (top > segment.base)
         graph->nodes.at[segment.base + 1].source = segment.foot;
     graph->pending.at[0] = top > segment.base ? top : segment.foot;
+    age_nodes(parse, top + 1);
 }
 
 HOT void step_and_sweep(Parse *parse, int32_t position, int32_t look) {
     step(parse, position, look);
     if (parse->work > parse->next_sweep)
         sweep_when_due(parse);
+    if (parse->graph.nodes.count > parse->graph.next_collection && parse->graph.pending.count)
+        collect(parse);
 }
 
 /* Finishes the layers before `limit`. Says whether the plain loop accepted the input. */

@@ -109,6 +109,19 @@ HOT int32_t next_position(const Parse *parse) {
     return least == INT32_MAX ? NONE : least;
 }
 
+/* At least so many are made between two collections. A build for tests makes it small. */
+#ifndef YOUNG_NODES
+#define YOUNG_NODES 2048
+#endif
+
+/* Tells collector.c from where on it may move nodes. */
+static void age_nodes(Parse *parse, int32_t first_young) {
+    Graph *graph = &parse->graph;
+    graph->first_young = first_young;
+    graph->next_collection = 2 * (int64_t)graph->nodes.count - first_young + YOUNG_NODES;
+    graph->old_leaps = parse->leaps.count;
+}
+
 static void begin_segment(Parse *parse, int32_t foot) {
     Graph *graph = &parse->graph;
     int32_t base = add_node(parse, NODE(parse, foot).state, NODE(parse, foot).position, NONE);
@@ -130,6 +143,7 @@ static void start_graph(Parse *parse, bool lacks_foresight) {
     State *initial = state_numbered(parse->machine, 0, END, lacks_foresight);
     begin_segment(parse, add_node(parse, initial, parse->first, NONE));
     PUSH(pool, graph->pending, 0);
+    age_nodes(parse, graph->nodes.count);
     parse->work = 0;
     parse->phase.position = NONE;
     parse->phase.can_end = false;

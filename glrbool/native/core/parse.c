@@ -71,7 +71,9 @@ typedef struct {
     VECTOR(Fan) fans;
     Bits rows;
     VECTOR(Segment) segments;
-    Numbers pending; /* the shifted nodes that no phase has met */
+    Numbers pending;                /* the shifted nodes that no phase has met */
+    int32_t first_young, old_leaps; /* see collector.c */
+    int64_t next_collection;
 } Graph;
 
 /* What lasts for one reduction phase. */
@@ -173,7 +175,7 @@ struct Parse {
     VECTOR(Undo) undos;
     VECTOR(Made) moves;
     int32_t stack_room; /* entries below this index have room, for their values too */
-    Numbers path;
+    Numbers path, moves_to;
     Bits wanted;
     int64_t work;
     Schedule sweeps[SWEEP_LEVELS];

@@ -7,6 +7,9 @@ static void copy_graph(Pool *pool, Graph *to, const Graph *from) {
     COPY(pool, to->rows, from->rows);
     COPY(pool, to->segments, from->segments);
     COPY(pool, to->pending, from->pending);
+    to->first_young = from->first_young;
+    to->old_leaps = from->old_leaps;
+    to->next_collection = from->next_collection;
 }
 
 typedef struct {
