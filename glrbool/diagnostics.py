@@ -30,6 +30,11 @@ class Place(NamedTuple):
         """The column of its start, from 1."""
         return self.source.locate(self.start)[1]
 
+    @property
+    def text(self) -> str:
+        """What is written there."""
+        return self.source.text[self.start : self.end]
+
 
 class TemplateUse(Source):
     """A file as it is read for one use of a template in it. Pickles name this class."""

@@ -90,7 +90,7 @@ def test_bison(cli, tmp_path):
         ("abnf", 'a = "x"\nA = "y"', 1, "=/"),
         ("abnf", 'a = "x"\nb = 3*2"y"', 5, "least*most"),
         ("abnf", 'a = "x"\nb = %x5A-41', 5, "not a character"),
-        ("abnf", 'name = "x"\nb = nmae', 5, "did you mean `name`"),
+        ("abnf", 'name = "x" b\nb = nmae', 5, "did you mean `name`"),
         ("w3c", "a ::= 'x'\nb ::= ('y'", 7, "never closed"),
         ("w3c", "a ::= 'x'\nb ::= [z-a]", 7, "low to high"),
         ("w3c", "a ::= 'x'\nb ::= 'y' -", 11, "should come here"),

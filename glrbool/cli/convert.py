@@ -12,7 +12,7 @@ from glrbool.cli.terminal import show, tell
 @click.argument("file")
 @flags(*GRAMMAR)
 def command(file: str, **given: Any) -> None:
-    """Print an ABNF, W3C or yacc grammar as .bg, and say what had to be left out."""
+    """Print an ABNF, W3C, yacc or ANTLR grammar as .bg, and say what had to be left out."""
     grammar = Settings.of(given).grammar(file)
     for note in grammar.notes:
         tell(f"{note}\n")

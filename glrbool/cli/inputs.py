@@ -2,6 +2,7 @@
 
 import re
 import sys
+from ast import literal_eval
 
 import click
 
@@ -13,6 +14,7 @@ from glrbool.host.files import FileError, decode, read_file, read_stream
 from glrbool.runtime.source import Source
 
 STANDARD_INPUT = "-"
+_ESCAPE = re.compile(r"\\(?:[fnrtv]|x[0-9a-fA-F]{2}|[0-3]?[0-7]{1,2})")
 _ADVICE = "name the file's encoding with --encoding, such as --encoding cp1252"
 
 
@@ -30,6 +32,8 @@ class Inputs:
         terminals = [*trimmed(grammar).terminals.values(), *grammar.ignore]
         self._keep_returns = settings.exact or any(t.can_contain("\r") for t in terminals)
         self._keep_ending = settings.exact or any(t.can_contain("\n") for t in terminals)
+        self._terminals = terminals
+        self._blank_literals = {t.literal for t in terminals if re.search(r"\s", t.literal or "")}
 
     def read(self, name: str) -> Source:
         settings = self._settings
@@ -51,5 +55,17 @@ class Inputs:
             while not self._keep_ending and text.endswith("\n", 0, end):
                 end -= 2 if text.endswith("\r\n", 0, end) else 1
             text = text[:end]
-        words = [word.span() for word in re.finditer(r"\S+", text)] if settings.words else None
-        return Source(text, name, words)
+        if not settings.words:
+            return Source(text, name)
+        source = Source(text, name, [word.span() for word in re.finditer(r"\S+", text)])
+        if self._blank_literals and "\\" in text:
+            source.labels = list(map(self._meaning, re.findall(r"\S+", text)))
+        return source
+
+    def _meaning(self, word: str) -> str:
+        """A literal with white space in it is written with escapes, as `\\n` or `'\\n'`."""
+        if "\\" not in word or any(re.fullmatch(t.pattern, word) for t in self._terminals):
+            return word
+        inner = word[1:-1] if word[0] == word[-1] in "'\"" else word
+        meant = _ESCAPE.sub(lambda found: literal_eval(f"'{found[0]}'"), inner)
+        return meant if meant in self._blank_literals else word

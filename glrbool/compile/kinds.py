@@ -12,7 +12,7 @@ def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, Dressing | None]
     if grammar.is_spliced(rule.head):
         return None, Dressing(rule.fields, (), False) if rule.fields else None
     name = grammar.spell(rule.head)
-    kind = (node_name(name), rule.label)
+    kind = (node_name(name), rule.label and node_name(rule.label))
     collapses = grammar.form(name) == "collapsing" and not rule.label
     if not collapses and not rule.shape:
         return kind, None

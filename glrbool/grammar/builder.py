@@ -46,13 +46,19 @@ class Builder:
     """
 
     def __init__(
-        self, source: Source, start: str | None, limits: Limits, faults: Faults | None = None
+        self,
+        source: Source,
+        start: str | None,
+        limits: Limits,
+        faults: Faults | None = None,
+        opener: "Callable[[str, Place], Builder | None] | None" = None,
     ) -> None:
         self.text = source.text
         self.start = start
         self.limits = limits
         self.draft = Draft(source)
         self._faults = faults or Faults(limits)
+        self._opener = opener
         self._depths: dict[str, int] = {}
         self._written = 0
 
@@ -183,6 +189,22 @@ class Builder:
     def include(self, path: str, span: Span) -> None:
         """`%import`: use the rules and directives of another file, or of a bundled grammar."""
         self.draft.imports.append(Import(path, span, len(self.draft.levels)))
+
+    def open(self, path: str, span: Span) -> "Builder | None":
+        """Import a file that this reader will read itself, and give the builder for that.
+
+        It is sought as by `%import`. If it is not found, that is recorded as an error.
+        """
+        other = self._opener(path, self._place(span)) if self._opener else None
+        if other:
+            other.draft.importer = self.draft
+            self.draft.opened.append(other.draft)
+        return other
+
+    def extend(self, head: str, span: Span) -> None:
+        """Before its alternatives, have them added to another file's rule of that name."""
+        self.rule(head, span, [Term([self.reference(head, span)], span)])
+        self.draft.definitions[head].extends = True
 
     def declare_start(self, name: str, span: Span) -> None:
         """Name the start symbol, unless the user has asked for another."""

@@ -57,6 +57,7 @@ def read_lexis(
     return Lexis(
         tokens=tuple(filter(rules.__contains__, symbols("%token"))),
         ignored=tuple(filter(rules.__contains__, symbols("%ignore"))),
+        literals=tuple(terminals[s] for s in symbols("%token") if s in terminals),
         word=word,
         longest=longest,
         layout=layout,

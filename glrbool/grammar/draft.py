@@ -77,6 +77,7 @@ class Definition:
     span: Span
     parameters: tuple[str, ...] = ()
     collapses: bool = False
+    extends: bool = False  # another file's rule, which its first alternative stands for
     alternatives: list[Alternative] = field(default_factory=list)
 
 
@@ -111,6 +112,7 @@ class Draft:
     levels: list[DraftLevel] = field(default_factory=list)
     examples: list[Example] = field(default_factory=list)
     imports: list[Import] = field(default_factory=list)
+    opened: "list[Draft]" = field(default_factory=list)  # other files, read by this one's reader
     ignores_case: bool = False  # in the names of its rules
     # The loader fills these in: the file of each import, and the one that first imported this.
     imported: "list[Draft]" = field(default_factory=list)
@@ -143,5 +145,7 @@ class Draft:
         """This file and all that it leads to, the nearest first."""
         found = [self]
         for draft in found:  # grows
-            found += [each for each in dict.fromkeys(draft.imported) if each not in found]
+            found += [
+                each for each in dict.fromkeys(draft.opened + draft.imported) if each not in found
+            ]
         return found

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from glrbool.diagnostics import Place, TemplateUse, suggest
 from glrbool.grammar.assembly import Assembly, PlacedTerm
 from glrbool.grammar.draft import (
+    Alternative,
     Call,
     Draft,
     Field,
@@ -21,6 +22,7 @@ from glrbool.grammar.draft import (
     Term,
 )
 from glrbool.grammar.faults import Faults
+from glrbool.grammar.missing import Missing
 from glrbool.grammar.model import Form, node_name
 from glrbool.grammar.names import Names, Target, neighbours
 from glrbool.grammar.terminals import regex_terminal
@@ -56,8 +58,9 @@ class Expansion:
         self.names = Names()
         self.scopes = {draft: Scope(draft, draft.source) for draft in root.files()}
         self.made: dict[tuple[Target, tuple[str, ...]], str] = {}
-        self.missing: dict[str, tuple[str, Place, Draft]] = {}  # by the rule that stands in
+        self.missing: dict[str, Missing] = {}  # by the rule that stands in
         self._root = root
+        self._extensions = self.names.extensions(root)
         self._assembly = assembly
         self._faults = faults
         self._queue: deque[tuple[str, Target, Scope]] = deque()
@@ -70,10 +73,15 @@ class Expansion:
         """Make the rules that have been asked for, and those that they use."""
         while self._queue:
             head, target, scope = self._queue.popleft()
-            is_own = scope is self.scopes[self._root]
-            for terms, label, number in target.definition.alternatives:
-                self.translate(scope, [symbol for term in terms for symbol in term.symbols])
-                self._assembly.rule(head, self._terms(scope, terms), label, number * is_own)
+            self._add(head, scope, target.definition.alternatives)
+            for extension in self._extensions.get(target, ()):
+                self._add(head, self.scopes[extension.draft], extension.definition.alternatives[1:])
+
+    def _add(self, head: str, scope: Scope, alternatives: Iterable[Alternative]) -> None:
+        is_own = scope is self.scopes[self._root]
+        for terms, label, number in alternatives:
+            self.translate(scope, [symbol for term in terms for symbol in term.symbols])
+            self._assembly.rule(head, self._terms(scope, terms), label, number * is_own)
 
     def rule(self, target: Target, arguments: tuple[str, ...] = (), at: Place | None = None) -> str:
         """The symbol for a rule, or for a template that is used `at` a place."""
@@ -168,11 +176,13 @@ class Expansion:
 
     def _lack(self, scope: Scope, name: str, place: Place) -> str:
         """A rule that matches nothing. Whether that is an error depends on what reaches it."""
-        head = self._fresh("prose" if name in scope.draft.parts else name)
+        part = scope.draft.parts.get(name)
+        wanted = part.name if isinstance(part, Reference) else name
+        head = self._fresh("prose" if part and place.text.startswith("<") else wanted)
         self._assembly.declare(head, place, "rule")
         nothing = self._assembly.terminal(regex_terminal(_NOTHING, ""), place)
         self._assembly.rule(head, [PlacedTerm([nothing], place)])
-        self.missing[head] = name, place, scope.draft
+        self.missing[head] = Missing(wanted, place, scope.draft, part is not None)
         return head
 
     def _require_finite(self, scope: Scope, call: Call) -> None:

@@ -13,6 +13,7 @@ from glrbool.grammar.faults import Faults
 from glrbool.grammar.fields import inline_fields
 from glrbool.grammar.layout import check_layout
 from glrbool.grammar.lookaheads import attach_lookaheads
+from glrbool.grammar.missing import Missing
 from glrbool.grammar.model import PRIME, Grammar, Level, Terminal
 from glrbool.grammar.names import Target
 from glrbool.runtime.excerpts import printable, quote
@@ -97,7 +98,7 @@ class _Linker:
         target = expansion.names.find(root, chosen) if chosen is not None else None
         if target and not target.definition.parameters:
             return expansion.rule(target)
-        if chosen is not None and (self._own or root.imported):
+        if chosen is not None and (self._own or self._files[1:]):
             help = expansion.hint(root, chosen) or "".join(
                 f"the first is {n}" for n in self._own[:1]
             )
@@ -105,7 +106,7 @@ class _Linker:
             if target:
                 message, help = f"{chosen} is a template", "start from a rule that uses it"
             self._faults.add(Diagnostic("undefined-name", "error", message, 1, 1, help=help))
-        elif not self._own and not self._faults.errors and not (declared and root.imported):
+        elif not self._own and not self._faults.errors and not (declared and self._files[1:]):
             message, help = "the grammar has no rules", 'write one, such as: Start -> "a"'
             if root.imported or root.definitions:
                 message = "the grammar has no rule of its own to start from"
@@ -205,10 +206,6 @@ class _Linker:
         return tuple(levels)
 
     def _report_missing(self, grammar: Grammar) -> None:
-        """A name that no file defines is an error if the start reaches it, and else a note.
-
-        In a file that imports nothing it can only be a slip, and is always an error.
-        """
         root, expansion, faults = self._root, self._expansion, self._faults
         looks = self._assembly.conditions.values()  # no rule names their terminals yet
         reached = reachable(grammar) if expansion.missing else frozenset()
@@ -219,21 +216,11 @@ class _Linker:
                 root.is_name, root.uses(definition) if definition.parameters else ()
             ):
                 known = name in definition.parameters or expansion.names.find(root, name)
-                if not known and name not in (each for each, _, _ in missing.values()):
-                    missing[name] = name, expansion.scopes[root].first_use(name), root
-        for head, (name, place, draft) in missing.items():
-            is_prose = name in draft.parts
-            message = f"{name} has no rule"
-            help = expansion.hint(draft, name) or (
-                f"write a rule for it, or {quote(name)} if you mean that text"
-            )
-            if is_prose:
-                message = f"{name} is prose, and no imported file has a rule for it"
-                help = "write out the rule; or %import this file and that one in a .bg file"
-            if head in reached or not (root.imports or is_prose):
-                faults.error(place, message, help, "prose" if is_prose else "undefined-name")
-            elif draft is root:
-                faults.note(place, f"{message}; the unused rule that needs it matches nothing")
+                if not known and name not in (each.name for each in missing.values()):
+                    missing[name] = Missing(name, expansion.scopes[root].first_use(name), root)
+        for head, each in missing.items():
+            hint = expansion.hint(each.draft, each.name)
+            each.report(faults, root, grammar.start, hint, is_reached=head in reached)
 
 
 def _levels_in_order(root: Draft) -> Iterator[tuple[Draft, DraftLevel]]:
@@ -250,4 +237,4 @@ def _levels_in_order(root: Draft) -> Iterator[tuple[Draft, DraftLevel]]:
             if draft.importer is item and draft not in seen:
                 seen.add(draft)
                 entries.insert(written.levels_before, draft)
-        stack += reversed(entries)
+        stack += reversed(entries + item.opened)

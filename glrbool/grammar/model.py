@@ -12,9 +12,9 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from glrbool.diagnostics import Diagnostic, Place
+from glrbool.grammar.writing import as_bg
 from glrbool.regex.characters import CharacterSet
 from glrbool.regex.facts import RegexFacts, regex_facts
-from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import Role, Test
@@ -215,20 +215,8 @@ class Lexis:
     brackets: tuple[Terminal, ...] = ()  # in pairs, between which there is no layout
     lexical: tuple[str, ...] = ()
     caseless: tuple[str, ...] | None = None  # the literals' symbols; empty for all of them
+    literals: tuple[Terminal, ...] = ()  # declared as tokens, so that they compete even if unused
     rivals: tuple[str, ...] = ()  # under `longest`, once tokens are made: terminals that compete
-
-    def lines(self) -> list[str]:
-        """The directives, in `.bg` notation."""
-        listed = {
-            "%token": self.tokens,
-            "%ignore": self.ignored,
-            "%word": [self.word.spelling] if self.word else [],
-            "%indent": [*self.layout, *(bracket.spelling for bracket in self.brackets)],
-            "%lexical": self.lexical,
-        }
-        lines = [" ".join([name, *arguments]) for name, arguments in listed.items() if arguments]
-        lines += ["%longest"] * (self.longest and not self.layout)
-        return lines if self.caseless is None else [*lines, " ".join(["%caseless", *self.caseless])]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -359,28 +347,11 @@ class Grammar:
 
     def __str__(self) -> str:
         """`.bg` text with the same meaning."""
-        unwritten = {*self.helpers, *self.lexis.layout}
-        names = [head for head in self.nonterminals if head not in unwritten]
-        lines = [f"%start {self.start}"] if self.start != names[0] else []
-        for name in names:
-            texts = [rule.text for rule in self.nonterminals[name]]
-            head = "?" * (self.form(name) == "collapsing") + name
-            line = f"{head} -> {' | '.join(texts)}"
-            if len(line) > 100:
-                line = f"{head} -> " + f"\n{' ' * len(head)}  | ".join(texts)
-            lines.append(line)
-        lines += [f"%ignore {terminal.spelling}" for terminal in self.ignore]
-        lines += self.lexis.lines()
-        lines += [f"%{level.associativity} {' '.join(level.members)}" for level in self.precedence]
-        for directive, accepted in ("%accept", True), ("%reject", False):
-            lines += [
-                f"{directive} {quote(e.text)}" for e in self.examples if e.accepted is accepted
-            ]
-        return "\n".join(lines) + "\n"
+        return as_bg(self)
 
 
 def node_name(nonterminal: str) -> str:
-    """What trees call a rule. `Name.2` is a second rule whose nodes are `Name`."""
+    """What trees call a rule or a label. `Name.2` is a second rule whose nodes are `Name`."""
     return re.sub(r"\.[0-9]+\Z", "", nonterminal)
 
 

@@ -39,6 +39,15 @@ class Names:
                 found += (Target(other, each) for each in self._folded(other).get(name.upper(), ()))
         return next((each for each in found if not _borrowed_name(each)), None)
 
+    def extensions(self, root: Draft) -> dict[Target, list[Target]]:
+        """For a rule, those of other files that add alternatives to it."""
+        found: dict[Target, list[Target]] = {}
+        for draft in root.files():
+            for name, definition in draft.definitions.items():
+                if definition.extends and (base := self.elsewhere(draft, name)):
+                    found.setdefault(base, []).append(Target(draft, name))
+        return found
+
 
 def neighbours(draft: Draft) -> Iterator[Draft]:
     """A file's imports; then its importer and that one's imports, and so on up."""
@@ -59,6 +68,8 @@ def _folded(draft: Draft) -> dict[str, list[str]]:
 
 def _borrowed_name(target: Target) -> str:
     """The name in a rule that only says it is defined elsewhere: `host = <host, see RFC 3986>`."""
+    if target.definition.extends:
+        return target.name
     symbols = [s for each in target.definition.alternatives for t in each.terms for s in t.symbols]
     part = target.draft.parts.get(symbols[0]) if len(symbols) == 1 else None
     name = part.name if isinstance(part, Reference) else ""

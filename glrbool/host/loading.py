@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from functools import partial
 from importlib import resources
 from pathlib import Path
 
@@ -139,14 +140,9 @@ class _Loader:
     def _read(
         self, source: Source, origin: Origin, syntax: str | None, start: str | None
     ) -> Builder:
-        self._characters += len(source.text)
-        what = (
-            f"the number of characters in {source.name}{' and its importers' * bool(self._drafts)}"
-        )
-        self._limits.enforce("max_grammar", self._characters, what)
+        builder = self._builder(source, origin, start)
         syntax = syntax or self._syntax_of(origin)
         reader = self._plugins.get("reader", syntax) if self._plugins else None
-        builder = Builder(source, start, self._limits, self._faults)
         self._drafts[_identity(origin)] = builder.draft
         if reader is None:
             read_bg(builder)
@@ -157,6 +153,21 @@ class _Loader:
                 except RecursionError:
                     raise LimitError(f"{source.name} nests too deeply for Python's stack") from None
         return builder
+
+    def _builder(self, source: Source, origin: Origin, start: str | None) -> Builder:
+        self._characters += len(source.text)
+        others = " and its importers" * bool(self._drafts)
+        what = f"the number of characters in {source.name}{others}"
+        self._limits.enforce("max_grammar", self._characters, what)
+        return Builder(source, start, self._limits, self._faults, partial(self._open, origin))
+
+    def _open(self, importer: Origin, name: str, place: Place) -> Builder | None:
+        try:
+            found = self._locate(name, importer)
+            return self._builder(self._source(found), found, None)
+        except MissingImport as missing:
+            self._faults.error(place, missing.args[0], missing.args[1], "bad-import")
+            return None
 
     def _syntax_of(self, origin: Origin) -> str:
         suffix = origin.suffix.lower() if isinstance(origin, Path) else ".bg"

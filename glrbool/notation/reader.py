@@ -14,7 +14,7 @@ _DIRECTIVES = {  # the kinds of argument that each takes, and an example
     "%start": ({"name"}, "Name"),
     "%import": ({"literal"}, '"common"'),
     "%ignore": ({"regex", "literal", "name"}, "/\\s+/"),
-    "%token": ({"name"}, "Name"),
+    "%token": ({"name", "literal"}, "Name"),
     "%word": ({"regex"}, "/\\w/"),
     "%longest": (set(), ""),
     "%indent": ({"name", "literal"}, 'Newline Indent Dedent "(" ")"'),

@@ -1,10 +1,13 @@
 """Sets of characters, as sorted ranges of code points."""
 
 import sys
+import unicodedata
+from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cache
+from itertools import groupby, pairwise
 
 from glrbool.runtime.limits import checkpoint
 
@@ -30,6 +33,12 @@ class CharacterSet:
             else:
                 edges += low, high + 1
         return cls(tuple(edges))
+
+    @classmethod
+    def of_category(cls, name: str) -> "CharacterSet":
+        """A general category of Unicode, such as L or Nd. It is empty if there is no such one."""
+        names = ("Lu", "Ll", "Lt") if name == "LC" else (name or "none",)
+        return union(each for key, each in _categories().items() if key.startswith(names))
 
     @property
     def ranges(self) -> list[tuple[int, int]]:
@@ -86,3 +95,18 @@ def class_body(characters: CharacterSet) -> str:
     """What stands between the brackets of a class of `re` with these characters."""
     ranges = (f"\\U{low:08x}-\\U{high:08x}" for low, high in characters.ranges)
     return "".join(ranges) or r"^\s\S"
+
+
+@cache
+def every_character() -> str:
+    codes = array("I", range(_BEYOND)).tobytes()
+    return codes.decode(f"utf-32-{sys.byteorder[0]}e", "surrogatepass")
+
+
+@cache
+def _categories() -> dict[str, CharacterSet]:
+    edges: dict[str, list[int]] = {}
+    low = 0
+    for name, run in groupby(map(unicodedata.category, every_character())):
+        edges.setdefault(name, []).extend([low, low := low + len(list(run))])
+    return {name: CharacterSet(tuple(each)) for name, each in edges.items()}

@@ -1,14 +1,12 @@
 """From a pattern to a tree of pieces. No other module reads the parse trees of `re`."""
 
 import re
-import sys
-from array import array
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from re import _parser  # type: ignore[attr-defined]
 from typing import Any, Literal, NamedTuple
 
-from glrbool.regex.characters import CharacterSet
+from glrbool.regex.characters import CharacterSet, every_character
 from glrbool.runtime.limits import checkpoint
 
 _Tree = Any  # a sequence of (operator, argument)
@@ -164,12 +162,6 @@ def _atom(operator: str, argument: Any, flags: int) -> Atom:
     listed = CharacterSet.of(ranges)
     known = (~listed if negated else listed) if exact else None
     return Atom(f"(?{letters}:[{'^' * negated}{text}])", known)
-
-
-@cache
-def every_character() -> str:
-    codes = array("I", range(sys.maxunicode + 1)).tobytes()
-    return codes.decode(f"utf-32-{sys.byteorder[0]}e", "surrogatepass")
 
 
 @lru_cache(maxsize=1024)

@@ -20,7 +20,7 @@ def make_tokens(grammar: Grammar) -> Grammar:
         return replace(rule, conditions=tuple(conditions)) if conditions else rule
 
     lexis, terminals = grammar.lexis, dict(grammar.terminals)
-    terminals.update((bracket.spelling, bracket) for bracket in lexis.brackets)
+    terminals.update((each.spelling, each) for each in (*lexis.brackets, *lexis.literals))
     lexis = replace(lexis, tokens=(), rivals=tuple(terminals) if lexis.longest else ())
     rules = tuple(map(resolved, grammar.rules))
     return trimmed(replace(grammar, rules=rules, terminals=terminals, lexis=lexis))

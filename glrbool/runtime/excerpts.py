@@ -10,6 +10,7 @@ Marks = Sequence[tuple[int, int, str]]  # each a start, an end and a label
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 LONGEST_MARK = 60
 _CONTEXT = 60  # characters of a long line that are shown on each side of a mark
+NEW_LINE = "\n    "  # in a note, it starts an indented line
 
 
 def printable(text: str) -> str:
@@ -57,7 +58,8 @@ def frame(
     lines = [title]
     for number, (file, own) in enumerate(files):
         lines += _marked_lines(file, own, gutter, is_first=not number)
-    lines += [f" {gutter} = {note}" for note in notes]
+    for first, *rest in (note.split(NEW_LINE) for note in notes):
+        lines += [f" {gutter} = {first}", *(f" {gutter}       {line}" for line in rest)]
     return "\n".join(map(printable, lines))
 
 

@@ -1,9 +1,10 @@
-"""ABNF: RFC 5234, with the case-sensitive strings of RFC 7405."""
+"""ABNF: RFC 5234, with the case-sensitive strings of RFC 7405 and the lists of RFC 9110."""
 
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
 
 from glrbool.plugin import Builder, CharacterSet
 from glrbool_readers.expressions import Emitter, Expression, joined
@@ -14,23 +15,29 @@ _TOKEN = re.compile(
       (?P<space>[\s\ufeff]+|;[^\r\n]*)
     | (?P<defines>=/?)
     | (?P<name>[A-Za-z][A-Za-z0-9_-]*)
-    | (?P<count>[0-9]*\*[0-9]*|[0-9]+)
+    | (?P<count>[0-9]*[*\#][0-9]*|[0-9]+)
     | (?P<string>(?:%[siSI])?"[^"\r\n]*")
     | (?P<number>%[bdxBDX][0-9A-Za-z.-]*)
-    | (?P<prose><[^>]*>)
+    | (?P<prose><[^>\r\n]*>)
     | (?P<mark>[/()\[\]])
     """,
     re.VERBOSE,
 )
 _HINTS = {
     "|": "ABNF splits alternatives with `/`",
-    "#": 'the list rule of HTTP is not ABNF; write item *("," item)',
     "'": "ABNF strings take double quotes",
     "%": 'a character is written as in %x41, and a string that minds case as in %s"Ab"',
-    "<": "close the prose value with `>`",
+    "<": "close the prose with `>` on the same line",
     ":": "a rule is written `name = ...`",
 }
-_BASES = {"b": 2, "d": 10, "x": 16}
+_PAGE_BREAK = re.compile(  # an RFC's footer, or its header
+    r"(?m)^(?:[^\n;=]*  \[Page [0-9ivx]+\]|[ \f]*(?:RFC [0-9]+|Internet-Draft)  [^\n=]*[0-9]{4})"
+    r"(?=[ \t\r\f]*$)"
+)
+_CITES = r"(?i:as|defined|specified|see|from|in|per|section|rfc ?[0-9]*)\b"
+_NAMED_IN_PROSE = re.compile(rf"\s*(?!{_CITES})([A-Za-z][\w-]*+)\s*(?:$|[,;]|{_CITES})")
+_BASES = {"b": (2, "[01]+"), "d": (10, "[0-9]+"), "x": (16, "[0-9A-Fa-f]+")}
+_BLANKS = CharacterSet.of([(0x09, 0x09), (0x20, 0x20)])
 _STARTS = ("name", "count", "string", "number", "prose", "(", "[")
 _CORE = {  # RFC 5234, Appendix B.1
     "ALPHA": "%x41-5A / %x61-7A",
@@ -51,60 +58,82 @@ _CORE = {  # RFC 5234, Appendix B.1
     "WSP": "SP / HTAB",
 }
 
-_Rules = dict[str, tuple[Token, list[Expression]]]  # by the name in upper case
+
+@dataclass
+class _Rule:
+    name: Token
+    bodies: list[Expression] = field(default_factory=list)
+    definition: list[str] | None = None  # the words after its `=`; None if it only has `=/`
+
+
+_Rules = dict[str, _Rule]  # by the name in upper case
 
 
 def read_abnf(builder: Builder) -> None:
     """A rule runs to the next `name =`, so it does not matter how the text is indented."""
+    text = _PAGE_BREAK.sub(lambda found: " " * len(found[0]), builder.text)
     rules: _Rules = {}
-    for name, defines, *body in split_rules(
-        builder, list(_tokens(builder, builder.text)), "name ="
-    ):
-        key = name.text.upper()
-        if defines.text == "=" and key in rules:
+    for name, defines, *body in split_rules(builder, list(_tokens(builder, text)), "name ="):
+        rule = rules.setdefault(name.text.upper(), _Rule(name))
+        words = [token.text for token in body]
+        if defines.text == "=/" or rule.definition is None:
+            rule.bodies.append(_parse(Cursor(builder, body, defines)))
+        elif words != rule.definition:  # an RFC may print a rule again in an appendix
             builder.error(name.span, f"{name.text} is defined twice", "add alternatives with `=/`")
-        elif (
-            defines.text == "=/"
-            and key not in rules
-            and not _add_core(builder, rules, key, name.span)
-        ):
-            builder.error(
-                name.span, f"`=/` adds to {name.text}, which has no rule yet", "write `=`"
-            )
-        rules.setdefault(key, (name, []))[1].append(_parse(Cursor(builder, body, defines)))
+        rule.definition = words if defines.text == "=" else rule.definition
     keys = list(rules)
     for key in keys:  # grows by the core rules in use
-        for use in _find(rules, key, "name"):
-            if use.text.upper() not in rules and _add_core(
-                builder, rules, use.text.upper(), use.span
-            ):
-                keys.append(use.text.upper())
-    if not rules:
-        return
+        _settle(builder, rules, rules[key])
+        keys += list(rules)[len(keys) :]
     builder.ignore_case_in_names()
-    fit = bg_names(name.text for name, _ in rules.values())
-    spellings = {use.text for key in rules for use in _find(rules, key, "name")} | {
-        *fit,
-        builder.start or "",
-    }
-    names = {each: fit[rules[each.upper()][0].text] for each in spellings if each.upper() in rules}
-    builder.start = builder.start and names.get(builder.start, builder.start)
-    emitter = Emitter(builder, names)
-    for name, definitions in rules.values():
-        emitter.rule(name.text, name.span, joined("choice", definitions))
+    fit = bg_names(rule.name.text for rule in rules.values())
+    if rule_to_start := rules.get((builder.start or "").upper()):
+        builder.start = fit[rule_to_start.name.text]
+    emitter = Emitter(builder, fit)
+    for rule in rules.values():
+        if rule.definition is None:
+            builder.extend(fit[rule.name.text], rule.name.span)
+        emitter.rule(rule.name.text, rule.name.span, joined("choice", rule.bodies))
 
 
-def _find(rules: _Rules, key: str, kind: str) -> list[Expression]:
-    return [each for body in rules[key][1] for each in body.walk() if each.kind == kind]
+def _settle(builder: Builder, rules: _Rules, rule: _Rule) -> None:
+    """Decide what each name and each piece of prose stands for, and add the core rules in use."""
+    own = rule.name.text
+
+    def settled(expression: Expression, is_whole: bool = False) -> Expression:
+        kind, span, parts, text, *_ = expression
+        if kind not in ("name", "prose"):
+            inner = tuple(map(settled, parts)) if expression.most != 0 else ()
+            return expression._replace(parts=inner)
+        name = text if kind == "name" else _name_in_prose(text, own if is_whole else None)
+        key = name.upper()
+        if kind == "prose" and key == own.upper() and key in _CORE:
+            return settled(_core(builder, key, span))
+        if key in _CORE and key not in rules:
+            rules[key] = _Rule(Token("name", key, span), [_core(builder, key, span)], [])
+        is_bracketed = key in rules and text == rules[key].name.text != own
+        if key in rules and (kind == "name" or key in _CORE or is_bracketed):
+            return Expression("name", span, text=rules[key].name.text)
+        return Expression("prose", span, text=name)
+
+    if rule.definition is None and own.upper() in _CORE:
+        rule.definition = []
+        rule.bodies.insert(0, _core(builder, own.upper(), rule.name.span))
+    rule.bodies = [settled(body, is_whole=True) for body in rule.bodies]
 
 
-def _add_core(builder: Builder, rules: _Rules, key: str, span: Span) -> bool:
+def _name_in_prose(prose: str, rule: str | None) -> str:
+    """`<host, see RFC 3986>` stands for host, and so does the prose in `host = <see RFC 3986>`."""
+    if named := _NAMED_IN_PROSE.match(prose):
+        return named[1]
+    cites = rf"^\s*{_CITES}|(?<![\w-]){re.escape(rule or '')}(?:,|$)"
+    return rule if rule and re.search(cites, prose) else prose
+
+
+def _core(builder: Builder, key: str, span: Span) -> Expression:
     """A core rule has no text of its own here, so all of it is placed at its first use."""
-    if key in _CORE:
-        name = Token("name", key, span)
-        tokens = [token._replace(span=span) for token in _tokens(builder, _CORE[key])]
-        rules[key] = (name, [_parse(Cursor(builder, tokens, name))])
-    return key in _CORE
+    tokens = [token._replace(span=span) for token in _tokens(builder, _CORE[key])]
+    return _parse(Cursor(builder, tokens, tokens[0]))
 
 
 def _tokens(builder: Builder, text: str) -> Iterator[Token]:
@@ -145,14 +174,34 @@ def _repetition(cursor: Cursor) -> Expression:
     element = _element(cursor)
     if count is None:
         return element
-    low, star, high = (part.lstrip("0")[:18] or part[:1] for part in count.text.partition("*"))
+    sign = "#" if "#" in count.text else "*"
+    low, star, high = (part.lstrip("0")[:18] or part[:1] for part in count.text.partition(sign))
     least = int(low or 0)
     most = int(high) if high else None if star else least
     if most is not None and most < least:
         raise cursor.fail(
-            count.span, f"{count.text} asks for more than it allows", "write least*most"
+            count.span, f"{count.text} asks for more than it allows", f"write least{sign}most"
         )
-    return Expression("repeat", cursor.since(count), (element,), least=least, most=most)
+    repeat = Expression("repeat", cursor.since(count), (element,), least=least, most=most)
+    return _listed(repeat) if sign == "#" and most != 0 else repeat
+
+
+def _listed(repeat: Expression) -> Expression:
+    """With commas between the items, as a sender must write them: RFC 9110, section 5.6.1.1."""
+    span, (item,) = repeat.span, repeat.parts
+    blanks = Expression("repeat", span, (Expression("characters", span, characters=_BLANKS),))
+    another = Expression(
+        "sequence", span, (blanks, Expression("text", span, text=","), blanks, item)
+    )
+    more = Expression(
+        "repeat",
+        span,
+        (another,),
+        least=max(repeat.least - 1, 0),
+        most=repeat.most and repeat.most - 1,
+    )
+    items = Expression("sequence", span, (item, more))
+    return items if repeat.least else Expression("repeat", span, (items,), most=1)
 
 
 def _element(cursor: Cursor) -> Expression:
@@ -173,19 +222,19 @@ def _element(cursor: Cursor) -> Expression:
         return Expression("text" if text[:2].lower() == "%s" else "caseless", span, text=content)
     if kind == "number":
         return _number(cursor, token)
-    if kind == "prose":  # `<host, see RFC 3986>` stands for the rule host
-        return Expression("prose", span, text=text[1:-1].partition(",")[0].strip())
+    if kind == "prose":
+        return Expression("prose", span, text=text[1:-1])
     return Expression("name", span, text=text)
 
 
 def _number(cursor: Cursor, token: Token) -> Expression:
     digits = token.text[2:]
-    with suppress(ValueError):
-        parts = digits.split("-" if "-" in digits else ".")
-        codes = [int(part, _BASES[token.text[1].lower()]) for part in parts]
+    base, numeral = _BASES[token.text[1].lower()]
+    if re.fullmatch(rf"{numeral}(?:-{numeral}|(?:\.{numeral})*)", digits):
+        codes = [int(part.lstrip("0")[:32] or "0", base) for part in re.split("[-.]", digits)]
         if "-" not in digits and max(codes) <= sys.maxunicode:
             return Expression("text", token.span, text="".join(map(chr, codes)))
-        low, high = codes
+        low, high = codes[0], codes[-1]
         if "-" in digits and low <= min(high, sys.maxunicode):
             return Expression(
                 "characters",

@@ -32,6 +32,10 @@ class Cursor:
     def next(self) -> Token:
         return self._rest[-1]
 
+    def peek(self) -> Token:
+        """The token after the next."""
+        return self._rest[-2:][0]
+
     def take(self, *kinds: str) -> Token | None:
         if self.next.kind not in kinds:
             return None
@@ -53,6 +57,22 @@ class Cursor:
     def unexpected(self, wanted: str) -> Unreadable:
         found = f"`{self.next.text}`" if self.next.text else "the end of the rule"
         return self.fail(self.next.span, f"unexpected {found}", f"{wanted} should come here")
+
+
+class Omissions:
+    """What a reader leaves out. Each kind gets one note, at its first place."""
+
+    def __init__(self, builder: Builder) -> None:
+        self._builder = builder
+        self._spans: dict[str, list[Span]] = {}
+
+    def add(self, what: str, span: Span) -> None:
+        self._spans.setdefault(what, []).append(span)
+
+    def report(self) -> None:
+        for what, ((start, end), *others) in self._spans.items():
+            more = f", here and in {len(others)} more" if others else ""
+            self._builder.note((start, min(end, start + 40)), f"left out: {what}{more}")
 
 
 def stray(builder: Builder, offset: int, hints: dict[str, str]) -> Token:

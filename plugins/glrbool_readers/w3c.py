@@ -1,95 +1,108 @@
-"""The notation of XML 1.0, section 6. `A - B` is `A & ~ B`, and binds tighter than a sequence."""
+"""The notation of XML 1.0, section 6. `A - B` is `A & ~ B`, and binds tighter than a sequence.
+
+With `@terminals` or `@pass`, as the RDF specifications have them, a grammar reads tokens.
+"""
 
 import re
 import sys
-from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from glrbool.plugin import Builder, CharacterSet
-from glrbool_readers.expressions import (
-    Emitter,
-    Expression,
-    characters_of,
-    joined,
-)
-from glrbool_readers.tokens import Cursor, Token, Unreadable, bg_names, split_rules, stray
+from glrbool_readers.expressions import Emitter, Expression, characters_of, joined, vanishing
+from glrbool_readers.tokens import Cursor, Span, Token, Unreadable, bg_names, split_rules
+from glrbool_readers.w3c_tokens import is_another_notation, w3c_tokens
 
-_NAME = r"[^\W\d]\w*(?:[.-]\w+)*"
-_TOKEN = re.compile(
-    rf"""
-      (?P<space>[\s\ufeff]+|/\*.*?\*/|\[\s*(?i:wfc|vc|nsc)\s*:[^\]]*\])
-    | (?P<defines>::=)
-    | (?P<name>{_NAME})
-    | (?P<code>\#x[0-9a-fA-F]+)
-    | (?P<string>"[^"\n]*"|'[^'\n]*')
-    | (?P<class>\[[^\]\n]*\])
-    | (?P<mark>[-|()?*+])
-    """,
-    re.VERBOSE | re.DOTALL,
-)
-_NUMBER = re.compile(rf"\[\d+[a-z]*\](\s*){_NAME}\s*::=")
 _MEMBER = re.compile(r"(#x[0-9a-fA-F]+|.)(?:-(#x[0-9a-fA-F]+|.))?")
-_HINTS = {
-    "/": "a comment is closed by `*/`, and alternatives are split by `|`",
-    "[": "close the class with `]` on the same line",
-    "#": "a character is written #x and then hexadecimal digits",
-    "=": "a rule is written `Name ::= ...`",
-    ":": "a rule is written `Name ::= ...`",
-}
+# The notation has no escapes, but `@pass [ \t\r\n]+` is how that directive is written.
+_PASS_MEMBER = re.compile(_MEMBER.pattern.replace("|.", r"|\\[tnrf]|."))
+_ESCAPES = {r"\t": "\t", r"\n": "\n", r"\r": "\r", r"\f": "\f"}
 _REPEATS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
-_STARTS = ("name", "code", "string", "class", "(")
+_STARTS = ("name", "code", "string", "class", "link", "(")
+_PASS = "@pass"
+
+
+class _Rule(NamedTuple):
+    span: Span
+    body: Expression
 
 
 def read_w3c(builder: Builder) -> None:
-    blocks = split_rules(builder, list(_tokens(builder)), "Name ::=")
-    rules: dict[str, tuple[Token, Expression]] = {}
+    if is_another_notation(builder):
+        return
+    tokens = w3c_tokens(builder)
+    divider = next((token.span for token in tokens if token.text == "@terminals"), None)
+    rules = _rules(builder, _with_pass_as_a_rule(tokens))
+    if divider:
+        lexical = {name for name, rule in rules.items() if rule.span > divider or name == _PASS}
+    else:
+        lexical = {name for name in rules if _PASS in rules and (name.isupper() or name == _PASS)}
+    names = bg_names(rules)
+    names[_PASS] = bg_names([*names.values(), "_pass"])["_pass"]
+    above = [name for name in rules if name not in lexical]
+    builder.start = builder.start and names.get(builder.start, builder.start)
+    reads_tokens = bool(lexical and above) and builder.start not in map(names.get, lexical)
+    optional = lexical & vanishing({name: rule.body for name, rule in rules.items()})
+    for name in [*above, *(name for name in rules if name in lexical)]:
+        span, body = rules[name]
+        is_of_tokens = reads_tokens and name not in lexical
+        body = _with_options(body, optional) if is_of_tokens else body
+        Emitter(builder, names, merges=not is_of_tokens).rule(name, span, body)
+    if reads_tokens:
+        used = {e.text for name in above for e in rules[name].body.walk() if e.kind == "name"}
+        declared = [(names[name], rules[name].span) for name in rules if name in used & lexical]
+        span = divider or rules[_PASS].span
+        builder.directive("%longest", span)
+        builder.directive("%token", span, declared)
+        if _PASS in rules:
+            builder.directive("%ignore", span, [(names[_PASS], rules[_PASS].span)])
+        else:
+            builder.ignore(builder.regex(r"[ \t\r\n]+", span))
+
+
+def _with_pass_as_a_rule(tokens: list[Token]) -> list[Token]:
+    found = []
+    for token, after in zip(tokens, [*tokens[1:], None], strict=False):
+        if token.kind != "directive":
+            found.append(token)
+        elif token.text == _PASS:
+            found.append(token._replace(kind="name"))
+            found += [token._replace(kind="defines")] * (not after or after.kind != "defines")
+    return found
+
+
+def _rules(builder: Builder, tokens: list[Token]) -> dict[str, _Rule]:
+    blocks = split_rules(builder, tokens, "Name ::=")
+    rules: dict[str, _Rule] = {}
     excluded = CharacterSet()
     for name, defines, *body in sorted(blocks, key=lambda block: block[0].text != "Char"):
         expression = Expression("text", name.span)
         with suppress(Unreadable):
-            expression = _Parser(Cursor(builder, body, defines), excluded).rule()
+            expression = _Parser(Cursor(builder, body, defines), name.text, excluded).rule()
         if name.text in rules:
             builder.error(name.span, f"{name.text} is defined twice", "join the two with `|`")
-        rules[name.text] = (name, expression)
+        rules[name.text] = _Rule(name.span, expression)
         # In XML, [^...] means any other Char. That holds where Char is defined as it is there.
         if name.text == "Char" and (allowed := characters_of(expression)):
             is_xmls = any(low <= 0x20 and high == 0xD7FF for low, high in allowed.ranges)
             excluded = ~allowed if is_xmls else CharacterSet()
-    emitter = Emitter(builder, bg_names(rules))
-    for name, expression in sorted(rules.values(), key=lambda rule: rule[0].span):
-        emitter.rule(name.text, name.span, expression)
+    return dict(sorted(rules.items(), key=lambda item: item[1].span))
 
 
-def _tokens(builder: Builder) -> Iterator[Token]:
-    text, offset = builder.text, 0
-    defined = set(re.findall(rf"(?<![\w.-])({_NAME})\s*::=", text))
-    numbered, line_begins = False, True
-    while offset < len(text):
-        found = _TOKEN.match(text, offset)
-        if found is None:
-            token = stray(builder, offset, _HINTS)
-        else:
-            kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
-            token = Token(kind, found[0], found.span())
-        number = _NUMBER.match(text, offset)  # else it is a class that ends the rule before
-        if number and (numbered or line_begins) and ("\n" not in number[1] or not offset):
-            numbered = True
-        elif (
-            token.kind == "name"
-            and token.text not in defined
-            and (left := token.text.partition("-")[0]) in defined
-        ):
-            token = Token("name", left, (offset, offset + len(left)))  # a difference with no spaces
-            yield token
-        elif token.kind != "space":
-            yield token
-        line_begins = token.kind == "space" and (line_begins or "\n" in token.text)
-        offset = token.span[1]
+def _with_options(expression: Expression, names: set[str]) -> Expression:
+    """A token takes some text, so one whose rule need not is made optional."""
+    if expression.kind == "name" and expression.text in names:
+        return Expression("repeat", expression.span, (expression,), most=1)
+    if expression.kind == "repeat" and expression.parts[0].text in names:
+        is_name = expression.parts[0].kind == "name"
+        return expression._replace(least=0) if is_name else expression
+    return expression._replace(parts=tuple(_with_options(part, names) for part in expression.parts))
 
 
 class _Parser:
-    def __init__(self, cursor: Cursor, excluded: CharacterSet) -> None:
+    def __init__(self, cursor: Cursor, head: str, excluded: CharacterSet) -> None:
         self._cursor = cursor
+        self._head = head
         self._excluded = excluded
 
     def rule(self) -> Expression:
@@ -143,8 +156,12 @@ class _Parser:
                 if kind == "name"
                 else Expression("text", span, text=text[1:-1])
             )
+        if kind == "link":  # [http://www.w3.org/TR/REC-xml#NT-Char]XML
+            anchor = re.search(r"#(?:NT-|prod-(?:\w+-)?|doc-(?:\w+-)?)?([^\]]+)\]", text)
+            return Expression("prose", span, text=anchor[1] if anchor else self._head)
         negated = text.startswith("[^") and len(text) > 3
-        members = _MEMBER.findall(text if kind == "code" else text[1 + negated : -1])
+        body = text if kind == "code" else text[1 + negated : -1]
+        members = (_PASS_MEMBER if self._head == _PASS else _MEMBER).findall(body)
         ranges = [(_code(low), _code(high or low)) for low, high in members]
         if not ranges or not all(low <= high <= sys.maxunicode for low, high in ranges):
             help = "a range runs from low to high, and no character is above #x10FFFF"
@@ -156,4 +173,4 @@ class _Parser:
 
 
 def _code(text: str) -> int:
-    return int(text[2:], 16) if text[1:] else ord(text)
+    return int(text[2:], 16) if text[2:] else ord(_ESCAPES.get(text, text))

@@ -4,8 +4,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
 
-from glrbool.plugin import Builder, Term
-from glrbool_readers.tokens import Span, Token, bg_names
+from glrbool.plugin import Builder
+from glrbool_readers.endings import Endings
+from glrbool_readers.expressions import Emitter, Expression, joined
+from glrbool_readers.tokens import Omissions, Token, bg_names
 from glrbool_readers.yacc_tokens import unquoted, yacc_tokens
 
 _Associativity = Literal["left", "right", "nonassoc", "precedence"]
@@ -19,6 +21,7 @@ _LEVELS: dict[str, _Associativity] = {
     "%precedence": "precedence",
 }
 _IN_RULES = ("%empty", "%prec", "%dprec", "%merge", "%expect", "%expect-rr")
+_SYNONYMS = {"YYerror": "error"}
 _ABOUT_TYPES = ("%type", "%nterm")
 
 
@@ -40,22 +43,21 @@ def read_yacc(builder: Builder) -> None:
     file.declarations(tokens[: sections[0]])
     file.rules([token for token in tokens[sections[0] :] if token.kind != "section"])
     if sections[1:] and builder.text[tokens[-1].span[1] :].strip():
-        file.drop("the code after the second %%", tokens[-1].span)
+        file.omissions.add("the code after the second %%", tokens[-1].span)
     file.emit()
 
 
 class _File:
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
-        self._tokens = {"error"}
-        self._aliases: dict[str, str] = {}
+        self._tokens = {"error", "YYerror", "YYEOF", "YYUNDEF"}
+        self._ends = {"YYEOF"}  # the names of the token numbered 0
+        self._aliases: dict[str, Token] = {}
+        self._clashes: set[tuple[str, str]] = set()  # the kind and text of what keeps its quotes
         self._levels: list[tuple[_Associativity, list[Token]]] = []
         self._start: Token | None = None
         self._alternatives: list[_Alternative] = []
-        self._dropped: dict[str, list[Span]] = {}
-
-    def drop(self, what: str, span: Span) -> None:
-        self._dropped.setdefault(what, []).append(span)
+        self.omissions = Omissions(builder)
 
     def declarations(self, tokens: list[Token]) -> None:
         groups: list[list[Token]] = []
@@ -63,7 +65,7 @@ class _File:
             if token.kind == "directive":
                 groups.append([token])
             elif token.text == "%{":
-                self.drop("prologue code", token.span)
+                self.omissions.add("prologue code", token.span)
             elif groups:
                 groups[-1].append(token)
             elif token.kind != ";":
@@ -73,16 +75,35 @@ class _File:
             symbols = [each for each in arguments if each.kind in _SYMBOLS]
             if directive.text in ("%token", "%term") or directive.text in _LEVELS:
                 self._tokens.update(each.text for each in symbols if each.kind == "name")
+                self._ends.update(
+                    name.text
+                    for name, number in pairwise(arguments)
+                    if name.kind == "name"
+                    and number.kind == "number"
+                    and not number.text.strip("0xX")
+                )
             if directive.text in _LEVELS:
                 self._levels.append((_LEVELS[directive.text], symbols))
             elif directive.text in ("%token", "%term"):
                 for name, alias in pairwise(symbols):
                     if alias.kind == "string" and name.kind != "string":
-                        self._aliases[unquoted(alias)] = self._word(name)
+                        self._aliases[unquoted(alias)] = name
             elif directive.text == "%start" and symbols:
-                self._start = symbols[0]
+                self._start = self._start or symbols[0]
+                for other in (each for each in symbols if each.text != self._start.text):
+                    message = f"{other.text} is a start symbol too, but a parser has only one"
+                    help = (
+                        f"it starts from {self._start.text}, unless you give --start {other.text}"
+                    )
+                    self._builder.note(other.span, message, help)
+            elif directive.text.replace("_", "-") == "%no-default-prec":
+                message = (
+                    "%no-default-prec is not kept, so some conflicts are settled that Bison leaves"
+                )
+                help = "an alternative with no %prec has the precedence of its last token here"
+                self._builder.note(directive.span, message, help)
             elif directive.text not in _ABOUT_TYPES:
-                self.drop(directive.text, directive.span)
+                self.omissions.add(directive.text, directive.span)
 
     def rules(self, tokens: list[Token]) -> None:
         rest = [Token("end", "", (0, 0)), *reversed(tokens)]
@@ -98,7 +119,9 @@ class _File:
             elif token.kind == ";":
                 current = None
             elif token.kind == "code":
-                self.drop("semantic predicates" if "?" in token.text else "actions", token.span)
+                self.omissions.add(
+                    "semantic predicates" if "?" in token.text else "actions", token.span
+                )
             elif token.kind == "directive" and token.text not in _IN_RULES:
                 declaration = [token]
                 while rest[-1].kind not in (";", "end"):
@@ -113,41 +136,58 @@ class _File:
                 current.symbols.append(token)
             elif token.text == "%prec" and rest[-1].kind in _SYMBOLS:
                 current.precedence = rest.pop()
+                self._tokens.add(current.precedence.text)
             elif token.kind == "directive" and token.text not in ("%empty", "%prec"):
-                self.drop(token.text, token.span)
+                self.omissions.add(token.text, token.span)
                 del rest[len(rest) - (rest[-1].kind == "number") :]
             elif token.text != "%empty" and not (token.kind == "=" and rest[-1].kind == "code"):
                 help = "a rule holds names, strings, characters, actions and `%prec TOKEN`"
                 self._builder.error(token.span, f"unexpected `{token.text}`", help)
 
     def _word(self, token: Token) -> str:
-        """What a token is written as in the input."""
+        """What a token is written as in the input. The end of the input has no text."""
+        token = self._aliases.get(unquoted(token), token) if token.kind == "string" else token
         if token.kind == "name":
-            return token.text
-        text = unquoted(token)
-        return self._aliases.get(text, text) if token.kind == "string" else text
+            return "" if token.text in self._ends else _SYNONYMS.get(token.text, token.text)
+        text, mark = unquoted(token), "'" if token.kind == "character" else '"'
+        return f"{mark}{text}{mark}" if (token.kind, text) in self._clashes else text.strip("\0")
+
+    def _find_clashes(self) -> None:
+        """Where `x`, `'x'` and `"x"` are different tokens, the last two keep their quotes."""
+        used = [token for _, tokens in self._levels for token in tokens]
+        used += (token for each in self._alternatives for token in each.symbols)
+        taken = set(self._tokens)
+        for kind in "character", "string":
+            own = {unquoted(token): token for token in used[::-1] if token.kind == kind}
+            own = {
+                t: token for t, token in own.items() if kind != "string" or t not in self._aliases
+            }
+            for text in filter(taken.__contains__, own):
+                self._clashes.add((kind, text))
+                message = f"another token is spelled {text} too"
+                help = f"in the input, write this one with its quotes: {self._word(own[text])}"
+                self._builder.note(own[text].span, message, help)
+            taken.update(own)
 
     def emit(self) -> None:
         builder = self._builder
+        self._find_clashes()
         names = bg_names(each.head.text for each in self._alternatives)
-        ranked = {self._word(token) for _, tokens in self._levels for token in tokens}
-        overrides = [self._word(each.precedence) for each in self._alternatives if each.precedence]
-        spelled = {
-            w: w if w.isidentifier() else f"prec_{w.encode().hex()}"
-            for w in overrides
-            if w in ranked
-        }
-        fit = bg_names(spelled.values())
-        labels = {word: fit[label] for word, label in spelled.items()}
-        for each in self._alternatives:
+        labels = self._labels()
+        bodies = [self._body(each) for each in self._alternatives]
+        choices: dict[str, list[Expression]] = {}
+        for each, body in zip(self._alternatives, bodies, strict=True):
+            choices.setdefault(each.head.text, []).append(body)
+        start = builder.start or (self._start.text if self._start else next(iter(choices), None))
+        endings = Endings({name: joined("choice", each) for name, each in choices.items()}, start)
+        emitter = Emitter(builder, names, merges=False)
+        for each, body in zip(self._alternatives, bodies, strict=True):
             if each.head.text in self._tokens and each.opener.kind == "defines":
                 message = f"{each.head.text} is a token, so it cannot have a rule"
                 builder.error(each.head.span, message, "declare it with %type, not %token")
-            symbols = [self._symbol(token, names) for token in each.symbols]
-            ends = each.symbols or [each.opener]
-            term = Term(symbols, (ends[0].span[0], ends[-1].span[1]))
             label = labels.get(self._word(each.precedence)) if each.precedence else None
-            builder.rule(names[each.head.text], each.head.span, [term], label)
+            for reading in endings.without_ends(each.head.text, body):
+                emitter.rule(each.head.text, each.head.span, reading, label)
         for associativity, tokens in self._levels:
             members = [
                 (builder.literal(self._word(t), t.span), t.span) for t in tokens if self._word(t)
@@ -157,14 +197,28 @@ class _File:
         if self._start is not None:
             builder.declare_start(names.get(self._start.text, self._start.text), self._start.span)
         builder.start = builder.start and names.get(builder.start, builder.start)
-        for what, spans in self._dropped.items():
-            start = spans[0][0]
-            others = f", here and in {len(spans) - 1} more" if spans[1:] else ""
-            builder.note((start, min(spans[0][1], start + 40)), f"left out: {what}{others}")
+        self.omissions.report()
 
-    def _symbol(self, token: Token, names: dict[str, str]) -> str:
+    def _labels(self) -> dict[str, str]:
+        """For each word after `%prec` that has a level."""
+        ranked = {self._word(token) for _, tokens in self._levels for token in tokens}
+        overrides = [self._word(each.precedence) for each in self._alternatives if each.precedence]
+        spelled = {
+            w: w if w.isidentifier() else f"prec_{w.encode().hex()}"
+            for w in overrides
+            if w in ranked
+        }
+        fit = bg_names(spelled.values())
+        return {word: fit[label] for word, label in spelled.items()}
+
+    def _body(self, alternative: _Alternative) -> Expression:
+        parts = list(map(self._symbol, alternative.symbols))
+        return joined("sequence", parts) if parts else Expression("text", alternative.opener.span)
+
+    def _symbol(self, token: Token) -> Expression:
         if token.kind == "name" and token.text not in self._tokens:
-            return self._builder.name(names.get(token.text, token.text), token.span)
-        if token.kind == "name" and token.text == "error":
-            self.drop('error recovery; "error" is an ordinary word', token.span)
-        return self._builder.literal(self._word(token), token.span)
+            return Expression("name", token.span, text=token.text)
+        word = self._word(token)
+        if token.kind == "name" and word == "error":
+            self.omissions.add('error recovery; "error" is an ordinary word', token.span)
+        return Expression("text" if word else "end", token.span, text=word)

@@ -1,0 +1,51 @@
+"""What is said of a name that no file defines."""
+
+from pathlib import PurePath
+from typing import NamedTuple
+
+from glrbool.diagnostics import Place
+from glrbool.grammar.draft import Draft
+from glrbool.grammar.faults import Faults
+from glrbool.runtime.excerpts import NEW_LINE, printable, quote
+
+
+class Missing(NamedTuple):
+    name: str
+    place: Place
+    draft: Draft
+    is_foreign: bool = False  # its notation lets a file use another document's rules
+
+    def report(
+        self, faults: Faults, root: Draft, start: str, hint: str, *, is_reached: bool
+    ) -> None:
+        """It is an error if the start reaches it, and else a note.
+
+        In a `.bg` file that imports nothing it can only be a slip, and is always an error.
+        """
+        name, written = self.name, printable(self.place.text)
+        message, code = f"{name} has no rule", "undefined-name"
+        help = hint or f"write a rule for it, or {quote(name)} if you mean that text"
+        if self.is_foreign:
+            help = self._joining(root, start)
+            if written.startswith("<"):
+                message, code = (
+                    f"{written} is prose, and no imported file has a rule for it",
+                    "prose",
+                )
+            elif written.startswith("["):
+                message = f"{name} is a rule of another document, and no imported file has it"
+            elif hint:
+                help = f"{hint} If not, {help}"
+        if is_reached or not (root.imports or self.is_foreign):
+            faults.error(self.place, message, help, code)
+        elif self.draft is root:
+            message += "; the unused rule that needs it matches nothing"
+            faults.note(self.place, message, hint)
+
+    def _joining(self, root: Draft, start: str) -> str:
+        if self.draft is not root:
+            return f"write out the rule, or %import the file that has it in {root.source.name}"
+        own = PurePath(root.source.name)
+        names = [own.name if own.suffix else "this-file", f"other{own.suffix or '-file'}"]
+        lines = [*(f"%import {quote(name)}" for name in names), f"%start {start}"]
+        return NEW_LINE.join(["write out the rule, or join the files in a .bg file:", *lines])

@@ -1,0 +1,97 @@
+"""Whether two lexer rules can match the same text. A wrong yes costs only a needless test."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from glrbool.plugin import CharacterSet, checkpoint
+from glrbool_readers.expressions import Expression, characters_of
+
+_MOST_POSITIONS = 2000
+_ANYTHING = ~CharacterSet()
+
+
+class _Ends(NamedTuple):
+    first: frozenset[int]
+    last: frozenset[int]
+    may_be_empty: bool
+
+
+class Outline:
+    """A rule's position automaton (Glushkov 1961). What is recursive or huge is any text."""
+
+    def __init__(self, body: Expression, rules: Mapping[str, Expression]) -> None:
+        self._rules = rules
+        self._entered: set[str] = set()
+        self._sets: list[CharacterSet] = []
+        self._follow: list[set[int]] = []
+        self._ends = self._add(body)
+
+    def meets(self, other: "Outline") -> bool:
+        work = [(one, two) for one in self._ends.first for two in other._ends.first]
+        seen = set(work)
+        while work:
+            one, two = work.pop()
+            if not _intersect(self._sets[one], other._sets[two]):
+                continue
+            if one in self._ends.last and two in other._ends.last:
+                return True
+            checkpoint()
+            fresh = {(a, b) for a in self._follow[one] for b in other._follow[two]} - seen
+            seen |= fresh
+            work += fresh
+        return False
+
+    def _position(self, characters: CharacterSet) -> _Ends:
+        self._sets.append(characters)
+        self._follow.append(set())
+        own = frozenset([len(self._sets) - 1])
+        return _Ends(own, own, False)
+
+    def _link(self, before: _Ends, after: _Ends) -> _Ends:
+        for position in before.last:
+            self._follow[position] |= after.first
+        return _Ends(
+            before.first | after.first if before.may_be_empty else before.first,
+            before.last | after.last if after.may_be_empty else after.last,
+            before.may_be_empty and after.may_be_empty,
+        )
+
+    def _add(self, expression: Expression) -> _Ends:
+        kind, _, parts, text, *_ = expression
+        if (characters := characters_of(expression)) is not None:
+            return self._position(characters)
+        if kind == "name":
+            return self._rule(text)
+        if kind == "choice":
+            firsts, lasts, empties = zip(*map(self._add, parts), strict=True)
+            return _Ends(frozenset().union(*firsts), frozenset().union(*lasts), any(empties))
+        if kind == "repeat":
+            ends = self._add(parts[0])
+            if expression.most is None:
+                self._link(ends, ends)
+            return ends._replace(may_be_empty=ends.may_be_empty or not expression.least)
+        if kind in ("text", "folded"):
+            parts = tuple(expression._replace(text=character) for character in text)
+        ends = _Ends(frozenset(), frozenset(), True)
+        for part in parts:
+            ends = self._link(ends, self._add(part))
+        return ends
+
+    def _rule(self, name: str) -> _Ends:
+        if name in self._entered or name not in self._rules or len(self._sets) > _MOST_POSITIONS:
+            anything = self._position(_ANYTHING)
+            return self._link(anything, anything)._replace(may_be_empty=True)
+        self._entered.add(name)
+        ends = self._add(self._rules[name])
+        self._entered.remove(name)
+        return ends
+
+
+def _intersect(one: CharacterSet, other: CharacterSet) -> bool:
+    few, many = sorted((one.edges, other.edges), key=len)
+    for index in range(0, len(few), 2):
+        place = bisect_right(many, few[index])
+        if place % 2 or (place < len(many) and many[place] < few[index + 1]):
+            return True
+    return False

@@ -1,0 +1,70 @@
+"""Cutting a `.g4` file into statements. Code is one token, whatever its strings hold."""
+
+import re
+from collections.abc import Iterator
+
+from glrbool.plugin import Builder
+from glrbool_readers.tokens import Token, stray
+
+_TOKEN = re.compile(
+    r"""
+      (?P<space>[\s\ufeff]+|/\*.*?(?:\*/|\Z)|//[^\n]*)
+    | (?P<name>[^\W\d]\w*)
+    | (?P<number>[0-9]+)
+    | (?P<string>'(?:[^'\\\r\n]|\\.)*')
+    | (?P<set>\[(?:[^\]\\]|\\.)*\])
+    | (?P<code>\{)
+    | (?P<settings><[^<>]*>)
+    | (?P<mark>->|\+=|\.\.|::|[:;|()?*+~.,=\#@])
+    """,
+    re.VERBOSE | re.DOTALL,
+)
+_IN_CODE = re.compile(
+    r"""/\*.*?\*/|//[^\n]*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'|\\.|[][{}]""", re.DOTALL
+)
+_HINTS = {
+    '"': "ANTLR's strings take single quotes",
+    "[": "close the set with `]`",
+    "^": "this looks like ANTLR 3, and only ANTLR 4 is read",
+    "!": "this looks like ANTLR 3, and only ANTLR 4 is read",
+}
+
+
+def statements(builder: Builder) -> Iterator[list[Token]]:
+    """The tokens up to and with each `;`, and then any that are left."""
+    text, offset = builder.text, 0
+    tokens: list[Token] = []
+    takes_sets = False  # only in a lexer rule's body; elsewhere brackets hold arguments
+    while offset < len(text):
+        if (found := _TOKEN.match(text, offset)) is None:
+            token = stray(builder, offset, _HINTS)
+        elif found[0] == "{" or (found.lastgroup == "set" and not takes_sets):
+            end = _closing(builder, offset)
+            token = Token(
+                "code" if found[0] == "{" else "arguments", text[offset:end], (offset, end)
+            )
+        else:
+            kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
+            token = Token(kind, found[0], found.span())
+        if token.kind == ":":
+            names = [each.text for each in tokens if each.kind == "name" and each.text != "options"]
+            takes_sets = "".join(names[-1:])[:1].isupper()
+        if token.kind != "space":
+            tokens.append(token)
+        offset = token.span[1]
+        if token.kind == ";":
+            yield tokens
+            tokens, takes_sets = [], False
+    if tokens:
+        yield tokens
+
+
+def _closing(builder: Builder, start: int) -> int:
+    opener, depth = builder.text[start], 0
+    closer = "}" if opener == "{" else "]"
+    for found in _IN_CODE.finditer(builder.text, start):
+        depth += (found[0] == opener) - (found[0] == closer)
+        if not depth:
+            return found.end()
+    builder.error((start, start + 1), f"this `{opener}` is never closed", f"add `{closer}`")
+    return len(builder.text)
