@@ -6,7 +6,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import compiled, growth, locality, peers, small_tables
+from benchmarks import antlr, compiled, growth, locality, peers, small_tables
 from benchmarks.measuring import Bench, Skipped
 from glrbool import NATIVE
 
@@ -18,6 +18,7 @@ WORKS = {
     "ambiguous": peers.ambiguous,
     "example-7": peers.example_7,
     "postgresql": peers.postgresql,
+    "antlr": antlr.antlr,
     "json-c": compiled.json_compiled,
     "anbncn-c": compiled.anbncn_compiled,
     "xml-c": compiled.xml_compiled,
@@ -45,12 +46,15 @@ def main() -> None:
     options.add_argument("--xml", type=Path, help="the productions of XML 1.0, as an .ebnf file")
     options.add_argument("--toml", type=Path, help="toml.abnf of TOML 1.0.0")
     options.add_argument("--lua", type=Path, help="a folder of Lua files")
+    options.add_argument(
+        "--antlr", type=Path, help="a folder with `java` and `sqlite` of grammars-v4"
+    )
     options.add_argument("--seed", type=int, default=1, help="of the generated inputs")
     options.add_argument("--no-memory", action="store_true", help="skip the slow traced runs")
     given = options.parse_args()
     if unknown := [name for name in given.works if name not in WORKS]:
         options.error(f"there is no work called {unknown[0]}")
-    paths = {name: getattr(given, name) for name in ("postgresql", "xml", "toml", "lua")}
+    paths = {name: getattr(given, name) for name in ("postgresql", "xml", "toml", "lua", "antlr")}
     bench = Bench(given.seed, paths, memory=not given.no_memory)
     print(
         f"glrbool {version('glrbool')} in {'C' if NATIVE else 'Python'}, "

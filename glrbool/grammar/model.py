@@ -218,6 +218,9 @@ class Lexis:
     literals: tuple[Terminal, ...] = ()  # declared as tokens, so that they compete even if unused
     rivals: tuple[str, ...] = ()  # under `longest`, once tokens are made: terminals that compete
 
+    def __bool__(self) -> bool:
+        return self != Lexis()
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Grammar:

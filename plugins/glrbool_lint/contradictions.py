@@ -37,7 +37,7 @@ class _Facts:
         for conjunct in rule.positive:
             if conjunct in rule.negative:
                 return f"`{conjunct.text}` is both required and forbidden"
-        if self._grammar.lexis.lines():  # then a terminal does not simply match its own text
+        if self._grammar.lexis:  # then a terminal does not simply match its own text
             return ""
         for one, other in combinations(rule.positive, 2):
             if reason := self._difference(one, other) or self._difference(other, one):

@@ -41,7 +41,7 @@ def unused_rule(grammar: Grammar) -> Iterator[Diagnostic]:
 def empty_language(grammar: Grammar) -> Iterator[Diagnostic]:
     alive = productive(grammar) | grammar.terminals.keys()
     beginnings = Lookaheads(grammar, 1)
-    if grammar.lexis.lines():  # then how two conjuncts start is not plain from their terminals
+    if grammar.lexis:  # then how two conjuncts start is not plain from their terminals
         firsts = (replace(rule, positive=rule.positive[:1]) for rule in grammar.rules)
         beginnings = Lookaheads(grammar.with_rules(firsts), 1)
     for name, rules in grammar.nonterminals.items():

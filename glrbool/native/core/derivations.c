@@ -54,6 +54,21 @@ static void choose_first(Parse *parse, Goal goal) {
     parse->reader->barred.count = 0;
 }
 
+/* Whether a symbol has just one empty reading, which leaves nothing, as `X?` and `X*` mostly do. */
+HOT bool leaves_nothing(const Machine *machine, int32_t symbol) {
+    int32_t readings = 0;
+    if (!machine->symbols[symbol].is_nullable)
+        return false;
+    EACH(number, LIST(machine, machine->symbols[symbol].choices)) {
+        const Rule *rule = &machine->rules[*number];
+        if (rule->holds_on_empty &&
+            (readings++ || rule->makes_node || rule->is_blank || rule->is_boolean ||
+             body_of(machine, LIST(machine, rule->positive).at[0]).count))
+            return false;
+    }
+    return true;
+}
+
 /* Adds the task of making a goal, and above it those for its parts. */
 HOT void plan_parts(Parse *parse, Task task) {
     const Machine *machine = parse->machine;
@@ -70,9 +85,11 @@ HOT void plan_parts(Parse *parse, Task task) {
                 machine->symbols[*part].rank == symbol->rank)
                 inner.enclosing = chain_with(parse->pool, &reader->enclosures, task.goal.enclosing,
                                              task.goal.symbol);
-            if (*part >= machine->terminal_count || has_gaps(parse))
+            bool is_nothing = inner.start == inner.end && leaves_nothing(machine, *part);
+            if (!is_nothing && (*part >= machine->terminal_count || has_gaps(parse)))
                 PUSH(parse->pool, reader->tasks, (Task){inner, reader->values.count, NONE, 0});
-            PUSH(parse->pool, reader->values, (Value){TOKEN, inner.start, inner.end});
+            PUSH(parse->pool, reader->values,
+                 is_nothing ? (Value){NOTHING, 0, 0} : (Value){TOKEN, inner.start, inner.end});
             cuts++;
         }
         cuts++;

@@ -61,14 +61,23 @@ static void chart_leap(Parse *parse, Leap leap, int32_t end) {
 }
 
 /* Makes the chart whole over a span that is not empty, and stamps the rules that hold there. Gives
- * the tag of a fact for the symbol: an entry's if there is one. */
+ * the tag of a terminal's fact or of the symbol's entry, if there is one. A chain of rules over one
+ * span looks only once. */
 static int32_t look_into(Parse *parse, int32_t symbol, int32_t start, int32_t end) {
     Machine *machine = parse->machine;
     int32_t found = 0;
-    machine->stamp++;
+    Chart *chart = &parse->chart;
+    if (chart->seen.stamp == machine->stamp && chart->seen.start == start &&
+        chart->seen.end == end && symbol >= machine->terminal_count &&
+        !(chart->seen.entries >> symbol % 64 & 1))
+        return 0;
+    chart->seen.start = start;
+    chart->seen.end = end;
+    chart->seen.stamp = ++machine->stamp;
+    chart->seen.entries = 0;
     for (int32_t leap = NONE; leap;) {
-        int32_t side = shorter_side(&parse->chart, start, end);
-        spend(parse->call, parse->chart.places.at[side == FROM ? start : end].count[side]);
+        int32_t side = shorter_side(chart, start, end);
+        spend(parse->call, chart->places.at[side == FROM ? start : end].count[side]);
         leap = 0;
         FACTS(fact, parse, side, side == FROM ? start : end) {
             if (fact->start != start || fact->end != end)
@@ -79,6 +88,7 @@ static int32_t look_into(Parse *parse, int32_t symbol, int32_t start, int32_t en
                 leap = subject_of(fact->tag);
                 fact->tag = machine->syntax->rule_count; /* no rule */
             }
+            chart->seen.entries |= (uint64_t)is_entry_tag(fact->tag) << fact->symbol % 64;
             if (fact->symbol == symbol && !is_entry_tag(found))
                 found = fact->tag;
         }

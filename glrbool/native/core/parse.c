@@ -109,6 +109,11 @@ typedef struct {
     VECTOR(Fact) facts;
     VECTOR(Place) places;
     uint32_t mark;
+    struct {
+        int32_t start, end;
+        uint64_t stamp;
+        uint64_t entries; /* a bit for each symbol of an entry there, modulo 64 */
+    } seen;               /* the span that was looked into last */
 } Chart;
 
 /* A part of a rope that is being flattened, and the chain of the names that it gives. */

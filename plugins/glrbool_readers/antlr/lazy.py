@@ -11,7 +11,14 @@ from functools import cache
 
 from glrbool.plugin import checkpoint
 from glrbool_readers.antlr.elements import ANYTHING
-from glrbool_readers.expressions import Expression, characters_of, class_pattern, joined
+from glrbool_readers.expressions import (
+    Expression,
+    characters_of,
+    class_pattern,
+    joined,
+    vanishes,
+    vanishing,
+)
 
 _MOST_ALTERNATIVES = 64  # into which one rule is spread
 _SUFFIXES = {(0, 1): "?", (0, None): "*", (1, None): "+"}
@@ -25,6 +32,7 @@ class LazyRules:
         self._bodies = bodies
         self._under = cache(self._find_under)
         self._is_settled = cache(self._find_settled)
+        self._empty = vanishing(bodies, at_end=True)
         self._room = 0
 
     def body_of(self, name: str) -> Expression:
@@ -73,11 +81,11 @@ class LazyRules:
             return [joined("sequence", before)] if before else []
         head, *after = rest
         if head.kind == "end":
-            return (
-                [Expression("last", head.span, tuple(before), least=any(map(_takes_text, before)))]
-                if before
-                else []
-            )
+            if not before or not all(vanishes(each, self._empty, at_end=True) for each in after):
+                return []
+            return [
+                Expression("last", head.span, tuple(before), least=any(map(_takes_text, before)))
+            ]
         if head.kind == "sequence":
             return self._spread(before, [*head.parts, *after])
         if head.kind == "name" and head.text not in self._under(head.text):
@@ -114,7 +122,7 @@ class LazyRules:
         ways = loop.parts[0].parts if loop.parts[0].kind == "choice" else loop.parts
         nested = [way for way in ways if self._recurs([way])]
         if not (plain := [way for way in ways if way not in nested]):
-            return [joined("sequence", [*before, loop._replace(lazy=False), *after])]
+            return self._spread([*before, loop._replace(lazy=False)], after)
         other = joined("choice", plain)
         stops = "|".join(filter(None, [self._pattern(*after), *map(self._opening, nested)]))
         run = Expression("regex", loop.span, text=f"(?:(?!{stops}){self._pattern(other)})+")
