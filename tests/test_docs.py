@@ -14,6 +14,7 @@ from glrbool.host.loading import bundled_names
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+NOTATIONS = ("bg", "abnf", "w3c", "yacc", "antlr")
 
 
 def blocks(page):
@@ -46,10 +47,10 @@ def test_console_examples(page, cli):
         assert out + err == shown
 
 
-@pytest.mark.parametrize("page", pages_with("bg", "abnf", "w3c", "yacc"))
+@pytest.mark.parametrize("page", pages_with(*NOTATIONS))
 def test_grammar_examples(page):
     headings = re.findall(r"^## (.*)", PAGES[page].read_text("utf-8"), re.M)
-    shown = [block for block in blocks(page) if block[0] in ("bg", "abnf", "w3c", "yacc")]
+    shown = [block for block in blocks(page) if block[0] in NOTATIONS]
     for index, (syntax, text) in enumerate(shown):
         grammar = Grammar.from_text(text, syntax=syntax)
         codes = {found.code for found in lint(grammar)}

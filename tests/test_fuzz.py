@@ -5,6 +5,7 @@ import random
 
 import pytest
 from helpers import count, sound_grammar
+from test_antlr import LEXERS, OPERATORS
 from test_readers import BISON
 
 from glrbool import Grammar, GrammarError, Parser, lint, render
@@ -14,13 +15,16 @@ SEEDS = {
         sound_grammar(seed) + 'S -> S "+" S => add | "-" S\n%left add "-"\n%accept "a"\n'
     ),
     "abnf": lambda _: (
-        'a = 1*2(b / "x") [%x41-43 c] ; n\nb = %s"a" / 0<p> %d97.98\nc =  *DIGIT\na =/ b c\n'
+        'a = 1*2(b / "x") [%x41-43 c] ; n\nb = %s"a" / 0<p> %d97.98\nc =  #DIGIT\na =/ b c\n'
     ),
-    "w3c": lambda _: (
+    "w3c": lambda seed: (
         "[1] a ::= (b | 'x')+ - ('a' Char*) /* n */\n"
-        "[2] b ::= [^a-c#x20]? #x61 [VC: v]\nChar ::= [a-z]"
+        "[2] b ::= [^a-c#x20]? #x61 [VC: v]\n"
+        + "@pass ' '\n@terminals\n" * (seed % 2)
+        + "Char ::= [a-z]"
     ),
     "yacc": lambda _: BISON,
+    "antlr": lambda seed: OPERATORS + LEXERS[seed % len(LEXERS)][0].replace("N ", "M "),
 }
 
 

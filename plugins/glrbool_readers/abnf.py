@@ -17,7 +17,7 @@ _TOKEN = re.compile(
     | (?P<name>[A-Za-z][A-Za-z0-9_-]*)
     | (?P<count>[0-9]*[*\#][0-9]*|[0-9]+)
     | (?P<string>(?:%[siSI])?"[^"\r\n]*")
-    | (?P<number>%[bdxBDX][0-9A-Za-z.-]*)
+    | (?P<number>%[bdxBDX][0-9A-Za-z_.-]*)
     | (?P<prose><[^>\r\n]*>)
     | (?P<mark>[/()\[\]])
     """,
