@@ -6,7 +6,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import antlr, compiled, growth, locality, peers, small_tables
+from benchmarks import antlr, compiled, growth, locality, peers, repairs, small_tables
 from benchmarks.measuring import Bench, Skipped
 from glrbool import NATIVE
 
@@ -27,6 +27,8 @@ WORKS = {
     "local-growth": locality.local_growth,
     "local-ambiguity": locality.local_ambiguity,
     "rejections": locality.rejections,
+    "repairs": repairs.repairs,
+    "many-faults": repairs.many_faults,
     "anbncn": growth.anbncn,
     "linear": growth.linear,
     "token-cost": growth.token_cost,
@@ -49,12 +51,15 @@ def main() -> None:
     options.add_argument(
         "--antlr", type=Path, help="a folder with `java` and `sqlite` of grammars-v4"
     )
+    options.add_argument("--json", type=Path, help="a folder of JSON files")
     options.add_argument("--seed", type=int, default=1, help="of the generated inputs")
     options.add_argument("--no-memory", action="store_true", help="skip the slow traced runs")
     given = options.parse_args()
     if unknown := [name for name in given.works if name not in WORKS]:
         options.error(f"there is no work called {unknown[0]}")
-    paths = {name: getattr(given, name) for name in ("postgresql", "xml", "toml", "lua", "antlr")}
+    paths = {
+        name: getattr(given, name) for name in ("postgresql", "xml", "toml", "lua", "json", "antlr")
+    }
     bench = Bench(given.seed, paths, memory=not given.no_memory)
     print(
         f"glrbool {version('glrbool')} in {'C' if NATIVE else 'Python'}, "

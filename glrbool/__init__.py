@@ -16,6 +16,7 @@ from glrbool.runtime.errors import (
 )
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.limits import Limits
+from glrbool.runtime.repair.result import Repair
 from glrbool.runtime.source import Words
 from glrbool.runtime.transformer import Transformer
 from glrbool.runtime.tree import Token, Tree
@@ -36,6 +37,7 @@ __all__ = [
     "ParseError",
     "Parser",
     "PluginError",
+    "Repair",
     "Token",
     "Trace",
     "Transformer",

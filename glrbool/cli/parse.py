@@ -35,12 +35,15 @@ class Job:
     inputs: Inputs
     wanted: str  # "tree", "forest", "count" or "nothing"
     several: bool
+    recovers: bool
 
     def __call__(self, name: str) -> Outcome:
         source = None
         try:
             source = self.inputs.read(name)
             with working(self.settings.limits, source.text):
+                if self.recovers and not self.parser.accepts(source):
+                    return self._recovery(name, source)
                 result, warning = self._parse(source)
             return Outcome(0, self._labelled(name, result), warning)
         except GlrboolError as error:
@@ -60,6 +63,18 @@ class Job:
             warning = f"warning: {ambiguity}\n\nThe first tree is shown; try --count or --forest."
         return self.settings.render(forest.first), warning
 
+    def _recovery(self, name: str, source: Source) -> Outcome:
+        """Every error. No tree is printed, since it would be that of another text."""
+        repair = self.parser.repair(source)
+        outcomes = [self._failure(name, source, error) for error in repair.errors]
+        line = None
+        if self.settings.format == "json" and self.wanted != "nothing":
+            errors = list(map(_details, repair.errors))
+            whole = {"file": name, "accepted": False, "error": errors[0], "errors": errors}
+            line = json.dumps(whole | {"edits": repair.edits, "repaired": repair.tree is not None})
+        tally = [f"{source.name}: {len(outcomes)} errors"] * (len(outcomes) > 1)
+        return Outcome(1, line, "\n\n".join([*(each.message for each in outcomes), *tally]))
+
     @property
     def _in_lines(self) -> bool:
         return self.several and self.settings.format == "json" and self.wanted != "nothing"
@@ -76,20 +91,21 @@ class Job:
 
     def _failure(self, name: str, source: Source | None, error: GlrboolError) -> Outcome:
         message = as_message(error, self.settings.configured)
-        details: dict[str, object] = {"message": str(error)}
         if isinstance(error, ParseError):
-            details = {
-                key: getattr(error, key)
-                for key in ("message", "offset", "line", "column", "expected")
-            }
             if source is not None and looks_like_utf16(source.text):
                 message += (
                     "\nThis looks like UTF-16 without a byte-order mark: try --encoding utf-16-le."
                 )
         elif self.several and name not in message:
             message = f"error: {name}: {error}"
-        line = json.dumps({"file": name, "accepted": False, "error": details})
+        line = json.dumps({"file": name, "accepted": False, "error": _details(error)})
         return Outcome(status_of(error), line if self._in_lines else None, message)
+
+
+def _details(error: GlrboolError) -> dict[str, object]:
+    if not isinstance(error, ParseError):
+        return {"message": str(error)}
+    return {key: getattr(error, key) for key in ("message", "offset", "line", "column", "expected")}
 
 
 _job: Job  # of a worker process
@@ -131,6 +147,7 @@ def _outcomes(job: Job, names: tuple[str, ...], jobs: int) -> Generator[Outcome,
 @flags(*INPUT, "format")
 @click.option("--count", is_flag=True, help="Print the number of trees alone.")
 @click.option("--forest", is_flag=True, help="Print the first few trees, not just one.")
+@click.option("--recover", is_flag=True, help="Report every error, each with an edit for it.")
 @click.option("-q", "--quiet", is_flag=True, help="Print errors only.")
 @click.option(
     "-j",
@@ -146,6 +163,7 @@ def command(
     files: tuple[str, ...],
     count: bool,
     forest: bool,
+    recover: bool,
     quiet: bool,
     jobs: int,
     **given: Any,
@@ -155,7 +173,7 @@ def command(
     names = input_names(settings, files)
     parser = settings.parser(settings.grammar(grammar))
     wanted = "count" if count else "nothing" if quiet else "forest" if forest else "tree"
-    job = Job(settings, parser, Inputs(settings, parser.grammar), wanted, len(names) > 1)
+    job = Job(settings, parser, Inputs(settings, parser.grammar), wanted, len(names) > 1, recover)
     statuses: list[int] = []
     with progress(job.several) as advance, closing(_outcomes(job, names, jobs)) as outcomes:
         for status, result, message in outcomes:

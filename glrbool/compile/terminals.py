@@ -7,11 +7,10 @@ from glrbool.compile.derivatives import token_automaton
 from glrbool.grammar.model import Grammar, Terminal, node_name
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.facts import regex_facts
+from glrbool.regex.samples import regex_samples
 from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, TerminalSpec
-
-_LONGEST_SHOWN_REGEX = 16  # a longer regex is called by its rule's name alone
 
 
 class TerminalCompiler:
@@ -39,8 +38,11 @@ class TerminalCompiler:
             single = facts.single
         name, length = display_name or node_name(spelling), len(literal or terminal.text)
         role, skips = terminal.role, terminal.skips
+        samples: tuple[str, ...] = ()
+        if role in ("pattern", "token") and token is None:
+            samples = (literal or terminal.text,) if length else regex_samples(pattern)
         return TerminalSpec(
-            spelling, name, literal, pattern, first, single, length, role, skips, token
+            spelling, name, literal, pattern, first, single, length, role, skips, token, samples
         )
 
     def _token(self, rules: Grammar) -> AutomatonSpec | StoredProgram:
@@ -66,6 +68,5 @@ def display_names(grammar: Grammar) -> dict[str, str]:
     names = {}
     for symbol, (name, *others) in users.items():
         if name and not others and len(grammar.nonterminals.get(name, ())) <= 1:
-            name, regex = node_name(name), grammar.spell(symbol)
-            names[symbol] = name if len(regex) > _LONGEST_SHOWN_REGEX else f"{name} ({regex})"
+            names[symbol] = node_name(name)
     return names

@@ -11,9 +11,9 @@ _ROOTS = ["front", "fast", "transformer", "glr.assembly"]
 
 _HEADER = '''"""A parser made by glrbool {version}. Do not edit it: run `glrbool generate` again.
 
-It needs only the standard library of Python 3.11 or later. Call `parse`, `accepts` or `forest`
-with a string or a list of words. `with_limits(Limits(...))` has the three under other limits,
-and `with_conditions({{name: function}})` has them for a grammar with `@name`.
+It needs only the standard library of Python 3.11 or later. Call `parse`, `accepts`, `forest`,
+`expected` or `repair` with a string or a list of words. `with_limits(Limits(...))` has them under
+other limits, and `with_conditions({{name: function}})` has them for a grammar with `@name`.
 """
 '''
 
@@ -31,11 +31,12 @@ _STORED = StoredProgram(_SPEC, _K, _ROWS, _LOOKAHEADS)
 _PROGRAM = load_program(_STORED, {})
 _DEFAULT = with_limits(Limits())
 parse, accepts, forest = _DEFAULT.parse, _DEFAULT.accepts, _DEFAULT.forest
+expected, repair = _DEFAULT.expected, _DEFAULT.repair
 
 __all__ = [
     "AmbiguityError", "AmbiguityWarning", "Forest", "GlrboolError", "LimitError", "Limits",
-    "ParseError", "Token", "Transformer", "Tree", "Words", "accepts", "forest", "parse",
-    "with_conditions", "with_limits",
+    "ParseError", "Repair", "Token", "Transformer", "Tree", "Words", "accepts", "expected",
+    "forest", "parse", "repair", "with_conditions", "with_limits",
 ]
 """
 

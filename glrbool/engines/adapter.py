@@ -8,11 +8,12 @@ from glrbool.engines.interface import EngineFactory, Input, Match
 from glrbool.grammar.model import Grammar
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import quote
-from glrbool.runtime.explain.messages import error_at
+from glrbool.runtime.explain.messages import Finding
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.forest.nodes import Value, make_value
 from glrbool.runtime.front import Backend
 from glrbool.runtime.glr.assembly import make_lexicon
+from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.scan.lexicon import Functions
@@ -62,6 +63,10 @@ class PluginEngine:
         with blaming("engine", self._name):
             return self._engine.table
 
+    @property
+    def program(self) -> Program:
+        return self._general().program
+
     def recognise(self, source: Source) -> bool:
         return self._run(scanner_for(self._lexicon, source), build=False)[0]
 
@@ -86,7 +91,7 @@ class PluginEngine:
             f"note: the engine `{self._name}` takes the longest token at each place; "
             "the `fast` engine tries every terminal, and accepts this input"
         )
-        return error_at(scanner, (start, end), f"unexpected {found}", [note], [])
+        return Finding(f"unexpected {found}", [(start, end, "")], [note]).error(source)
 
     def _input(self, scanner: Scanner) -> Input:
         return Input(scanner, self._symbols, self._literals)

@@ -5,25 +5,23 @@ from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from functools import cache, lru_cache, partial
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from glrbool.native.packing import packed, packed_lists, unpacked
+from glrbool.native.rejections import Rejection
 from glrbool.native.syntax_table import TABLES_VERSION, SyntaxTable
 from glrbool.native.tables import Tables
 from glrbool.runtime.errors import ParseError
-from glrbool.runtime.explain.messages import describe_forbidden, describe_unexpected
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.forest.counting import check_digits
 from glrbool.runtime.forest.derivations import Ambiguity, Choice
 from glrbool.runtime.forest.forest import Forest, Others, forest_of
 from glrbool.runtime.forest.nodes import whole_source
-from glrbool.runtime.glr.graph import Failure
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.scan.conditions import is_true_of
-from glrbool.runtime.scan.cut_scanner import CutScanner, scanner_for
-from glrbool.runtime.scan.cutting import LEVEL_FAULTS, Cut, Terminals, cut_words
-from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.scan.cut_scanner import scanner_for
+from glrbool.runtime.scan.cutting import Cut, cut_words
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import ConditionSpec, Syntax
 from glrbool.runtime.tree import Kind, with_fields
@@ -41,19 +39,6 @@ class Want(IntEnum):
     TREE = 1
     COUNT = 2
     REASON = 3
-
-
-class Rejection(NamedTuple):
-    """The part of the core's `Outcome` that explains one."""
-
-    position: int
-    expected: tuple[int, ...]
-    can_end: bool
-    cause: tuple[int, ...]
-    is_forbidden: bool
-    pieces: bytes
-    links: bytes
-    fault: int
 
 
 class NativeEngine(FastEngine):
@@ -79,7 +64,7 @@ class NativeEngine(FastEngine):
             source.splitter = self.program.lexicon.split_ignored
         accepted, result = self._run(source, Want.TREE)
         if not accepted:
-            raise self._error(source, Rejection(*result))
+            raise Rejection(*result).error(self.program, source)
         root, ambiguity = result
         root._source = whole_source(source)
         return forest_of(root, self.limits, self._others(source, ambiguity) if ambiguity else None)
@@ -87,7 +72,7 @@ class NativeEngine(FastEngine):
     def explain(self, source: Source) -> ParseError:
         if len(source.text) >= _core.LONGEST_INPUT:
             return super().explain(source)
-        return self._error(source, Rejection(*self._run(source, Want.REASON)[1]))
+        return Rejection(*self._run(source, Want.REASON)[1]).error(self.program, source)
 
     def _run(self, source: Source, want: Want) -> tuple[bool, Any]:
         checkpoint()
@@ -119,21 +104,6 @@ class NativeEngine(FastEngine):
     def _count_natively(self, source: Source) -> int | float:
         count: int | float = self._run(source, Want.COUNT)[1]
         return check_digits(count, self.limits) if isinstance(count, int) else count
-
-    def _error(self, source: Source, rejection: Rejection) -> ParseError:
-        syntax, lexicon = self.program.syntax, self.program.lexicon
-        position, expected, can_end, numbers, is_forbidden, *_ = rejection
-        scanner: Scanner
-        if source.words is not None or syntax.spec.cutting:
-            scanner = CutScanner(lexicon, source, _unpacked_cut(rejection))
-        else:
-            scanner = Scanner(lexicon, source)
-        cause = None
-        if numbers:
-            cause = Failure(numbers[0], numbers[1], numbers[2], tuple(map(bool, numbers[3:])))
-        if cause and is_forbidden:
-            return describe_forbidden(syntax, scanner, cause, list(expected))
-        return describe_unexpected(syntax, scanner, position, list(expected), can_end, cause)
 
 
 class _Job:
@@ -191,20 +161,3 @@ def _packed_words(cut: Cut) -> tuple[bytes, bytes]:
         size += 1 + len(terminals)
     pieces = zip(cut.starts, cut.lengths, map(offsets.__getitem__, cut.terminals), strict=True)
     return packed(chain.from_iterable(pieces)), packed_lists(*map(sorted, offsets))
-
-
-def _unpacked_cut(rejection: Rejection) -> Cut:
-    pieces, links = unpacked(rejection.pieces), unpacked(rejection.links)
-
-    def members(look: int) -> Terminals:
-        terminals = set()
-        while look:
-            terminals.add(links[2 * look])
-            look = links[2 * look + 1]
-        return frozenset(terminals)
-
-    looks = pieces[2::3].tolist()
-    known = {look: members(look) for look in set(looks)}
-    terminals = list(map(known.__getitem__, looks))
-    fault = [LEVEL_FAULTS[rejection.fault - 1]] if rejection.fault else []
-    return Cut(pieces[::3].tolist(), pieces[1::3].tolist(), terminals, fault)

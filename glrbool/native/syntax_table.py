@@ -8,7 +8,7 @@ from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import ConditionSpec, Dressing, RuleSpec, Syntax, Test
 from glrbool.runtime.tree import Kind, Shape
 
-TABLES_VERSION = 1
+TABLES_VERSION = 2
 
 _HEADER_SIZE = 26
 _NONE = -1

@@ -1,4 +1,4 @@
-"""`accepts`, `parse` and `forest`: what a `Parser` and a generated module both offer."""
+"""`parse` and its like: what a `Parser` and a generated module both offer."""
 
 import warnings
 from collections.abc import Iterable
@@ -6,7 +6,10 @@ from typing import Literal, Protocol
 
 from glrbool.runtime.errors import AmbiguityWarning, ParseError
 from glrbool.runtime.forest.forest import Forest
+from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
+from glrbool.runtime.repair.repairing import expected_after, repaired
+from glrbool.runtime.repair.result import Repair
 from glrbool.runtime.source import Source, Words
 from glrbool.runtime.tree import Tree
 
@@ -15,6 +18,10 @@ Text = str | Iterable[str] | Words | Source
 
 class Backend(Protocol):
     """What every engine does. All of them give the same answers, trees and errors."""
+
+    @property
+    def program(self) -> Program:
+        """That of the `fast` engine, on which repairs are tried."""
 
     def recognise(self, source: Source) -> bool:
         """Whether the input is in the language."""
@@ -65,3 +72,25 @@ class Front:
                 raise error
             warnings.warn(str(error), AmbiguityWarning, stacklevel=2)
         return forest.first
+
+    def expected(self, prefix: Text) -> tuple[str, ...]:
+        """The terminals that may come next. Raises `ParseError` if the prefix is already wrong."""
+        source = self._admit(prefix)
+        with working(self.limits, source.text):
+            terminals = expected_after(self._backend.program, source)
+            if terminals is None:
+                raise self._backend.explain(source)
+            return terminals
+
+    def repair(self, input: Text) -> Repair:
+        """Every error of the input, the edits that mend them, and the tree of the mended text."""
+        source = self._admit(input)
+        with working(self.limits, source.text):
+            return repaired(self._backend.program, source, self._first_tree)
+
+    def _first_tree(self, source: Source) -> Tree | None:
+        try:
+            forest = self._backend.derive(source)
+        except ParseError:
+            return None
+        return None if forest is None else forest.first

@@ -4,6 +4,9 @@ Symbol 0 is the end of the input, the terminals come next, then the nonterminals
 conjunct with a dot in it, numbered so that moving the dot adds one.
 """
 
+from collections.abc import Iterator
+from functools import cached_property
+from heapq import heapify, heappop, heappush
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
@@ -55,6 +58,7 @@ class TerminalSpec(NamedTuple):
     role: Role = "pattern"
     skips: bool = True  # whether ignored text is skipped after it
     token: AutomatonSpec | StoredProgram | None = None  # what matches in place of the pattern
+    samples: tuple[str, ...] = ()  # texts that its pattern may match
     guard: int | None = None  # its one rule, if that rule's conditions are tested as it is shifted
 
 
@@ -170,6 +174,44 @@ class Syntax:
         self.has_parallel_conjuncts = any(
             len(rule.positive + rule.negative) > 1 for rule in spec.rules
         )
+
+    @cached_property
+    def shortest(self) -> dict[int, tuple[int, tuple[int, ...]]]:
+        """For each symbol, the fewest terminals that its first conjuncts give, and by which body.
+
+        It is Dijkstra's algorithm as Knuth (1977) has it for grammars.
+        """
+        found: dict[int, tuple[int, tuple[int, ...]]] = {}
+        bodies = [self.bodies[rule.positive[0]] for rule in self.rules]
+        users: dict[int, list[int]] = {}
+        for number, body in enumerate(bodies):
+            for symbol in body:
+                users.setdefault(symbol, []).append(number)
+        unknown = list(map(len, bodies))
+        queue = [(1, -1, terminal) for terminal in range(1, self.first_nonterminal)]
+        queue += [(0, n, rule.head) for n, rule in enumerate(self.rules) if not bodies[n]]
+        heapify(queue)
+        while queue:
+            size, number, symbol = heappop(queue)
+            if symbol in found:
+                continue
+            found[symbol] = size, bodies[number] if number >= 0 else ()
+            for user in users.get(symbol, ()):
+                unknown[user] -= 1
+                if not unknown[user]:
+                    size = sum(found[each][0] for each in bodies[user])
+                    heappush(queue, (size, user, self.rules[user].head))
+        return found
+
+    def shortest_terminals(self, symbols: tuple[int, ...]) -> Iterator[int]:
+        """The terminals of the shortest reading of some symbols."""
+        stack = list(reversed(symbols))
+        while stack:
+            size, body = self.shortest.get(symbol := stack.pop(), (0, ()))
+            if symbol < self.first_nonterminal:
+                yield symbol
+            elif size:
+                stack += reversed(body)
 
     def derives_empty(self, symbols: tuple[int, ...]) -> bool:
         return self.nullable.issuperset(symbols)

@@ -37,6 +37,10 @@ class NetworkxEngine:
     def _stack(self, source: Source) -> Stack:
         return Stack(self._program, scanner_for(self._program.lexicon, source))
 
+    @property
+    def program(self) -> Program:
+        return self._general().program
+
     def recognise(self, source: Source) -> bool:
         return self._stack(source).run()
 

@@ -34,12 +34,13 @@ static PyObject *bytes_of(List numbers) {
                                      (Py_ssize_t)numbers.count * (Py_ssize_t)sizeof(int32_t));
 }
 
-/* The fields of `Rejection` in engine.py. */
+/* The fields of `Rejection` in rejections.py. */
 static PyObject *rejection_of(const Outcome *outcome) {
-    return Py_BuildValue("iNNNNNNi", outcome->position, tuple_of(outcome->expected),
+    return Py_BuildValue("iNNNNNNNNNi", outcome->position, tuple_of(outcome->expected),
                          PyBool_FromLong(outcome->can_end), tuple_of(outcome->cause),
-                         PyBool_FromLong(outcome->is_forbidden), bytes_of(outcome->pieces),
-                         bytes_of(outcome->links), (int)outcome->fault);
+                         PyBool_FromLong(outcome->is_forbidden), bytes_of(outcome->nodes),
+                         bytes_of(outcome->arcs), tuple_of(outcome->shifted),
+                         bytes_of(outcome->pieces), bytes_of(outcome->links), (int)outcome->fault);
 }
 
 static PyObject *result_of(PythonHost *host, Want want, Status status, const Outcome *outcome) {

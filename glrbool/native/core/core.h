@@ -12,7 +12,7 @@
 /* The tables are arrays of int32_t, written by glrbool/native/tables.py. A *list* is a count and
  * then its items. A field that holds a list has its offset from the start of the same table. */
 
-enum { TABLES_VERSION = 1 };
+enum { TABLES_VERSION = 2 };
 
 typedef enum {
     TABLE_SYNTAX,    /* a SyntaxTable */
@@ -166,6 +166,11 @@ typedef struct {
     bool can_end;
     List cause; /* empty, or a rule, a start, an end, and whether each of its parts matched */
     bool is_forbidden; /* all positive conjuncts of the cause matched */
+
+    /* The graph had all that is expected come. A node is a state's number and symbol, a position,
+     * the source of its first arc or -1, and the chain of its other arcs. */
+    List nodes, arcs;
+    List shifted; /* the nodes of those terminals */
 
     List pieces; /* of a cut text, as numbers; their `terminals` are chains */
     List links;  /* by chain, a terminal and the chain of the others; chain 0 has none */

@@ -21,6 +21,7 @@ typedef struct {
     Snapshot stall, early;
     Rollback rollback;
     Numbers expected, shifted, cause;
+    Numbers nodes, arcs, tops; /* as in `Outcome` */
     bool can_end;
 } Inquiry;
 
@@ -88,17 +89,35 @@ static bool all_may_take(Inquiry *inquiry, int32_t terminal) {
     return is_taken;
 }
 
+/* Keeps the graph for the host, which words a message by what is open in it. */
+static void keep_graph(Inquiry *inquiry) {
+    Parse *parse = inquiry->parse;
+    const Graph *graph = &parse->graph;
+    EACH(index, graph->pending)
+        if (NODE(parse, *index).position > parse->stop)
+            PUSH(parse->pool, inquiry->tops, *index);
+    for (const Node *node = graph->nodes.at; node <= &LAST(graph->nodes); node++) {
+        const int32_t numbers[] = {node->state->number, node->state->symbol, node->position,
+                                   node->source, graph->fans.at[node->fan].arcs};
+        append_numbers(parse, &inquiry->nodes, numbers, 5);
+    }
+    append_numbers(parse, &inquiry->arcs, (const int32_t *)graph->arcs.at, 2 * graph->arcs.count);
+}
+
 /* Finds the terminals that positive conjuncts want at the next layer, and if the input may end. */
 static void find_expected(Inquiry *inquiry) {
     Parse *parse = inquiry->parse;
     const Machine *machine = parse->machine;
     Numbers *expected = &inquiry->expected;
     expected->count = inquiry->shifted.count = 0;
+    inquiry->nodes.count = inquiry->arcs.count = inquiry->tops.count = 0;
+    inquiry->can_end = false;
     if (!parse->graph.pending.count)
         return;
     prepare_rollback(parse, &inquiry->rollback);
     step_supposing(parse, look_of_all_wanted(parse));
     inquiry->can_end = parse->phase.can_end;
+    keep_graph(inquiry);
     if (machine->syntax->has_parallel_conjuncts) {
         search_graph(parse, 0);
         find_needs(parse, false);
@@ -282,7 +301,6 @@ static void explain(Parse *parse, Outcome *outcome) {
     find_stall(inquiry, ended);
     outcome->position = next_position(parse);
     find_expected(inquiry);
-    outcome->can_end = inquiry->can_end;
     if (machine->syntax->has_boolean_rules)
         find_cause(inquiry);
     outcome->is_forbidden = is_forbidden(machine, &inquiry->cause);
@@ -293,12 +311,18 @@ static void explain(Parse *parse, Outcome *outcome) {
         else
             start_graph(parse, machine->syntax->has_follows);
         advance(parse, outcome->position);
+        if (machine->syntax->has_parallel_conjuncts)
+            sweep(parse, 0);
         find_expected(inquiry);
     } else {
         drop_matching(inquiry, outcome->position);
     }
     outcome->offset = offset_of(parse, outcome->position);
     outcome->expected = (List){inquiry->expected.at, inquiry->expected.count};
+    outcome->can_end = inquiry->can_end;
+    outcome->nodes = (List){inquiry->nodes.at, inquiry->nodes.count};
+    outcome->arcs = (List){inquiry->arcs.at, inquiry->arcs.count};
+    outcome->shifted = (List){inquiry->tops.at, inquiry->tops.count};
     outcome->cause = (List){inquiry->cause.at, inquiry->cause.count};
     outcome->pieces = (List){(const int32_t *)parse->pieces.at, 3 * parse->pieces.count};
     outcome->links =

@@ -44,7 +44,7 @@ struct State {
     State **successors;   /* by nonterminal, from the first */
     uint64_t *wanted;     /* the terminals that a stack with it on top may come to shift */
     uint64_t *readable;   /* those that it can shift, at once or after empty arcs */
-    int32_t symbol;
+    int32_t number, symbol;
     int32_t leap_conjunct; /* a right-recursive plain rule, if all it does is end that; or NONE */
     int32_t node;          /* its node in the layer that is being made, if `stamp` is that one's */
     uint64_t stamp;
@@ -226,6 +226,7 @@ static State *state_numbered(Machine *machine, int32_t number, int32_t symbol, b
     }
     state->lacks_foresight = is_twin;
     state->is_accepting = holds(state->kernel, machine->syntax->item_count - 1);
+    state->number = number;
     state->symbol = symbol;
     int32_t last = state->symbols.count ? LAST(state->symbols) : 0;
     size_t nonterminals = (size_t)GREATER(0, last + 1 - machine->terminal_count);

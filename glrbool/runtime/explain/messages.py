@@ -1,83 +1,127 @@
 """The wording of a `ParseError`, once its place and cause are known."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import LONGEST_MARK, frame, listing, quote
+from glrbool.runtime.explain.expecting import expected_words
+from glrbool.runtime.explain.outlook import Outlook
+from glrbool.runtime.explain.unclosed import Unfinished, find_opener, find_unfinished
 from glrbool.runtime.glr.graph import Failure
 from glrbool.runtime.scan.cut_scanner import CutScanner
 from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import Syntax
 
 
-def error_at(
-    scanner: Scanner,
-    span: tuple[int, int],
-    message: str,
-    notes: list[str],
-    expected: list[int],
-) -> ParseError:
-    source = scanner.source
-    start = min(span[0], len(source.text))
-    marks = [(start, span[1], "")]
-    if "\n" in source.text[start : span[1] - 1] or span[1] - start > LONGEST_MARK:
-        marks = [(start, span[1], "from here"), (span[1] - 1, span[1], "to here")]
-    report = frame(message, source, marks, notes)
-    error = ParseError(report, message, start, *source.locate(start))
-    error.expected = tuple(sorted({scanner.lexicon.terminals[t].spelling for t in expected}))
-    return error
+class Finding(NamedTuple):
+    """An error with offsets in the text that was parsed. Its place is that of its first mark."""
+
+    message: str
+    marks: Sequence[tuple[int, int, str]]
+    notes: Sequence[str] = ()
+    expected: tuple[str, ...] = ()
+    unfinished: Unfinished | None = None
+
+    def error(self, source: Source, original: Callable[[int], int] = int) -> ParseError:
+        """`original` maps the offsets to those of the source, if that has been edited since."""
+        marks = [
+            (min(original(start), len(source.text)), original(end - 1) + 1, label)
+            for start, end, label in self.marks
+        ]
+        notes = list(self.notes)
+        if self.unfinished:
+            offset, name, closer = self.unfinished
+            line, column = source.locate(original(offset))
+            what = f"the {name.lstrip('_')} at {line}:{column}"
+            notes.insert(0, f"note: {what} is never closed with {quote(closer)}")
+        start = marks[0][0]
+        report = frame(self.message, source, marks, notes)
+        error = ParseError(report, self.message, start, *source.locate(start))
+        error.expected = self.expected
+        return error
+
+
+def _marks_over(text: str, start: int, end: int) -> list[tuple[int, int, str]]:
+    if "\n" in text[start : end - 1] or end - start > LONGEST_MARK:
+        return [(start, end, "from here"), (end - 1, end, "to here")]
+    return [(start, end, "")]
+
+
+def spellings_of(scanner: Scanner, outlook: Outlook) -> tuple[str, ...]:
+    return tuple(sorted({scanner.lexicon.terminals[each].spelling for each in outlook.terminals}))
+
+
+def _opener_marks(syntax: Syntax, scanner: Scanner, outlook: Outlook) -> list[tuple[int, int, str]]:
+    span = find_opener(syntax, scanner, outlook)
+    return [(*span, "this is still open")] if span and not scanner.source.labels else []
 
 
 def describe_forbidden(
-    syntax: Syntax, scanner: Scanner, failure: Failure, expected: list[int]
-) -> ParseError:
+    syntax: Syntax, scanner: Scanner, outlook: Outlook, failure: Failure
+) -> Finding:
+    """The outlook is from the start of the span."""
     rule = syntax.rules[failure.rule]
     index = failure.matched.index(True, len(rule.positive))
     text = scanner.between(failure.start, failure.end)
     message = f"{quote(text, 40)} is forbidden in {rule.owner} by `{rule.texts[index]}`"
     note = f"note: {rule.path}, line {rule.lines[index]}: {rule.owner} has `{rule.text}`"
     start = scanner.offset(failure.start)
-    return error_at(scanner, (start, start + len(text)), message, [note], expected)
+    end = start + len(text)
+    marks = _marks_over(scanner.text, start, end)
+    if "\n" in text.rstrip():  # what was read last is what made it so
+        last = re.search(r"(\w+|\S)\s*\Z", text[-LONGEST_MARK:])
+        size, trail = (len(last[0]), len(last[0]) - len(last[1])) if last else (1, 0)
+        marks = [(end - size, end - trail, "up to here"), (start, end, "from here")]
+    elif re.fullmatch(r"\w+", text) and (words := expected_words(syntax, outlook)):
+        message += f"; expected {listing(words)}"
+        marks += _opener_marks(syntax, scanner, outlook)
+    return Finding(message, marks, [note], spellings_of(scanner, outlook))
 
 
 def describe_unexpected(
-    syntax: Syntax,
-    scanner: Scanner,
-    position: int,
-    expected: list[int],
-    can_end: bool,
-    mismatch: Failure | None,
-) -> ParseError:
-    terminals, matches = syntax.spec.terminals, scanner.match_any(position)
-    expected = [terminal for terminal in expected if terminal not in matches] or expected
+    syntax: Syntax, scanner: Scanner, outlook: Outlook, mismatch: Failure | None
+) -> Finding:
+    position, matches = outlook.position, scanner.match_any(outlook.position)
+    expected = [terminal for terminal in outlook.terminals if terminal not in matches]
+    outlook = outlook._replace(terminals=expected or outlook.terminals)
+    start, end, found = _what_is_at(scanner, position)
+    marks, spellings = _marks_over(scanner.text, start, end), spellings_of(scanner, outlook)
+    if isinstance(scanner, CutScanner) and scanner.fault and start < end and not matches:
+        return Finding(scanner.fault, marks, [], spellings)
     notes: list[str] = []
-    start = scanner.offset(position)
-    if position == scanner.stop:
-        end, found = start, "end of input"
-    else:
-        cut = isinstance(scanner, CutScanner)
-        ends = (span[0] for span in matches.values())
-        end = scanner.text_end(0, position) if cut else max([start + 1, *ends])
-        found = quote(scanner.text[start:end], 40)
-        if isinstance(scanner, CutScanner) and scanner.fault and not matches:
-            return error_at(scanner, (start, end), scanner.fault, [], expected)
-        if labels := scanner.source.labels:
-            found = labels[position] if start == end else found
-        elif start == end and matches:
-            found = terminals[min(matches)].display_name
+    unfinished = find_unfinished(scanner, outlook)
+    if not unfinished:
+        marks += _opener_marks(syntax, scanner, outlook)
         if start < end and scanner.source.words is None:
-            notes += _near_misses(scanner, start, end, set(expected) - matches.keys())
-    names = sorted({terminals[terminal].display_name for terminal in expected})
-    names += ["the end of the input"] * can_end
-    message = f"unexpected {found}" + (f"; expected {listing(names)}" if names else "")
+            notes += _near_misses(scanner, start, end, set(expected))
+    elif unfinished.offset < start:
+        marks.append((unfinished.offset, unfinished.offset + len(unfinished.closer), "opened here"))
+    words = expected_words(syntax, outlook)
+    message = f"unexpected {found}" + (f"; expected {listing(words)}" if words else "")
     if mismatch is not None:
         text = quote(scanner.between(mismatch.start, mismatch.end), 40)
         notes.append(f"note: on {text}, {_disagreement(syntax, mismatch)}")
-        if not names:
+        if not words:
             message = f"{text} does not match {syntax.rules[mismatch.rule].owner}"
-    elif not names:
+    elif not words:
         notes.append("note: the grammar allows nothing here, not even the end of the input")
-    return error_at(scanner, (start, end), message, notes, expected)
+    return Finding(message, marks, notes, spellings, unfinished)
+
+
+def _what_is_at(scanner: Scanner, position: int) -> tuple[int, int, str]:
+    start, matches = scanner.offset(position), scanner.match_any(position)
+    if position == scanner.stop:
+        return start, start, "end of input"
+    if not isinstance(scanner, CutScanner):
+        end = max([start + 1, *(span[0] for span in matches.values())])
+    elif (end := scanner.text_end(0, position)) == start and scanner.source.labels:
+        return start, end, scanner.source.labels[position]
+    elif end == start and matches:
+        return start, end, scanner.lexicon.terminals[min(matches)].display_name
+    return start, end, quote(scanner.text[start:end], 40)
 
 
 def _near_misses(scanner: Scanner, start: int, end: int, expected: set[int]) -> Iterator[str]:

@@ -5,8 +5,11 @@ the *cause* if it failed on a span around that position, and the parse would hav
 held. The pass is the same whichever engine rejected the input.
 """
 
+from collections.abc import Callable
+
 from glrbool.runtime.errors import ParseError
-from glrbool.runtime.explain.messages import describe_forbidden, describe_unexpected
+from glrbool.runtime.explain.messages import Finding, describe_forbidden, describe_unexpected
+from glrbool.runtime.explain.outlook import Outlook
 from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.glr.liveness import Liveness, is_alive
@@ -19,47 +22,53 @@ _MOST_TRIALS = 64  # failed rules to try as the cause
 
 
 def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
-    program = program.without_foresight
-    graph = _last_live_graph(program, scanner)
-    position = min(graph.layers)
-    expected, can_end = _expectations(graph)
-    cause = None
-    if program.syntax.boolean_rules_of:
-        cause = _decisive_failure(graph) or _empty_failure(graph)
-        if cause is None and not expected and not can_end:
-            cause = _any_failure(graph)
-    if cause and all(cause.matched[: len(program.syntax.rules[cause.rule].positive)]):
-        before = _advance(_beginning(program, scanner), cause.start)
-        return describe_forbidden(program.syntax, scanner, cause, _expectations(before)[0])
-    return describe_unexpected(program.syntax, scanner, position, expected, can_end, cause)
+    start = beginning(program, scanner)
+    stall = last_live_graph(start, scanner.stop)
+    return diagnose(stall, lambda position: advanced(start, position))[0].error(scanner.source)
 
 
-def _beginning(program: Program, scanner: Scanner) -> Graph:
-    graph = Graph(program, scanner)
+def diagnose(stall: Graph, before: Callable[[int], Graph]) -> tuple[Finding, Failure | None]:
+    """`before` gives the graph that has finished the layers before a position."""
+    syntax, outlook, cause = stall.syntax, outlook_of(stall), None
+    if syntax.boolean_rules_of:
+        cause = _decisive_failure(stall) or _empty_failure(stall)
+        if cause is None and not outlook.terminals and not outlook.can_end:
+            cause = _any_failure(stall)
+    if cause and all(cause.matched[: len(syntax.rules[cause.rule].positive)]):
+        outlook = outlook_of(swept(before(cause.start)))._replace(position=cause.start)
+        return describe_forbidden(syntax, stall.scanner, outlook, cause), cause
+    return describe_unexpected(syntax, stall.scanner, outlook, cause), cause
+
+
+def beginning(program: Program, scanner: Scanner) -> Graph:
+    graph = Graph(program.without_foresight, scanner)
     graph.looks_far = False  # a longer look-ahead would stop the parse before the fault
     return graph
 
 
-def _advance(graph: Graph, limit: int) -> Graph:
+def advanced(graph: Graph, limit: int) -> Graph:
     graph = graph.branch()
     Driver(graph).run(limit)
     return graph
 
 
-def _last_live_graph(program: Program, scanner: Scanner) -> Graph:
-    """The graph just before the phase in which it dies, found by bisection."""
-    graph = _beginning(program, scanner)
-    low, high = scanner.first, scanner.stop
+def swept(graph: Graph) -> Graph:
+    if graph.syntax.has_parallel_conjuncts:
+        Liveness(graph).sweep()
+    return graph
+
+
+def last_live_graph(graph: Graph, high: int) -> Graph:
+    """The graph just before the phase in which it dies, or at `high`. It is found by bisection."""
+    graph, low = graph.branch(), min(graph.layers)
     while low < high:
         middle = (low + high + 1) // 2
-        probe = _advance(graph, middle)
+        probe = advanced(graph, middle)
         if is_alive(probe):
             graph, low = probe, min(probe.layers)
         else:
             high = middle - 1
-    if program.syntax.has_parallel_conjuncts:
-        Liveness(graph).sweep()
-    return graph
+    return swept(graph)
 
 
 def _step_supposing(graph: Graph, terminals: frozenset[int]) -> Graph:
@@ -75,13 +84,13 @@ def _all_wanted(graph: Graph) -> frozenset[int]:
     return frozenset([END]).union(*(state.wanted for state in graph.layers[min(graph.layers)]))
 
 
-def _expectations(graph: Graph) -> tuple[list[int], bool]:
+def outlook_of(graph: Graph) -> Outlook:
     """The terminals that positive conjuncts want at the next layer, and whether input may end."""
     if not graph.layers:
-        return [], False
+        return Outlook(graph.position, [], False, [])
     syntax, lexicon = graph.syntax, graph.program.lexicon
     trial = _step_supposing(graph, _all_wanted(graph))
-    nodes = list(trial.layers.get(graph.scanner.stop + 1, {}).values())
+    nodes = tops = list(trial.layers.get(graph.scanner.stop + 1, {}).values())
     shifted = frozenset(node.state.symbol for node in nodes)
     if syntax.has_parallel_conjuncts:
         needed = Liveness(trial).needs(negative=False).arcs
@@ -103,7 +112,7 @@ def _expectations(graph: Graph) -> tuple[list[int], bool]:
                 _step_supposing(graph, frozenset(t for t in shifted if may_overlap(terminal, t)))
             )
         ]
-    return expected, trial.can_end
+    return Outlook(min(graph.layers), expected, trial.can_end, tops)
 
 
 def _decisive_failure(graph: Graph) -> Failure | None:

@@ -41,6 +41,7 @@ class Driver:
                 stack, accepted = run_plain(stack, scanner, limit, build, recorder)
                 if accepted:
                     self.value = stack[2]
+                    graph.layers, graph.position, graph.can_end = {}, scanner.stop, True
                     return True
                 if reading and not self._floors:
                     graph.chart = Chart(graph.syntax, scanner)

@@ -4,6 +4,8 @@
 """
 
 import re
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from glrbool.runtime.limits import checkpoint
@@ -47,10 +49,16 @@ class _Contest(NamedTuple):
 def cut_words(lexicon: Lexicon, source: Source) -> Cut:
     spans = source.words or []
     words = source.labels or [source.text[start:end] for start, end in spans]
+    lengths = [end - start for start, end in spans]
+    return Cut([start for start, _ in spans], lengths, list(map(word_matcher(lexicon), words)), [])
+
+
+def word_matcher(lexicon: Lexicon) -> Callable[[str], Terminals]:
     named: dict[str, list[int]] = {}
     for number, terminal in enumerate(lexicon.terminals):
         named.setdefault(terminal.spelling, []).extend([number] * (terminal.role == "layout"))
 
+    @cache
     def matching(word: str) -> Terminals:
         checkpoint()
         found = list(named.get(word, ()))
@@ -63,56 +71,76 @@ def cut_words(lexicon: Lexicon, source: Source) -> Cut:
                 found.append(number)
         return frozenset(found)
 
-    known = {word: matching(word) for word in dict.fromkeys(words)}
-    lengths = [end - start for start, end in spans]
-    return Cut([start for start, _ in spans], lengths, list(map(known.__getitem__, words)), [])
+    return matching
 
 
 def cut_text(lexicon: Lexicon, spec: CuttingSpec, text: str) -> Cut:
-    cut = starts, lengths, tokens, _ = Cut([], [], [], [])
-    layout = _Layout(spec, cut, text) if spec.layout else None
-    contests = lexicon.contests
-    literals: dict[str, Terminals] = {}  # by their text and the character after it
-    offset, horizon, size = layout.start if layout else 0, 0, len(text)
-    while True:
-        if offset >= horizon:
-            if offset >= size:
-                break
-            checkpoint()
-            horizon = min(size, offset + _BETWEEN_CHECKS)
-        try:
-            tied, matchers, skipper = contests[text[offset]]
-        except KeyError:
-            tied, matchers, skipper = contests[text[offset]] = _contest(lexicon, text[offset])
-        best = offset + 1 if tied else offset
-        for matcher, own in matchers:
-            found = matcher(text, offset)
-            if found and (end := found.end()) >= best and end > offset:
-                if own is None and not (own := literals.get(key := text[offset : end + 1])):
-                    own = literals[key] = _literals_at(lexicon, text, offset, end)
-                tied = own if end > best else tied | own
-                best = end
-        if skipper and (found := skipper(text, offset)) and (end := found.end()) > best:
-            offset = end
-            continue
-        if layout:
-            if not tied and (found := _LINE_BREAK(text, offset)):
-                layout.break_line(found[1])
-                offset = found.end()
+    cutter = Cutter(lexicon, spec)
+    cutter.cut_on(text, len(text))
+    return cutter.cut
+
+
+class Cutter:
+    """Cuts a text a stretch at a time. Tokens may be taken back, and what follows changed."""
+
+    def __init__(self, lexicon: Lexicon, spec: CuttingSpec) -> None:
+        self.cut = Cut([], [], [], [])
+        self._lexicon = lexicon
+        self._layout = _Layout(spec, self.cut) if spec.layout else None
+        self._literals: dict[str, Terminals] = {}  # by their text and the character after it
+
+    def cut_on(self, text: str, limit: int) -> bool:
+        """Add the tokens up to one that reaches `limit`, and say whether the cut has ended.
+
+        The last token so far must have some text.
+        """
+        lexicon, layout, literals = self._lexicon, self._layout, self._literals
+        contests, size = lexicon.contests, len(text)
+        cut = starts, lengths, tokens, fault = self.cut
+        fault.clear()
+        offset = starts[-1] + lengths[-1] if starts else 0
+        offset, horizon = layout.resume(text, offset) if layout else offset, 0
+        while True:
+            if offset >= horizon:
+                if offset >= size:
+                    break
+                if offset >= limit and tokens and offset == starts[-1] + lengths[-1]:
+                    return False
+                checkpoint()
+                horizon = min(size, limit, offset + _BETWEEN_CHECKS)
+            try:
+                tied, matchers, skipper = contests[text[offset]]
+            except KeyError:
+                tied, matchers, skipper = contests[text[offset]] = _contest(lexicon, text[offset])
+            best = offset + 1 if tied else offset
+            for matcher, own in matchers:
+                found = matcher(text, offset)
+                if found and (end := found.end()) >= best and end > offset:
+                    if own is None and not (own := literals.get(key := text[offset : end + 1])):
+                        own = literals[key] = _literals_at(lexicon, text, offset, end)
+                    tied = own if end > best else tied | own
+                    best = end
+            if skipper and (found := skipper(text, offset)) and (end := found.end()) > best:
+                offset = end
                 continue
-            matters = layout.level is not None or not tied.isdisjoint(layout.brackets)
-            if matters and not layout.take(offset, tied):
-                return cut
-        if not tied:
-            cut.add(offset, 1, tied)
-            return cut
-        starts.append(offset)
-        lengths.append(best - offset)
-        tokens.append(tied)
-        offset = best
-    if layout:
-        layout.finish()
-    return cut
+            if layout:
+                if not tied and (found := _LINE_BREAK(text, offset)):
+                    layout.break_line(found[1])
+                    offset = found.end()
+                    continue
+                matters = layout.level is not None or not tied.isdisjoint(layout.brackets)
+                if matters and not layout.take(offset, tied):
+                    return True
+            if not tied:
+                cut.add(offset, 1, tied)
+                return True
+            starts.append(offset)
+            lengths.append(best - offset)
+            tokens.append(tied)
+            offset = best
+        if layout:
+            layout.finish()
+        return True
 
 
 def _contest(lexicon: Lexicon, character: str) -> _Contest:
@@ -150,15 +178,23 @@ def _literals_at(lexicon: Lexicon, text: str, start: int, end: int) -> Terminals
 class _Layout:
     """Puts Newline and Dedent where the last token ends, and Indent where the next starts."""
 
-    def __init__(self, spec: CuttingSpec, cut: Cut, text: str) -> None:
+    def __init__(self, spec: CuttingSpec, cut: Cut) -> None:
         self._newline, self._indent, self._dedent = map(frozenset, spec.layout)
         self._opening, self._closing = frozenset(spec.opening), frozenset(spec.closing)
         self._cut = cut
         self._levels = [""]
         self._depth = 0  # of brackets
         self.brackets = self._opening | self._closing
-        self.start = len(text) - len(text.lstrip(" \t"))
-        self.level: str | None = text[: self.start]  # of the line, until it has a token
+        self.level: str | None = None  # of the line, until it has a token
+        self._history = [(-1, [""], 0)]  # the levels and the depth after each token that set them
+
+    def resume(self, text: str, offset: int) -> int:
+        """Go back to how things stood after the last token, and give the offset to go on from."""
+        while self._history[-1][0] >= len(self._cut.starts):
+            self._history.pop()
+        _, self._levels, self._depth = self._history[-1]
+        self.level = None if offset else text[: len(text) - len(text.lstrip(" \t"))]
+        return offset or len(self.level or "")
 
     def break_line(self, level: str) -> None:
         if not self._depth:
@@ -174,14 +210,15 @@ class _Layout:
                 self._cut.add(offset, 1, _NO_TERMINALS)
                 self._cut.fault.append(LEVEL_FAULTS[len(set(level).union(*levels)) > 1])
                 return False
-            levels.append(level)
+            levels = [*levels, level]
             self._cut.add(offset, 0, self._indent)
         while level is not None and levels[-1] != level:
-            levels.pop()
+            levels = levels[:-1]
             self._close(self._dedent)
-        self.level = None
+        self.level, self._levels = None, levels
         self._depth += bool(terminals & self._opening)
         self._depth -= bool(self._depth and terminals & self._closing)
+        self._history.append((len(self._cut.starts), levels, self._depth))
         return True
 
     def finish(self) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from glrbool.runtime.scan.automata import Matcher, automaton_matcher, ending_at
+from glrbool.runtime.scan.samples import MOST_SAMPLES, guess_samples
 from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, SyntaxSpec, TerminalSpec
 
 Candidate = tuple[int, Matcher | None]  # None: it matches just the character that is there
@@ -34,6 +35,7 @@ class Lexicon:
         self._among: dict[tuple[str, tuple[int, ...]], tuple[Candidate, ...]] = {}
         self._patterns: dict[str, re.Pattern[str]] = {}
         self._tokens: dict[str, Matcher] = {}
+        self._samples: dict[str, list[str]] = {}
         self._literals: dict[str, list[int]] = {}
         self._regexes: list[int] = []
         for number, terminal in enumerate(spec.terminals[1:], 1):
@@ -60,6 +62,17 @@ class Lexicon:
                 else self._token_parser(terminal.token)
             )
         return self._tokens[terminal.spelling]
+
+    def samples(self, terminal: TerminalSpec) -> list[str]:
+        """A few short texts that a terminal matches. There may be none."""
+        if terminal.spelling not in self._samples:
+            match = self.matcher(terminal)
+            self._samples[terminal.spelling] = [
+                text
+                for text in guess_samples(terminal)
+                if terminal.length or ((found := match(text, 0)) and found.end() == len(text))
+            ][:MOST_SAMPLES]
+        return self._samples[terminal.spelling]
 
     def opens(self, terminal: TerminalSpec, character: str) -> bool:
         return self.compiled(terminal.first_pattern).match(character) is not None

@@ -8,7 +8,7 @@ from glrbool_readers.tokens import Token, stray
 
 _TOKEN = re.compile(
     r"""
-      (?P<space>[\s\ufeff]+|/\*.*?(?:\*/|\Z)|//[^\n]*)
+      (?P<space>[\s\ufeff]+|/\*.*?(?:\*/|\Z)|//[^\r\n]*)
     | (?P<name>[^\W\d]\w*)
     | (?P<number>[0-9]+)
     | (?P<string>'(?:[^'\\\r\n]|\\.)*')

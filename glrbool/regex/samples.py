@@ -1,0 +1,52 @@
+"""Short texts that a regex matches, for a repair to insert."""
+
+import re
+from contextlib import suppress
+from functools import lru_cache
+
+from glrbool.regex.facts import regex_facts
+from glrbool.regex.pieces import Atom, Piece
+from glrbool.runtime.scan.samples import LONGEST_SAMPLE, MOST_SAMPLES, PLAINEST
+
+
+class _TooLong(Exception):
+    pass
+
+
+@lru_cache(maxsize=1024)
+def regex_samples(pattern: str) -> tuple[str, ...]:
+    """A few guesses that pay no heed to look-around, so the regex may refuse some."""
+    found = []
+    for variant in range(MOST_SAMPLES):
+        with suppress(_TooLong, RecursionError):
+            root = regex_facts(pattern).root
+            found.append(_text(root, variant, 0, {}) or _text(root, variant, 1, {}))
+    return tuple(filter(None, dict.fromkeys(found)))
+
+
+def _text(piece: Piece, variant: int, least: int, groups: dict[int, str]) -> str:
+    if piece.kind == "atom" and piece.atom:
+        return _character(piece.atom, variant)
+    if piece.looks or piece.kind == "copy":
+        return groups.get(piece.number, "")
+    texts = [_text(part, variant, least, groups) for part in piece.parts]
+    if piece.kind == "choice":
+        texts.sort(key=lambda text: (least and not text, len(text)))
+        return texts[variant % len(texts)]
+    text, times = "".join(texts), max(piece.least, least) if piece.kind == "repeat" else 1
+    if len(text) * times > LONGEST_SAMPLE:
+        raise _TooLong
+    if piece.kind == "group":
+        groups[piece.number] = text
+    return text * times
+
+
+def _character(atom: Atom, variant: int) -> str:
+    if atom.known is None:
+        fitting = re.findall(atom.pattern, PLAINEST)
+    elif len(atom.known) == 1:
+        fitting = list(atom.known)
+    else:
+        fitting = [each for each in PLAINEST if each in atom.known]
+    fitting = fitting or [chr(low) for low, _ in atom.characters.ranges[:MOST_SAMPLES]] or [""]
+    return str(fitting[variant % len(fitting)])

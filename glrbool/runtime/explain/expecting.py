@@ -1,0 +1,152 @@
+"""From the terminals that would fit to the few words that a message lists, the likeliest first."""
+
+import re
+from collections.abc import Iterator
+from enum import IntEnum
+from functools import cache
+
+from glrbool.runtime.explain.outlook import OpenItem, Outlook, awaiting
+from glrbool.runtime.glr.vertices import Node
+from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.syntax import END, Syntax
+
+_MANY = 4  # terminals, from which one name stands for them
+_OPERATOR = re.compile(r"(?!=\Z)[-+*/%<>=!&|^~.?@\\]+")
+_LONGEST_SHOWN_REGEX = 24
+
+
+class _Tier(IntEnum):
+    NEXT = 0  # it is the next symbol of an open rule
+    IN_GROUP = 1  # it starts a group, an option or a repetition of one
+    STARTS = 2  # it starts a rule
+    SUFFIX = 3  # it makes what is whole the first part of a larger thing of its kind
+
+
+class _Ways:
+    """How each terminal would fit: which rules it starts, and which open items it carries on."""
+
+    def __init__(self, syntax: Syntax, outlook: Outlook) -> None:
+        self._syntax = syntax
+        self._position = outlook.position
+        self._above = cache(self._find_above)
+        self._is_started = cache(self._find_started)
+        self._corners = cache(self._find_corners)
+        self.starts: dict[str, set[int]] = {}  # the terminals that start each rule
+        self.depths: dict[str, int] = {}  # how far each rule is from a terminal
+        self.tiers = dict.fromkeys(outlook.terminals, _Tier.SUFFIX)
+        self.operators: set[int] = set()
+        self.owners: dict[int, str] = {}
+        for top in outlook.shifted:
+            checkpoint()
+            for node in top.below if top.state.symbol in self.tiers else ():
+                self._climb(node, top.state.symbol)
+
+    def _climb(self, node: Node, terminal: int) -> None:
+        work = [(node, terminal, _Tier.NEXT, 0)]
+        seen = {work[0][:3]}
+        for node, symbol, tier, depth in work:  # grows
+            opened, started = self._above(node, symbol)
+            for item in opened:
+                self._note(terminal, item, tier)
+            for origin, head, name in started:
+                if name and head not in self._syntax.nullable:
+                    self.starts.setdefault(name, set()).add(terminal)
+                    self.depths[name] = min(depth, self.depths.get(name, depth))
+                step = (origin, head, _Tier.STARTS if name else max(tier, _Tier.IN_GROUP))
+                if step not in seen:
+                    seen.add(step)
+                    work.append((*step, depth + 1))
+
+    def _find_above(
+        self, node: Node, symbol: int
+    ) -> tuple[list[OpenItem], list[tuple[Node, int, str]]]:
+        """The items that have taken some text, and the origin, head and name of the others."""
+        opened, started = [], []
+        for item in awaiting(self._syntax, node, symbol):
+            head = self._syntax.spec.conjuncts[item.conjunct][0]
+            origins, has_text = self._is_started(node, item.dot)
+            opened += [item] * (has_text or head == END)
+            started += [(each, head, self._name(item.conjunct)) for each in origins if head != END]
+        return opened, started
+
+    def _find_started(self, node: Node, arcs: int) -> tuple[set[Node], bool]:
+        """The nodes under so many empty arcs, and whether any path has an arc with text."""
+        nodes, has_text = {node}, False
+        for _ in range(arcs):
+            below = set().union(*(each.below for each in nodes))
+            nodes = {each for each in below if each.position == self._position}
+            has_text |= len(nodes) < len(below)
+        return nodes, has_text
+
+    def _find_corners(self, symbol: int) -> set[str]:
+        """The names of the symbols that one may begin with. Levels of precedence share a name."""
+        syntax, found, work = self._syntax, {symbol}, [symbol]
+        while work:
+            rules = (syntax.rules[number] for number in syntax.rules_of.get(work.pop(), ()))
+            fresh = {each for r in rules for each in syntax.bodies[r.positive[0]][:1]} - found
+            found |= fresh
+            work += fresh
+        return {syntax.spec.names[each] for each in found}
+
+    def _name(self, conjunct: int) -> str:
+        """The user's name for the head, or "" for a helper."""
+        rule = self._syntax.rules[self._syntax.rules_with[conjunct][0]]
+        name = self._syntax.spec.names[rule.head]
+        return rule.owner if re.sub(r"\.[0-9]+\Z", "", name) == rule.owner else ""
+
+    def _note(self, terminal: int, item: OpenItem, tier: _Tier) -> None:
+        spec, rules = self._syntax.spec, self._syntax.rules_with[item.conjunct]
+        head, body = spec.conjuncts[item.conjunct]
+        if item.dot == 1 and body[0] >= self._syntax.first_nonterminal:
+            is_binary = (
+                len(body) > 2 and spec.names[body[0]] == spec.names[body[-1]] == spec.names[head]
+            )
+            if is_binary or _OPERATOR.fullmatch(spec.terminals[terminal].literal):
+                self.operators.add(terminal)
+        if item.dot and self._syntax.derives_empty(body[1 : item.dot]):
+            recurs = spec.names[head] in self._corners(body[0])
+            tier = _Tier.SUFFIX if recurs and head not in self._syntax.repetitions else tier
+        self.tiers[terminal] = min(self.tiers[terminal], tier)
+        for owner in (self._syntax.rules[number].owner for number in rules[:1]):
+            self.owners[terminal] = min(owner, self.owners.get(terminal, owner))
+
+
+def expected_words(syntax: Syntax, outlook: Outlook) -> list[str]:
+    """What closes or continues an open rule comes first. Rules stand for regexes and for crowds."""
+    ways = _Ways(syntax, outlook)
+    ranked = sorted((tier, word.lstrip("_") or word) for tier, word in _words(syntax, ways))
+    return (
+        list(dict.fromkeys(word for _, word in ranked)) + ["the end of the input"] * outlook.can_end
+    )
+
+
+def _words(syntax: Syntax, ways: _Ways) -> Iterator[tuple[_Tier, str]]:
+    shown = {each: syntax.spec.terminals[each].display_name for each in ways.tiers}
+    left = {each for each, tier in ways.tiers.items() if tier != _Tier.NEXT}
+
+    def widest_and_outermost(name: str) -> tuple[int, bool, int, str]:
+        return -len(ways.starts[name] & left), name.startswith("_"), -ways.depths[name], name
+
+    def narrowest(name: str) -> tuple[int, bool, int, str]:
+        return len(ways.starts[name]), name.startswith("_"), ways.depths[name], name
+
+    if len(ways.operators & left) >= _MANY:
+        yield _Tier.STARTS, "an operator"
+        left -= ways.operators
+    crowds = [name for name, starters in ways.starts.items() if len(starters) >= _MANY]
+    while (
+        crowds
+        and len(crowd := ways.starts[name := min(crowds, key=widest_and_outermost)] & left) > 1
+    ):
+        yield max(_Tier.STARTS, min(map(ways.tiers.__getitem__, crowd))), name
+        left -= crowd
+    for terminal, tier in ways.tiers.items():
+        if terminal not in left and tier != _Tier.NEXT:
+            continue
+        word = shown[terminal]
+        names = [name for name, starters in ways.starts.items() if terminal in starters]
+        if names and word.startswith(("/", "_")):
+            word = min(names, key=narrowest)
+        elif word.startswith("/") and len(word) > _LONGEST_SHOWN_REGEX and terminal in ways.owners:
+            word = f"the rest of {ways.owners[terminal]}"
+        yield tier, word

@@ -1,0 +1,138 @@
+"""What is still open at a rejection: a bracket, a keyword, a string or a comment."""
+
+import re
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple
+
+from glrbool.runtime.explain.outlook import OpenItem, Outlook, awaiting, nodes_under
+from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.syntax import Syntax, TerminalSpec
+
+_MOST_OPEN_ITEMS = 400  # that are looked at for an opener
+_LATEST_ARCS = 4  # at whose starts an unfinished token is sought
+_GLANCE = 300  # characters on which a closer is tried first
+_MIRROR = str.maketrans("([{<>}])", ")]}><{[(")
+
+
+class Unfinished(NamedTuple):
+    """A token or a comment that would match, had `closer` come."""
+
+    offset: int
+    name: str
+    closer: str
+
+
+def find_opener(syntax: Syntax, scanner: Scanner, outlook: Outlook) -> tuple[int, int] | None:
+    """The span of the latest bracket or keyword whose rule still lacks its closing one."""
+    order, seen, best = count(), set(), (-1, 0)
+    queue: list[tuple[int, int, OpenItem, bool]] = []
+
+    def offer(items: Iterator[OpenItem], lacks_word: bool) -> None:
+        for item in items:
+            if (item, lacks_word) not in seen:
+                seen.add((item, lacks_word))
+                heappush(queue, (-item.node.position, next(order), item, lacks_word))
+
+    for top in outlook.shifted:
+        for node in top.below if top.state.symbol in outlook.terminals else ():
+            offer(awaiting(syntax, node, top.state.symbol), False)
+    looked_at = 0
+    while queue and -queue[0][0] > best[0]:
+        _, _, (conjunct, dot, node), lacks_word = heappop(queue)
+        head, body = syntax.spec.conjuncts[conjunct]
+        texts = [_literal_text(syntax, symbol) for symbol in body]
+        beyond_a_rule = max(dot, [*texts, ""].index(""))
+        lacks_word |= any(texts[:dot]) and any(map(_is_keyword, texts[beyond_a_rule:]))
+        index = _opening_index(texts, dot, lacks_word)
+        nodes = nodes_under(node, dot - (index or 0))
+        looked_at += len(nodes) * (node.position < outlook.position)
+        if looked_at > _MOST_OPEN_ITEMS:
+            return None
+        for origin in nodes:
+            if index is None:
+                offer(awaiting(syntax, origin, head), lacks_word)
+            else:
+                best = max(best, (origin.position, len(texts[index])))
+    return (scanner.offset(best[0]), scanner.offset(best[0]) + best[1]) if best[1] else None
+
+
+def _literal_text(syntax: Syntax, symbol: int) -> str:
+    """Of a literal, or of a rule that is just one, as a token of ANTLR may be."""
+    rules = syntax.rules_of.get(symbol, ())
+    if len(rules) == 1 and len(body := syntax.bodies[syntax.rules[rules[0]].positive[0]]) == 1:
+        (symbol,) = body
+    terminals = syntax.spec.terminals[symbol : symbol + 1]
+    return "".join(each.samples[0] for each in terminals if each.length)
+
+
+def _is_keyword(text: str) -> bool:
+    return len(text) > 1 and text[0].isalpha()
+
+
+def _opening_index(texts: list[str], dot: int, lacks_word: bool) -> int | None:
+    """Among a conjunct's literals before the dot, the one that those after it are to close."""
+    for index in reversed(range(dot)):
+        for bracket in re.findall(r"[(\[{<\"'`]", texts[index]):
+            closing = [bracket.translate(_MIRROR) in text for text in texts]
+            is_opening = not any(closing[:index]) or bracket in "([{<"
+            if is_opening and any(closing[dot:]) and not any(closing[index + 1 : dot]):
+                return index
+    return next((n for n in range(dot) if lacks_word and _is_keyword(texts[n])), None)
+
+
+def find_unfinished(scanner: Scanner, outlook: Outlook) -> Unfinished | None:
+    """It starts at the place of the rejection, or a little before and was read as other tokens."""
+    if scanner.source.words is not None:
+        return None
+    lexicon, text, stall = scanner.lexicon, scanner.text, scanner.offset(outlook.position)
+    for offset in map(scanner.offset, _latest_positions(outlook)):
+        if offset == len(text) or text[offset].isalnum() or stall - offset > _GLANCE:
+            continue
+        terminals = [lexicon.terminals[number] for number in lexicon.starting_with(text[offset])]
+        ignored = [each for each in lexicon.ignore if lexicon.opens(each, text[offset])]
+        for each in ignored + terminals:
+            if closer := _closer(scanner, each, offset, stall):
+                name = "comment" if each in ignored else "token"
+                return Unfinished(
+                    offset, name if each.display_name[0] == "/" else each.display_name, closer
+                )
+    return None
+
+
+def _latest_positions(outlook: Outlook) -> list[int]:
+    positions, nodes = [outlook.position], {node for top in outlook.shifted for node in top.below}
+    seen = set(nodes)
+    while nodes and len(positions) <= _LATEST_ARCS:
+        latest = {node for node in nodes if node.position == positions[0]}
+        fresh = set().union(*(node.below for node in latest)) - seen
+        seen |= fresh
+        nodes = nodes - latest | fresh
+        if not latest:
+            positions.insert(0, max(node.position for node in nodes))
+    return positions
+
+
+def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, stall: int) -> str:
+    """It is guessed from the ends of the terminal's samples, and from its start in a mirror."""
+    lexicon, text = scanner.lexicon, scanner.text
+    if terminal.length or terminal.single or terminal.role == "gap":
+        return ""
+    match = lexicon.matcher(terminal)
+    if (found := match(text, offset)) and found.end() > offset:
+        return ""
+    guesses = [each[-size:] for each in lexicon.samples(terminal) for size in range(1, len(each))]
+    guesses += [text[offset : offset + size][::-1].translate(_MIRROR) for size in range(1, 9)]
+    line_end = re.compile(r"[^\r\n]*").match(text, stall)
+    for end in dict.fromkeys([line_end.end() if line_end else stall, len(text)]):
+        for closer in dict.fromkeys(guesses):
+            if any(map(str.isalnum, closer)):
+                continue
+            for each in dict.fromkeys([min(end, offset + 2 * _GLANCE), end]):
+                found = match(text[offset:each] + closer, 0)
+                if not (closer := closer[: max(0, found.end() + offset - each)] if found else ""):
+                    break
+            else:
+                return closer
+    return ""

@@ -1,0 +1,120 @@
+"""From tokens to insert and delete to an edit of the text, spaced as a person would write it."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from glrbool.runtime.repair.rereading import WORD
+from glrbool.runtime.repair.trials import Edit
+from glrbool.runtime.scan.lexicon import Lexicon
+from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.source import Source
+
+CLOSERS = ")]},;:"
+_LONGEST_JUNK = 200  # characters that no terminal matches, and that count as one token
+_BLANKS = re.compile(r"[ \t]*")
+_LINE_REST = re.compile(r"[^\r\n]*")
+
+
+class Editor:
+    """It knows a text's tokens without a parse, so only roughly: each is the longest match."""
+
+    def __init__(self, lexicon: Lexicon, text: str, has_words: bool) -> None:
+        self._text = text
+        self._lexicon = lexicon
+        self._has_words = has_words
+        self._scanner = Scanner(lexicon, Source(text), len(text))
+        self.has_layout = (
+            bool(lexicon.spec.cutting and lexicon.spec.cutting.layout) and not has_words
+        )
+        self._has_spaces = has_words or lexicon.skip(" ", 0) == 1
+        self.ends = cache(self._find_ends)
+
+    def _matches(self, offset: int) -> set[int]:
+        return {end for end, _ in self._scanner.match_any(offset).values() if end > offset}
+
+    def _find_ends(self, offset: int) -> list[int]:
+        """Where the token at an offset may end, the likeliest first."""
+        text = self._text
+        if self._has_words or offset == len(text):
+            return [word.end() if (word := WORD.match(text, offset)) else offset]
+        if not (ends := self._matches(offset)):
+            end, stop = offset + 1, min(len(text), offset + _LONGEST_JUNK)
+            while end < stop and self.skip(end) == end and not self._matches(end):
+                end += 1
+            ends = {end}
+        if self._lexicon.spec.cutting:
+            return [max(ends)]
+        word = re.compile(r"\w+|.?", re.DOTALL).match(text, offset)
+        return list(
+            dict.fromkeys([*sorted(ends)[::-1], offset + 1, word.end() if word else offset])
+        )
+
+    def skip(self, offset: int) -> int:
+        while True:
+            offset = offset if self._has_words else self._lexicon.skip(self._text, offset)
+            if not (
+                (self._has_words or self.has_layout) and self._text[offset : offset + 1].isspace()
+            ):
+                return offset
+            offset += 1
+
+    def past(self, offset: int, tokens: int) -> int:
+        """The end of so many tokens from an offset."""
+        for _ in range(tokens):
+            offset = self.ends(self.skip(offset))[0]
+        return offset
+
+    def joined(self, texts: Sequence[str]) -> str:
+        text = ""
+        for each in texts:
+            text += " " * self._would_merge(text, each) + each
+        return text
+
+    def _would_merge(self, left: str, right: str) -> bool:
+        left, right = left[-1:], right[:1]
+        if not (self._has_spaces and left.strip() and right.strip()):
+            return False
+        is_apart = left in "([{." or right in CLOSERS + ".(["
+        return self._has_words or not is_apart or left == right not in CLOSERS + "("
+
+    def edit(self, start: int, end: int, text: str) -> Edit:
+        """With a space where tokens would run together, and without the blanks of what goes."""
+        before, after = self._text[max(0, start - 1) : start], self._text[end : end + 1]
+        if text:
+            text = self.joined([before, text, after])[len(before) : -len(after) or None]
+        elif self._has_spaces and not before.strip():
+            end = _end_of(_BLANKS, self._text, end)
+        elif self._would_merge(before, after) and before not in CLOSERS:
+            text = " "
+        return Edit(start, end, text, start)
+
+    def closings(self, opening: int, closer: str) -> Iterator[Edit]:
+        """The places at which an unfinished string or comment may have been meant to end."""
+        line_end = _end_of(_LINE_REST, self._text, opening)
+        line = self._text[opening : min(line_end, opening + _LONGEST_JUNK)]
+        stops = [opening + each.start() for each in re.finditer(r"[^\w\s]|(?<=\S)\s", line)]
+        for end in [line_end, *stops[:0:-1][:8], *stops[1:9], len(self._text)]:
+            yield Edit(end, end, closer, opening)
+
+    def layouts(self, previous_end: int, offset: int) -> Iterator[Edit]:
+        """Ways to break the line before a token, to join it to the last, and to move its margin."""
+        text = self._text
+        start = text.rfind("\n", 0, previous_end) + 1
+        own = text[start : _end_of(_BLANKS, text, start)]
+        earlier = re.findall(
+            r"(?m)^[ \t]*(?=\S)", text[text.rfind("\n", 0, max(0, start - 4000)) + 1 : start]
+        )
+        outer = [each for each in reversed(earlier) if own.startswith(each)]
+        margins = list(dict.fromkeys([own, own + ("\t" if "\t" in own else "    "), *outer, ""]))
+        line_start = text.rfind("\n", 0, offset) + 1
+        if line_start < previous_end:
+            line_break = "\r\n" if text[max(0, start - 2) : start] == "\r\n" else "\n"
+            yield from (Edit(previous_end, offset, line_break + m, previous_end) for m in margins)
+        else:
+            yield from (Edit(line_start, offset, m, line_start) for m in margins)
+            yield Edit(previous_end, offset, " ", previous_end)
+
+
+def _end_of(pattern: re.Pattern[str], text: str, offset: int) -> int:
+    return found.end() if (found := pattern.match(text, offset)) else offset

@@ -1,0 +1,51 @@
+"""What a repair gives."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from glrbool.runtime.errors import ParseError
+from glrbool.runtime.tree import Tree
+
+
+class Offsets:
+    """From offsets in an edited text back to those in the original."""
+
+    def __init__(self, edits: Iterable[tuple[int, int, str]] = ()) -> None:
+        self._starts = [0]  # of each edit, in the edited text
+        self._edits = [(0, 0, 0)]  # its span in the original, and its end in the edited text
+        for start, end, replacement in edits:
+            self.add(start, end, len(replacement))
+
+    def add(self, start: int, end: int, length: int) -> None:
+        """A span of the original, after all earlier ones, is replaced by so many characters."""
+        _, old_end, new_end = self._edits[-1]
+        self._starts.append(start + new_end - old_end)
+        self._edits.append((start, end, self._starts[-1] + length))
+
+    def original(self, offset: int) -> int:
+        start, end, new_end = self._edits[max(0, bisect_right(self._starts, offset) - 1)]
+        return start if offset < new_end else offset + end - new_end
+
+
+@dataclass(frozen=True)
+class Repair:
+    """The errors of an input, and an edit `(start, end, replacement)` for each.
+
+    `text` has the edits made, and `tree` is its first tree. If the repair gave up, `tree` is None
+    and the last error says so.
+    """
+
+    errors: list[ParseError]
+    edits: list[tuple[int, int, str]]
+    text: str
+    tree: Tree | None
+
+    def original(self, offset: int) -> int:
+        """The offset in the input of one in `text`. New text maps to where it was put."""
+        return self._offsets.original(offset)
+
+    @cached_property
+    def _offsets(self) -> Offsets:
+        return Offsets(self.edits)

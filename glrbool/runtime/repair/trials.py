@@ -1,0 +1,151 @@
+"""Parsing a text with one more edit, from the latest saved graph that the edit leaves alone."""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+from glrbool.runtime.explain.rejection import advanced, beginning, last_live_graph, swept
+from glrbool.runtime.glr.driver import Driver
+from glrbool.runtime.glr.graph import Graph
+from glrbool.runtime.glr.liveness import Liveness, is_alive
+from glrbool.runtime.glr.program import Program
+from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.repair.rereading import Rereader
+
+_STRIDE = 256  # characters between two saved graphs, at first
+_LONGEST_STRIDE = 4096  # unless the test that a graph is alive costs as much as it is deep
+_NEAR = 12  # steps before a fault, at each of which a graph is saved
+_NEAR_CHARACTERS = 120  # in which those are sought, if the text is not cut
+_PER_UNIT = 100  # characters or arcs that count as much work as a short trial does
+
+
+class Edit(NamedTuple):
+    """It may change how the text is read from `anchor` on."""
+
+    start: int
+    end: int
+    replacement: str
+    anchor: int
+
+    def applied(self, text: str) -> str:
+        return "".join([text[: self.start], self.replacement, text[self.end :]])
+
+
+class Outcome(NamedTuple):
+    """`graph` is None if the parse died. It got to the offset `reach`, counted before the edit."""
+
+    reach: int
+    graph: Graph | None
+
+
+class Trials:
+    """Holds the text as repaired so far. `work` counts what is done, the same on every run."""
+
+    def __init__(self, program: Program, scanner: Rereader) -> None:
+        self.scanner = scanner
+        self.text = scanner.text
+        self.work = 0
+        self.near: list[int] = []  # the offsets of the last steps up to the fault
+        self._program = program
+        self._saved: list[Graph] = []
+        self._offsets: list[int] = []  # of the last token that each has begun to read
+
+    def next_fault(self) -> Graph | None:
+        """The graph just before it dies, or None if the text is accepted."""
+        graph, offset = self._resumed(self.text, len(self.text) + 1)
+        stride = _STRIDE
+        while True:
+            limit = self.scanner.read_to(offset + stride)
+            probe = advanced(graph, limit)
+            if probe.accepted:
+                return None
+            if not is_alive(probe):
+                break
+            graph, offset = probe, offset + stride
+            self._save(graph)
+            stride *= 1 + (stride < _LONGEST_STRIDE or graph.syntax.has_parallel_conjuncts)
+        stall = last_live_graph(
+            graph, min(limit, self.scanner.stop, max(probe.position, *probe.layers, 0))
+        )
+        self._save_steps(min(stall.layers))
+        self.scanner.read_to(self.near[-1] + _LONGEST_STRIDE)
+        return stall
+
+    def _save(self, graph: Graph) -> None:
+        position = max(graph.layers)
+        if self.scanner.has_text(position):
+            self._saved.append(graph)
+            self._offsets.append(self.scanner.offset(position))
+
+    def _save_steps(self, stall: int) -> None:
+        graph = self.before(stall - (_NEAR if self.scanner.starts else _NEAR_CHARACTERS))
+        self._forget(bisect_left(self._saved, min(graph.layers), key=_front))
+        self.near = []
+        graph = swept(graph)
+        while graph.layers and (position := min(graph.layers)) <= stall:
+            self._save(graph)
+            self.near.append(self.scanner.offset(position))
+            graph = advanced(graph, position + 1)
+        self.near = self.near[-_NEAR:]
+
+    def before(self, position: int) -> Graph:
+        """The graph that has finished the layers before a position."""
+        index = bisect_right(self._saved, position, key=_front)
+        graph = self._saved[index - 1] if index else beginning(self._program, self.scanner)
+        return advanced(graph, position)
+
+    def _forget(self, kept: int) -> None:
+        del self._saved[kept:], self._offsets[kept:]
+
+    def _usable(self, anchor: int) -> int:
+        """The number of saved graphs, up to the last that has read nothing from an offset on."""
+        count = len(self._saved)
+        while count and self._offsets[count - 1] >= anchor:
+            count -= 1
+        return count
+
+    def _resumed(self, text: str, anchor: int) -> tuple[Graph, int]:
+        """A graph of its own for a text that changes at `anchor`, and the offset that it is at."""
+        checkpoint()
+        if not (count := self._usable(anchor)):
+            self.scanner.reread(text, 0)
+            return beginning(self._program, self.scanner), 0
+        graph = self._saved[count - 1].branch()
+        self.scanner.reread(text, min(graph.layers))
+        self.work += len(graph.absorbed) // _PER_UNIT
+        graph.absorbed = {key: at for key, at in graph.absorbed.items() if at < min(graph.layers)}
+        return graph, self._offsets[count - 1]
+
+    def run(self, edit: Edit, horizon: int) -> Outcome:
+        """Parse up to an offset, or to the end. An accepted text reaches beyond its end."""
+        growth = len(edit.replacement) - edit.end + edit.start
+        graph, offset = self._resumed(edit.applied(self.text), edit.anchor)
+        is_open = self._advance(graph, offset, self.scanner.read_to(horizon + growth))
+        if is_open or graph.accepted:
+            return Outcome(horizon if is_open else len(self.text) + 1, graph)
+        # Where conjuncts run side by side, the last stack may have long outlived its rule.
+        is_exact = not graph.syntax.has_parallel_conjuncts
+        return Outcome(self.scanner.offset(graph.position) - growth if is_exact else 0, None)
+
+    def after(self, edit: Edit) -> Graph | None:
+        """The graph at the end of an edit's new text, had the input stopped there."""
+        graph, offset = self._resumed(self.text[: edit.start] + edit.replacement, edit.anchor)
+        return graph if self._advance(graph, offset, self.scanner.open_end()) else None
+
+    def _advance(self, graph: Graph, offset: int, limit: int) -> bool:
+        """Says whether the start symbol is still open."""
+        Driver(graph).run(limit)
+        read = self.scanner.offset(min(graph.layers, default=graph.position)) - offset
+        self.work += 1 + (max(0, read) + len(self.text) // 5_000) // _PER_UNIT
+        if not graph.layers or not graph.syntax.has_parallel_conjuncts:
+            return bool(graph.layers)
+        liveness = Liveness(graph)
+        self.work += liveness.cost // _PER_UNIT
+        return liveness.alive
+
+    def keep(self, edit: Edit) -> None:
+        self._forget(self._usable(edit.anchor))
+        self.text = edit.applied(self.text)
+
+
+def _front(graph: Graph) -> int:
+    return min(graph.layers)

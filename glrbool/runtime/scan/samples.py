@@ -1,0 +1,50 @@
+"""Short texts that a terminal matches."""
+
+import string
+from bisect import bisect_right
+from collections.abc import Iterator
+from itertools import islice
+
+from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, Syntax, TerminalSpec
+
+PLAINEST = "xyz012 " + string.ascii_letters + string.digits + string.punctuation + "\n\t\r"
+MOST_SAMPLES = 3
+LONGEST_SAMPLE = 200
+
+
+def guess_samples(terminal: TerminalSpec) -> list[str]:
+    """A negation or a look-around may refuse some."""
+    if isinstance(terminal.token, AutomatonSpec):
+        return list(islice(_accepted_by(terminal.token), MOST_SAMPLES))
+    if isinstance(terminal.token, StoredProgram):
+        return _derived_by(Syntax(terminal.token.spec))
+    return list(terminal.samples)
+
+
+def _accepted_by(spec: AutomatonSpec) -> Iterator[str]:
+    """The shortest first. Each state is passed a few times."""
+    characters: dict[int, list[str]] = {}
+    for each in PLAINEST + "".join(map(chr, spec.edges)):
+        kind = spec.classes[bisect_right(spec.edges, ord(each)) - 1]
+        characters.setdefault(kind, []).append(each)
+    visits, queue = [0] * len(spec.moves), [(0, "")]
+    for state, text in queue:  # grows
+        if text and spec.accepting[state] >> len(spec.moves[0]):
+            yield text
+        for kind, members in characters.items():
+            target = spec.moves[state][kind]
+            for each in list(dict.fromkeys(members))[:MOST_SAMPLES]:
+                if target >= 0 and visits[target] < MOST_SAMPLES and len(text) < LONGEST_SAMPLE:
+                    visits[target] += 1
+                    queue.append((target, text + each))
+
+
+def _derived_by(syntax: Syntax) -> list[str]:
+    """One for each of the first rules, and each variant of their terminals."""
+    found = []
+    for rule in syntax.rules_of.get(syntax.spec.start, [])[:MOST_SAMPLES]:
+        body = syntax.bodies[syntax.rules[rule].positive[0]]
+        terminals = islice(syntax.shortest_terminals(body), LONGEST_SAMPLE)
+        choices = [guess_samples(syntax.spec.terminals[each]) or [""] for each in terminals]
+        found += ["".join(c[n % len(c)] for c in choices) for n in range(MOST_SAMPLES)]
+    return list(filter(None, dict.fromkeys(found)))
