@@ -41,6 +41,7 @@ def driver(tmp_path_factory):
     return run
 
 
+@pytest.mark.builds
 def test_failures_are_reported_and_leak_nothing_and_long_inputs_cost_linear_work(driver):
     """It is one test so that the driver is compiled by one process."""
     cases, verdicts = [], []

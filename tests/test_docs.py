@@ -75,7 +75,7 @@ def test_the_dask_recipe_on_a_local_cluster(tmp_path):
     out = subprocess.check_output(
         [sys.executable, "recipe.py"], cwd=tmp_path, text=True, timeout=200
     )
-    assert out.splitlines() == ["a.json: ok", 'b.json:1:4: unexpected "2"; expected "," or "]"']
+    assert out.splitlines() == ["a.json: ok", 'b.json:1:4: unexpected "2"; expected "]" or ","']
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -103,6 +103,7 @@ def test_every_public_name_has_a_docstring():
     assert not missing, " ".join(missing)
 
 
+@pytest.mark.builds
 def test_a_frozen_app_runs_with_no_extra_flags(tmp_path):
     pytest.importorskip("PyInstaller", reason="PyInstaller is not installed")
     (tmp_path / "app.py").write_text(

@@ -126,6 +126,7 @@ def test_installed_plugins_that_are_broken_or_clash(cli, tmp_path, monkeypatch):
     assert cli("parse", "anbncn", "-s", "abc", "--table", "lr0").status == 0
 
 
+@pytest.mark.builds
 def test_a_new_plugin_installs_passes_its_tests_and_parses(cli, tmp_path, monkeypatch):
     assert cli("new-plugin", "my-idea").status == 0
     assert [cli("new-plugin", name).status for name in ("my-idea", "slr", "../x")] == [2, 2, 2]

@@ -20,11 +20,11 @@ Keyword -> "if" | "let" | "end"
 @pytest.mark.parametrize(
     ("text", "offset", "message"),
     [
-        ("let end = 1", 4, '"end" is forbidden in Name by `~ Keyword`'),
-        ("let end", 4, '"end" is forbidden in Name by `~ Keyword`'),
-        ("if = 1", 0, '"if" is forbidden in Name by `~ Keyword`'),
+        ("let end = 1", 4, '"end" is forbidden in Name by `~ Keyword`; expected Name'),
+        ("let end", 4, '"end" is forbidden in Name by `~ Keyword`; expected Name'),
+        ("if = 1", 0, '"if" is forbidden in Name by `~ Keyword`; expected "let" or Name'),
         ("if 1", 3, 'unexpected "1"; expected "("'),
-        ("let 1", 4, 'unexpected "1"; expected Name (/[a-z]+/)'),
+        ("let 1", 4, 'unexpected "1"; expected Name'),
         ("x =", 3, "unexpected end of input; expected /[0-9]+/"),
         ("x = 1\u200b", 5, 'unexpected "\\u200b"; expected the end of the input'),
     ],
@@ -71,7 +71,7 @@ def test_a_forbidden_empty_string():
 
 
 def test_a_token_that_starts_well_is_named():
-    assert "String can start here" in str(rejection(Parser(Grammar.bundled("json")), '["abc'))
+    assert "String can start here" in str(rejection(Parser(Grammar.bundled("json")), '["a\\qc"]'))
 
 
 def test_a_long_line_is_cut_around_the_fault():

@@ -8,7 +8,7 @@ from glrbool.compile.terminals import TerminalCompiler, display_names
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
 from glrbool.grammar.feeding import refuse_fed_cycles
-from glrbool.grammar.model import Condition, Rule, node_name
+from glrbool.grammar.model import PRIME, Condition, Rule, node_name
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.absorbing import skips_at_end
 from glrbool.rewrite.folding import Folding
@@ -109,7 +109,8 @@ class NumberedGrammar:
         grammar = self.grammar
         changed = self._folding.written
         written = changed.get(rule, rule.conjuncts) if changed else rule.conjuncts
-        texts = [" ".join(map(grammar.spell, conjunct.body)) or '""' for conjunct in written]
+        bodies = ([grammar.spell(s).removesuffix(PRIME) for s in each.body] for each in written)
+        texts = [" ".join(body) or '""' for body in bodies]
         if not rule.is_plain:
             texts = list(map(_as_written, texts, rule.places))
         count = len(rule.positive)

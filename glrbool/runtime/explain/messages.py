@@ -75,8 +75,11 @@ def describe_forbidden(
         last = re.search(r"(\w+|\S)\s*\Z", text[-LONGEST_MARK:])
         size, trail = (len(last[0]), len(last[0]) - len(last[1])) if last else (1, 0)
         marks = [(end - size, end - trail, "up to here"), (start, end, "from here")]
-    elif re.fullmatch(r"\w+", text) and (words := expected_words(syntax, outlook)):
-        message += f"; expected {listing(words)}"
+    elif re.fullmatch(r"\w+", text) and rule.texts[index].lstrip("~ ")[0] not in "@!":
+        terminals, matches = syntax.spec.terminals, scanner.match_any(failure.start)
+        others = [t for t in outlook.terminals if not (terminals[t].length and t in matches)]
+        if words := expected_words(syntax, outlook._replace(terminals=others)):
+            message += f"; expected {listing(words)}"
         marks += _opener_marks(syntax, scanner, outlook)
     return Finding(message, marks, [note], spellings_of(scanner, outlook))
 

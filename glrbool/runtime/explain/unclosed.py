@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from heapq import heappop, heappush
-from itertools import count
+from itertools import count, product
 from typing import NamedTuple
 
 from glrbool.runtime.explain.outlook import OpenItem, Outlook, awaiting, nodes_under
@@ -126,12 +126,16 @@ def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, stall: int) -
     guesses += [text[offset : offset + size][::-1].translate(_MIRROR) for size in range(1, 9)]
     line_end = re.compile(r"[^\r\n]*").match(text, stall)
     for end in dict.fromkeys([line_end.end() if line_end else stall, len(text)]):
-        for closer in dict.fromkeys(guesses):
+        for filler, closer in product(("x", ""), dict.fromkeys(guesses)):  # `/**` needs `*/`
             if any(map(str.isalnum, closer)):
                 continue
             for each in dict.fromkeys([min(end, offset + 2 * _GLANCE), end]):
-                found = match(text[offset:each] + closer, 0)
-                if not (closer := closer[: max(0, found.end() + offset - each)] if found else ""):
+                found = match(text[offset:each] + filler + closer, 0)
+                if not (
+                    closer := closer[: max(0, found.end() + offset - each - len(filler))]
+                    if found
+                    else ""
+                ):
                     break
             else:
                 return closer

@@ -33,6 +33,9 @@ class Editor:
     def _matches(self, offset: int) -> set[int]:
         return {end for end, _ in self._scanner.match_any(offset).values() if end > offset}
 
+    def is_junk(self, offset: int) -> bool:
+        return not self._has_words and not self._matches(offset)
+
     def _find_ends(self, offset: int) -> list[int]:
         """Where the token at an offset may end, the likeliest first."""
         text = self._text
@@ -108,7 +111,7 @@ class Editor:
         outer = [each for each in reversed(earlier) if own.startswith(each)]
         margins = list(dict.fromkeys([own, own + ("\t" if "\t" in own else "    "), *outer, ""]))
         line_start = text.rfind("\n", 0, offset) + 1
-        if line_start < previous_end:
+        if text[line_start:offset].strip():
             line_break = "\r\n" if text[max(0, start - 2) : start] == "\r\n" else "\n"
             yield from (Edit(previous_end, offset, line_break + m, previous_end) for m in margins)
         else:

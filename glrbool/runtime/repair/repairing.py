@@ -71,6 +71,9 @@ def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | 
             tree = parse(trials.scanner.text_for_parser(trials.text))
     if not tree and len(edits) > 1:
         tree = parse(trials.scanner.text_for_parser(trials.text))
+    if not tree:  # an edit has changed an earlier token, or the engine cuts the text otherwise
+        last = Finding("the input is rejected", [(floor, floor, "")], [_GIVING_UP])
+        errors.append(last.error(source, offsets.original))
     return Repair(errors, edits, trials.text, tree)
 
 

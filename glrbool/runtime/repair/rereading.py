@@ -38,6 +38,8 @@ class Rereader(Scanner):
 
 
 class _WordCutter:
+    has_ended_line = False
+
     def __init__(self, lexicon: Lexicon, meanings: dict[str, str]) -> None:
         self.cut = Cut([], [], [], [])
         self._matching = word_matcher(lexicon)
@@ -106,7 +108,7 @@ class CutRereader(CutScanner, Rereader):
         position = self.stop
         while position and not self.lengths[position - 1]:
             position -= 1
-        return position + (position < self.stop and "\n" in self.text[self.starts[position] :])
+        return position + (position < self.stop and self._cutter.has_ended_line)
 
     def has_text(self, position: int) -> bool:
         return position == self.stop or self.lengths[position] > 0

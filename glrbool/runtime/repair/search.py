@@ -20,13 +20,12 @@ from glrbool.runtime.repair.edits import CLOSERS, Editor
 from glrbool.runtime.repair.trials import Edit, Trials
 
 _ENOUGH = 3  # tokens after an edit that must parse
-_CONVINCING = 25  # tokens after which no edit before the fault is tried
+_CONVINCING = 16  # tokens after which no edit before the fault is tried
 _FAR = (1_500, 10_000)  # characters after which edits that still differ are compared
-_MOST_INSERTED = 3
 _MOST_CLOSED = 12  # terminals of a completion before skipped text
 _MOST_SKIPPED = 150  # tokens
 _OUTLINED = 100  # nodes
-_NAME = re.compile(r"\w[\w.:-]*")
+_NAME = re.compile(r"\w[\w\x80-\U0010ffff.:-]*")
 
 
 class Mend(NamedTuple):
@@ -53,6 +52,7 @@ class Search:
         self._trials, self._floor, self._budget = trials, floor, trials.work + budget
         self._allowance = budget
         self._lexicon = scanner.lexicon
+        self._literals = {each.samples[0] for each in scanner.lexicon.terminals if each.length}
         self._editor = editor = Editor(
             scanner.lexicon, trials.text, scanner.source.words is not None
         )
@@ -64,24 +64,35 @@ class Search:
         ]
         self._previous_end = self._tokens[-1][1] if self._tokens else self._offset
         self._cause_start = cause and scanner.offset(cause.start)
-        self._closing = self._texts(completion(stall, 10 * budget))
+        self._closing = self._completion(stall, trials.text)
         self._outlook = cache(self._find_outlook)
 
     def mend(self, finding: Finding) -> Mend | None:
-        unfinished = finding.unfinished
-        closings = self._editor.closings(unfinished.offset, unfinished.closer) if unfinished else ()
-        best = self._race(chain(closings, self._single_edits(self._offset, self._previous_end)))
+        singles = list(self._single_edits(self._offset, self._previous_end))
+        best = self._race(chain(self._closings(finding), singles))
         if not best or -best.shortfall < self._editor.past(self._offset, _CONVINCING):
             earlier = self._race(self._earlier_edits())
             best = earlier if earlier and (not best or earlier.shortfall < best.shortfall) else best
-        for cost in range(2, _MOST_INSERTED + 1):
-            best = best or self._race(self._longer_edits(cost))
-        if best:
+        best = best or self._race(self._longer_edits(2))
+        best = best or self._race(filter(self._is_plainly_meant, singles), enough=1)
+        if best := best or self._race(self._longer_edits(3)):
             return Mend(best.edit, False)
         self._budget = self._trials.work + self._allowance
         return next((each for each in self._skips() if self._race([each.edit])), None)
 
-    def _race(self, edits: Iterable[Edit]) -> _Runner | None:
+    def _is_plainly_meant(self, edit: Edit) -> bool:
+        """Such an edit is right even if the next fault follows at once."""
+        if edit.start == edit.end:
+            return edit.replacement.strip() in (",", ";", ":")
+        return bool(edit.replacement.strip()) and self._editor.is_junk(edit.start)
+
+    def _closings(self, finding: Finding) -> Iterator[Edit]:
+        if finding.unfinished:
+            opening, _, closer = finding.unfinished
+            *_, at_end = edits = list(self._editor.closings(opening, closer))
+            yield from chain(edits, self._completed(at_end))
+
+    def _race(self, edits: Iterable[Edit], enough: int = _ENOUGH) -> _Runner | None:
         trials, past = self._trials, self._editor.past
         running: list[_Runner] = []
         tried = set()
@@ -90,7 +101,7 @@ class Search:
                 break
             if edit.start >= self._floor and edit not in tried:
                 tried.add(edit)
-                horizon = past(max(edit.end, self._offset), _ENOUGH)
+                horizon = past(max(edit.end, self._offset), enough)
                 if (outcome := trials.run(edit, horizon)).graph:
                     running.append(_Runner(-outcome.reach, 0, len(running), edit))
         fallen: list[_Runner] = []
@@ -115,12 +126,15 @@ class Search:
         ends = [end for end in editor.ends(start) if end > start]
         deletions = [editor.edit(start, end, "") for end in ends]
         insertions = {word: self._insertion(start, previous_end, word) for word in words}
-        likely = [w for w in words if w in CLOSERS + "=" or [w] == self._closing[:1]]
+        likely = [word for word in self._closing[:1] if word in self._literals]
+        likely = [
+            word for word in dict.fromkeys([",", ";", *likely, *CLOSERS, "="]) if word in words
+        ]
         yield from editor.layouts(previous_end, start) if editor.has_layout else ()
-        yield from map(insertions.__getitem__, sorted(likely, key=lambda word: word not in ",;"))
-        yield from (
-            each for each in deletions if not text[start].isalnum() and each.end < start + 4
-        )
+        yield from map(insertions.__getitem__, likely)
+        yield from (each for each in deletions if text[start : each.end].strip() in self._literals)
+        if previous_end and text[previous_end - 1] in ",;":
+            yield editor.edit(previous_end - 1, previous_end, "")
         yield from insertions.values()
         yield from (editor.edit(start, end, word) for end in ends for word in words)
         yield from deletions
@@ -193,27 +207,39 @@ class Search:
         latest = _NAME.findall(
             self._trials.text, max(self._cause_start, self._offset - 200), self._offset
         )
-        return [self._name_after(self._cause_start) or "x", *list(dict.fromkeys(latest[::-1]))[:6]]
+        first = _NAME.findall(self._trials.text, self._cause_start, self._cause_start + 100)
+        return [*first[:1], *list(dict.fromkeys(latest[::-1]))[:6]]
 
-    def _name_after(self, offset: int) -> str:
-        return found[0] if (found := _NAME.search(self._trials.text, offset, offset + 200)) else ""
-
-    def _texts(self, terminals: Iterable[tuple[int, int | None]]) -> list[str]:
-        texts = []
-        for number, start in islice(terminals, 10 * self._allowance):
+    def _completion(self, graph: Graph, text: str) -> list[str]:
+        """The texts that close a graph. A Boolean rule gets the name that it starts with."""
+        texts, most = [], 10 * self._allowance
+        for number, start in islice(completion(graph, most), most):
             terminal = self._lexicon.terminals[number]
-            name = "" if start is None else self._name_after(self._trials.scanner.offset(start))
-            found = not terminal.length and name and self._lexicon.matcher(terminal)(name, 0)
-            fits = found and found.end() == len(name) and terminal.guard is None
-            texts += [name] if fits else self._lexicon.samples(terminal)[:1]
+            texts += self._lexicon.samples(terminal)[:1]
+            if start is not None and not terminal.length and terminal.guard is None:
+                word = _NAME.search(text, offset := graph.scanner.offset(start), offset + 20)
+                found = word and self._lexicon.matcher(terminal)(text, word.start())
+                if (
+                    word
+                    and found
+                    and found.end() > word.start()
+                    and self._lexicon.samples(terminal)
+                ):
+                    texts[-1] = text[word.start() : found.end()]
         return texts
+
+    def _completed(self, edit: Edit) -> Iterator[Edit]:
+        """An edit that runs to the end of the text, with all that then remains open closed."""
+        if graph := self._trials.after(edit):
+            text = self._trials.text[: edit.start] + edit.replacement
+            closing = self._editor.joined([text[-1:], *self._completion(graph, text)])
+            yield edit._replace(replacement=edit.replacement + closing[len(text[-1:]) :])
 
     def _skips(self) -> Iterator[Mend]:
         editor, start, closing = self._editor, self._offset, self._closing
         size, end = len(self._trials.text), start
-        earlier = [each for each, _ in reversed(self._tokens)] + [self._cause_start or 0] * (
-            self._cause_start is not None
-        )
+        earlier = [each for each, _ in reversed(self._tokens)]
+        earlier += [] if self._cause_start is None else [self._cause_start]
         for skipped in range(_MOST_SKIPPED):
             is_last = editor.skip(end) == size
             counts = [len(closing)] if is_last else range(min(len(closing), _MOST_CLOSED) + 1)
@@ -222,7 +248,9 @@ class Search:
                     yield Mend(editor.edit(start, end, text), True)
                 elif text:
                     yield Mend(self._insertion(start, self._previous_end, text), False)
-            yield from (Mend(editor.edit(each, end, ""), True) for each in earlier)
+            for deletion in (editor.edit(each, end, "") for each in earlier if each >= self._floor):
+                edits = self._completed(deletion._replace(end=size)) if is_last else [deletion]
+                yield from (Mend(each, True) for each in edits)
             if is_last or self._trials.work > self._budget:
                 return
             end = editor.past(end, 1)

@@ -11,7 +11,7 @@ from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.repair.rereading import Rereader
 
-_STRIDE = 256  # characters between two saved graphs, at first
+_FIRST_STRIDE = 256  # characters between two saved graphs, at first
 _LONGEST_STRIDE = 4096  # unless the test that a graph is alive costs as much as it is deep
 _NEAR = 12  # steps before a fault, at each of which a graph is saved
 _NEAR_CHARACTERS = 120  # in which those are sought, if the text is not cut
@@ -52,7 +52,7 @@ class Trials:
     def next_fault(self) -> Graph | None:
         """The graph just before it dies, or None if the text is accepted."""
         graph, offset = self._resumed(self.text, len(self.text) + 1)
-        stride = _STRIDE
+        stride = _FIRST_STRIDE
         while True:
             limit = self.scanner.read_to(offset + stride)
             probe = advanced(graph, limit)
@@ -63,9 +63,7 @@ class Trials:
             graph, offset = probe, offset + stride
             self._save(graph)
             stride *= 1 + (stride < _LONGEST_STRIDE or graph.syntax.has_parallel_conjuncts)
-        stall = last_live_graph(
-            graph, min(limit, self.scanner.stop, max(probe.position, *probe.layers, 0))
-        )
+        stall = last_live_graph(graph, min(limit, self.scanner.stop))
         self._save_steps(min(stall.layers))
         self.scanner.read_to(self.near[-1] + _LONGEST_STRIDE)
         return stall

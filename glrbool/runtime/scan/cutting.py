@@ -89,6 +89,11 @@ class Cutter:
         self._layout = _Layout(spec, self.cut) if spec.layout else None
         self._literals: dict[str, Terminals] = {}  # by their text and the character after it
 
+    @property
+    def has_ended_line(self) -> bool:
+        """Whether a line break that is layout has come after the last token with text."""
+        return self._layout is not None and self._layout.level is not None
+
     def cut_on(self, text: str, limit: int) -> bool:
         """Add the tokens up to one that reaches `limit`, and say whether the cut has ended.
 
