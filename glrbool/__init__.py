@@ -21,7 +21,7 @@ from glrbool.runtime.source import Words
 from glrbool.runtime.transformer import Transformer
 from glrbool.runtime.tree import Token, Tree
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "NATIVE",

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from glrbool.runtime.errors import GlrboolError
@@ -54,7 +54,11 @@ class TemplateUse(Source):
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One finding about a grammar. `marks` are labelled places, the finding's own first."""
+    """One finding about a grammar. `marks` are labelled places, the finding's own first.
+
+    `edits` are a fix that keeps the language, as `(start, end, replacement)`s in the file `path`.
+    `witness` is an input that shows the fault. `%allow` hides it only if it is `allowable`.
+    """
 
     code: str
     severity: Severity
@@ -64,6 +68,9 @@ class Diagnostic:
     symbols: Sequence[str] = ()
     help: str = ""
     marks: Sequence[tuple[Place, str]] = field(default=(), compare=False, repr=False)
+    edits: Sequence[tuple[int, int, str]] = field(default=(), compare=False, repr=False)
+    witness: str | None = field(default=None, compare=False, repr=False)
+    allowable: bool = field(default=True, compare=False, repr=False)
 
     @classmethod
     def at(
@@ -77,12 +84,16 @@ class Diagnostic:
         help: str = "",
         label: str = "",
         related: Iterable[tuple[Place, str]] = (),
+        edits: Iterable[tuple[int, int, str]] = (),
+        witness: str | None = None,
+        allowable: bool = True,
     ) -> "Diagnostic":
         """A finding at a place. `related` holds more places, each with its label."""
         marks = ((place, label), *related)
         if isinstance(place.source, TemplateUse):
             marks += ((place.source.at, "in this use of a template"),)
-        return cls(code, severity, message, place.line, place.column, tuple(symbols), help, marks)
+        found = cls(code, severity, message, place.line, place.column, tuple(symbols), help, marks)
+        return replace(found, edits=tuple(sorted(edits)), witness=witness, allowable=allowable)
 
     @property
     def path(self) -> str:

@@ -45,6 +45,13 @@ class Choices(NamedTuple):
     conditions: Functions
 
 
+def rewritten(grammar: Grammar) -> Grammar:
+    """The grammar with its directives worked into its rules and terminals."""
+    for rewrite in make_tokens, resolve_precedence, rewrite_lexical, adjust_literals:
+        grammar = trimmed(rewrite(grammar))
+    return grammar
+
+
 class Pipeline:
     """A grammar taken through every stage. What the chosen engine does not need is made later."""
 
@@ -60,9 +67,7 @@ class Pipeline:
         with working(limits, grammar.source.text):
             require_sound(grammar, plugins)
             self._functions = find_conditions(grammar, conditions, plugins)
-            for rewrite in make_tokens, resolve_precedence, rewrite_lexical, adjust_literals:
-                grammar = trimmed(rewrite(grammar))
-            self._plain = grammar
+            self._plain = rewritten(grammar)
             if factory is None:
                 self.backend = self.fast if engine == "fast" else self.networkx
             else:

@@ -21,6 +21,7 @@ from glrbool.grammar.scopes import scopes
 from glrbool.host.hookspecs import Check
 from glrbool.host.numerals import digits
 from glrbool.regex.characters import CharacterSet
+from glrbool.rewrite.precedence import idle_levels
 from glrbool.runtime.excerpts import columns, listing, printable, quote
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.tree import field_indices
@@ -29,6 +30,7 @@ from glrbool.tables.conflicts import Conflict
 from glrbool.tables.lookahead import Lookahead, Lookaheads
 from glrbool.tables.report import Grid, Report
 from glrbool.tables.table import Table
+from glrbool.tools.witnesses import find_witness
 
 __all__ = [
     "Automaton",
@@ -60,6 +62,8 @@ __all__ = [
     "empty_rules",
     "fed_cycles",
     "field_indices",
+    "find_witness",
+    "idle_levels",
     "link_graph",
     "links",
     "listing",

@@ -81,3 +81,33 @@ def test_a_notebook_shows_a_tree_and_keeps_its_own_style(browser):
     assert page.locator(".tree div").count() == 2000
     assert page.evaluate("getComputedStyle(own).fontWeight") == "400"
     page.close()
+
+
+SURVEY = """() => {
+    const boxes = (s) => [...document.querySelectorAll(s)].map((e) => e.getBoundingClientRect());
+    const meet = (a, b) =>
+        a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    const faults = [];
+    for (let step = 1; step <= slider.max; step += 1 + (slider.max >> 7)) {
+        slider.value = step;
+        slider.dispatchEvent(new Event("input"));
+        const labels = boxes(".arc text"), [view] = boxes("#canvas");
+        if (labels.some((a, n) => labels.slice(0, n).some((b) => meet(a, b))))
+            faults.push(["overlap", step]);
+        const changed = boxes(".arc:is(.shift, .reduce, .invalidate) text");
+        if (!changed.some((box) => meet(box, view))) faults.push(["off screen", step]);
+    }
+    return faults;
+}"""
+
+
+@pytest.mark.parametrize("size", [50, 300])
+def test_a_real_trace_follows_the_step_and_can_be_read(show, size):
+    text = "local function f(a) return a.b + g(1, {2, 3}) end\n" * (size // 50)
+    page = show(Parser(Grammar.bundled("lua")).trace(text))
+    assert page.evaluate(SURVEY) == [] and "Step 0 " not in page.inner_text("#status")
+    widths = []
+    for button in "#fit", "#in", "#out", "#out", "#fit":
+        page.click(button)
+        widths.append(page.locator("#canvas svg").bounding_box()["width"])
+    assert widths[3] < widths[0] == widths[4] < widths[1]

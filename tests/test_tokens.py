@@ -226,3 +226,9 @@ def test_a_deterministic_engine_refuses_the_rest_by_name(name, text, named):
     with pytest.raises(GrammarError) as caught:
         Parser(Grammar.from_text(text), engine=name)
     assert named in caught.value.diagnostics[0].message
+
+
+@pytest.mark.parametrize("table", ["lalr", "lalr-dp", "slr", "lr1", "lr0"])
+def test_the_start_symbol_may_be_a_token(table, engine):
+    parser = parser_for('N -> /[a-z]/+  %token N\n%ignore " "', table=table, engine=engine)
+    assert parser.parse(" ab ").text == "ab" and not parser.accepts("a b")

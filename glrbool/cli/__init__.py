@@ -16,6 +16,7 @@ _COMMANDS = [
     "trace",
     "table",
     "lint",
+    "lsp",
     "test",
     "words",
     "compare",

@@ -11,6 +11,7 @@ from glrbool.cli.words import max_length, named_alphabet, searching
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import deadline
 from glrbool.tools.alphabets import alphabet, samples
+from glrbool.tools.words import engine_for_any
 
 
 @click.command("compare", short_help="Find a shortest string that only one grammar accepts.")
@@ -22,7 +23,7 @@ def command(grammars: tuple[str, str], max_length: int, named: str | None, **giv
     """Find a shortest string that only one GRAMMAR accepts."""
     settings = Settings.of(given)
     loaded = [settings.grammar(name) for name in grammars]
-    engines = [settings.pipeline(grammar).fast for grammar in loaded]
+    engines = [engine_for_any(each, settings.choices(), settings.plugins) for each in loaded]
     with deadline(settings.limits):
         if named is None:
             characters = samples(loaded)

@@ -1,39 +1,76 @@
 """`glrbool lint`."""
 
+import os
+import re
+from dataclasses import replace
+from difflib import unified_diff
+from pathlib import Path
 from typing import Any
 
 import click
 
 from glrbool.cli.settings import GRAMMAR, Settings, flags
 from glrbool.cli.terminal import complain, show, status_of, tell
-from glrbool.diagnostics import Diagnostic, GrammarError
+from glrbool.diagnostics import Diagnostic, GrammarError, Place, suggest
+from glrbool.grammar.model import Grammar
+from glrbool.host.files import FileError, encoded_alike, read_file, write_whole
+from glrbool.host.loading import Loader
+from glrbool.host.registry import registry
 from glrbool.host.services import lint
 from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import deadline
+from glrbool.runtime.source import Source
+from glrbool.tools import fixing
 
 
-@click.command("lint", short_help="Check grammars for faults.")
+def _known_checks(context: click.Context, _: click.Parameter, codes: tuple[str, ...]) -> list[str]:
+    listed, known = [code for each in codes for code in each.split(",")], registry().names("check")
+    for code in (each for each in listed if each not in known):
+        hint = suggest(code, known) or "`glrbool plugins` lists them"
+        raise click.BadParameter(f"{code!a} is no check; {hint}")
+    return listed
+
+
+@click.command("lint", short_help="Check grammars for faults, and fix some.")
 @click.argument("grammars", metavar="GRAMMAR...", nargs=-1, required=True)
 @click.option("--strict", is_flag=True, help="Fail on warnings too.")
+@click.option("--fix", is_flag=True, help="Make the fixes that keep the language.")
+@click.option("--diff", is_flag=True, help="Print those fixes, and change no file.")
+@click.option(
+    "--disable",
+    "codes",
+    metavar="CODE",
+    multiple=True,
+    callback=_known_checks,
+    help="Turn a check off.",
+)
 @flags("format", *GRAMMAR)
-def command(grammars: tuple[str, ...], strict: bool, **given: Any) -> int:
+def command(
+    grammars: tuple[str, ...], strict: bool, fix: bool, diff: bool, codes: list[str], **given: Any
+) -> int:
     """Check each GRAMMAR for negatively fed cycles and other faults."""
     settings = Settings.of(given)
+    settings = replace(settings, disable=(*settings.disable, *codes))
     found: list[Diagnostic] = []
     status = 0
     for name in grammars:
         try:
             grammar = settings.grammar(name)
             with deadline(settings.limits):
+                if (fix or diff) and os.path.isfile(name):
+                    grammar = _fixed(settings, Path(name), grammar, writes=not diff)
                 found += lint(grammar, disable=settings.disable)
         except GrammarError as error:
-            found += error.diagnostics
+            found += (_in_file(name, each, settings) for each in error.diagnostics)
             status = max(status, 2)
         except GlrboolError as error:
             complain(error)
+            code = "unreadable" if isinstance(error, FileError) else "not-checked"
+            failure = _in_file(name, Diagnostic(code, "error", str(error), 1, 1), settings)
+            found += [failure] * (settings.format != "text")
             status = max(status, status_of(error))
     if text := settings.render(found):
-        show(text, styled=settings.format == "text")
+        tell(text) if diff else show(text, styled=settings.format == "text")
     for plugin in settings.plugins.plugins:
         if plugin.faults:
             tell(f"warning: the plugin {plugin} is broken, so any checks of its own did not run")
@@ -44,3 +81,34 @@ def command(grammars: tuple[str, ...], strict: bool, **given: Any) -> int:
     elif not status:
         tell("no problems found")
     return max(status, 1 if errors or (strict and warnings) else 0)
+
+
+def _in_file(name: str, found: Diagnostic, settings: Settings) -> Diagnostic:
+    """A program that reads the findings needs each one's file, even if it has no text to show."""
+    if found.marks or settings.format == "text":
+        return found
+    return replace(found, marks=((Place(Source("", name), 0, 0), ""),))
+
+
+def _fixed(settings: Settings, path: Path, grammar: Grammar, *, writes: bool) -> Grammar:
+    """The grammar that the file has afterwards."""
+    old, limits, plugins = grammar.source, settings.limits, settings.plugins
+
+    def load(text: str) -> Grammar:
+        loader = Loader(limits, plugins, (), settings.encoding)
+        return loader.load(Source(text, old.name), path, grammar.syntax, settings.start)
+
+    mended, made, refusals = fixing.fix(grammar, load, plugins, limits)
+    for found, reason in refusals:
+        tell(f"warning: {old.name}:{found.line}: the fix for {found.code} is not made: {reason}")
+    if made and writes:
+        data = read_file(path, limits, "max_grammar")
+        write_whole(path, encoded_alike(data, old.text, mended.source.text, settings.encoding))
+        tell(f"{old.name}: made {made} fix{'es' * (made != 1)}")
+        return mended
+    if made:
+        before, after = (
+            re.findall(r"(.*?)(?:\r?\n|(?<=.)\Z)", g.source.text) for g in (grammar, mended)
+        )
+        show("\n".join(unified_diff(before, after, old.name, old.name, lineterm="")))
+    return grammar

@@ -6,11 +6,8 @@ import click
 
 from glrbool.cli.settings import ENGINE, GRAMMAR, Settings, flags
 from glrbool.cli.terminal import complain, show, status_of
-from glrbool.diagnostics import Diagnostic
-from glrbool.grammar.model import Example
-from glrbool.parser import Parser
-from glrbool.runtime.errors import GlrboolError, ParseError
-from glrbool.runtime.excerpts import quote
+from glrbool.runtime.errors import GlrboolError
+from glrbool.tools.examples import failed_examples
 
 
 @click.command("test", short_help="Run the %accept and %reject examples.")
@@ -24,7 +21,7 @@ def command(grammars: tuple[str, ...], **given: Any) -> int:
         try:
             parser = settings.parser(settings.grammar(name))
             examples = parser.grammar.examples
-            failures = [f for each in examples if (f := _failure(parser, each, settings.words))]
+            failures = list(failed_examples(parser, examples, as_words=settings.words))
         except GlrboolError as error:
             complain(error)
             status = max(status, status_of(error))
@@ -35,17 +32,3 @@ def command(grammars: tuple[str, ...], **given: Any) -> int:
         show(f"{name}: {tally if examples else 'no examples; add some with %accept and %reject'}")
         status = max(status, 1 if failures else 0)
     return status
-
-
-def _failure(parser: Parser, example: Example, words: bool) -> Diagnostic | None:
-    text = example.text.split() if words else example.text
-    if parser.accepts(text) == example.accepted:
-        return None
-    label = ""
-    try:
-        parser.parse(text)
-    except ParseError as error:
-        label = f"at {error.line}:{error.column}, {error.message}"
-    should, does = ("accepted", "rejected") if example.accepted else ("rejected", "accepted")
-    message = f"{quote(example.text, 60)} should be {should}, and is {does}"
-    return Diagnostic.at(example.place, "failed-example", message, severity="error", label=label)

@@ -13,7 +13,7 @@ from glrbool.runtime.excerpts import quote
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.limits import deadline
 from glrbool.tools.alphabets import alphabet
-from glrbool.tools.words import search
+from glrbool.tools.words import engine_for_any, search
 
 max_length = click.option(
     "--max-length",
@@ -46,7 +46,7 @@ def command(grammar: str, max_length: int, named: str | None, **given: Any) -> N
     """List the strings of the language, shortest first, as one JSON string a line."""
     settings = Settings.of(given)
     loaded = settings.grammar(grammar)
-    engine = settings.pipeline(loaded).fast
+    engine = engine_for_any(loaded, settings.choices(), settings.plugins)
     with deadline(settings.limits):
         characters, sampled = alphabet(loaded, named)
     if sampled:

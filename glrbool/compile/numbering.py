@@ -27,9 +27,15 @@ from glrbool.tables.table import Table
 
 
 class NumberedGrammar:
-    """A grammar with a number for each symbol, conjunct and rule."""
+    """A grammar with a number for each symbol, conjunct and rule.
 
-    def __init__(self, folding: Folding, terminals: TerminalCompiler) -> None:
+    It must have a meaning, unless it is only `on_trial`, for showing that it has none.
+    """
+
+    def __init__(
+        self, folding: Folding, terminals: TerminalCompiler, *, on_trial: bool = False
+    ) -> None:
+        self._on_trial = on_trial
         self._terminals = terminals
         self._folding = folding
         self.grammar = grammar = folding.grammar
@@ -53,7 +59,7 @@ class NumberedGrammar:
         components = analysis.components(graph)
         ranks = {symbol: rank for rank, each in enumerate(components, 1) for symbol in each}
         looping = [link for link in chains if ranks[link.rule.head] == ranks[link.target]]
-        if looping:
+        if looping and not self._on_trial:
             refuse_fed_cycles(grammar, self_negating_only=True)
         cyclic = {link.target for link in looping}
         empty_rules = analysis.empty_rules(grammar)

@@ -13,12 +13,16 @@ from glrbool.tables.lookahead import Lookaheads
 from glrbool.tables.table import Table
 
 
+def slr_table(grammar: Grammar, limits: Limits) -> Table:
+    sets = Lookaheads(grammar, 1)
+    return Table(Automaton(grammar, limits), lambda _, each: sets.follow(each.head))
+
+
 def token_parser(rules: Grammar, limits: Limits) -> StoredProgram:
     """It is SLR(1) whatever table the user chose, so that no token depends on a plugin."""
     terminals = TerminalCompiler(limits, lambda inner: token_parser(inner, limits))
     numbered = NumberedGrammar(fold(pruned(rules)), terminals)
-    sets = Lookaheads(numbered.grammar, 1)
-    table = Table(Automaton(numbered.grammar, limits), lambda _, each: sets.follow(each.head))
+    table = slr_table(numbered.grammar, limits)
     return store_program(
         numbered.syntax.spec._replace(
             rules=tuple(rule._replace(path="") for rule in numbered.syntax.spec.rules)

@@ -39,7 +39,7 @@ def fed_cycles(grammar: Grammar) -> Iterator[FedCycle]:
 
 
 def refuse_fed_cycles(grammar: Grammar, *, self_negating_only: bool) -> None:
-    """Stand in for the check of that name, so that turning it off gives no wrong answer.
+    """Stand in for the check of that name, so that going without it gives no wrong answer.
 
     A rule that depends on its own negation has no meaning. On any other such cycle the paper's
     reduction phase may never end, or end with a wrong arc (section 6).
@@ -48,11 +48,12 @@ def refuse_fed_cycles(grammar: Grammar, *, self_negating_only: bool) -> None:
         name = grammar.owner(cycle.members[0])
         if cycle.self_negating:
             message = f"{name} depends on its own negation"
+            help = "such a grammar has no meaning: negate a rule that does not lead back to it"
         elif self_negating_only:
             continue
         else:
             message = f"the networkx engine cannot settle the cycle through {name}"
+            help = "use the `fast` engine, or mend the cycle with `glrbool lint --fix`"
         place = cycle.rule.places[len(cycle.rule.positive)]
-        help = "run `glrbool lint` with the check negatively-fed-cycle turned on"
         found = Diagnostic.at(place, "negatively-fed-cycle", message, severity="error", help=help)
         raise GrammarError([found])

@@ -59,6 +59,7 @@ class _Linker:
             source=root.source,
             forms=assembly.forms,
             lexis=lexis,
+            allowed=tuple(dict.fromkeys(self._allowed())),
         )
         self._report_missing(grammar)
         faults.raise_any()
@@ -202,8 +203,32 @@ class _Linker:
                 elif member:
                     ranked[member] = place
                     members.append(member)
-            levels += [Level(associativity, tuple(members))] * bool(members)
+            if members:
+                levels.append(Level(associativity, tuple(members)))
+                assembly.places[str(levels[-1])] = ranked[members[0]]
         return tuple(levels)
+
+    def _allowed(self) -> Iterator[tuple[str, ...]]:
+        """In an imported file, `%allow` with no names stands for that file's own rules."""
+        expansion = self._expansion
+        for draft in self._files:
+            for code, names in draft.allowed:
+                key = f"%allow {code}"
+                self._assembly.places.setdefault(key, expansion.scopes[draft].first_use(key))
+                targets = {expansion.names.find(draft, name): (name, span) for name, span in names}
+                if None in targets:
+                    name, span = targets[None]
+                    help = expansion.hint(draft, name) or "after the code, %allow takes rules"
+                    place = Place(draft.source, *span)
+                    self._faults.error(place, f"{name} has no rule", help, "undefined-name")
+                if draft is self._root and not names:
+                    yield (code,)
+                elif heads := [
+                    head
+                    for (target, _), head in expansion.made.items()
+                    if (target in targets if names else target.draft is draft)
+                ]:
+                    yield code, *heads
 
     def _report_missing(self, grammar: Grammar) -> None:
         root, expansion, faults = self._root, self._expansion, self._faults

@@ -196,6 +196,9 @@ class Level(NamedTuple):
     associativity: Associativity
     members: tuple[str, ...]  # terminals and labels
 
+    def __str__(self) -> str:
+        return f"%{self.associativity} {' '.join(self.members)}"
+
 
 class Example(NamedTuple):
     text: str
@@ -233,12 +236,14 @@ class Grammar:
     precedence: tuple[Level, ...]
     examples: tuple[Example, ...]
     helpers: Mapping[str, str]  # each helper, and the user's rule in which it is first written
-    places: Mapping[str, Place]  # where each rule's name is defined, and other symbols first used
+    places: Mapping[str, Place]  # where each rule's name is defined, and all else first used
     notes: tuple[Diagnostic, ...]  # what a reader of another notation had to leave out
     source: Source
     originals: Mapping[str, str] = field(default_factory=dict)  # of the copies made by rewriting
     forms: Mapping[str, Form] = field(default_factory=dict)  # of the nonterminals as written
     lexis: Lexis = Lexis()
+    allowed: tuple[tuple[str, ...], ...] = ()  # each `%allow`: a code, and then any rules
+    syntax: str = "bg"  # the notation of `source`
 
     def __post_init__(self) -> None:
         if not self.forms:  # format 1 has none, and its spelling tells them
@@ -334,6 +339,14 @@ class Grammar:
         """Whether a rule is the `H -> H X` of a repetition."""
         names = [self.spell(symbol) for symbol in rule.positive[0].body[:1]]
         return self.form(rule.head) == "repetition" and names == [self.spell(rule.head)]
+
+    def allows(self, code: str, rules: Iterable[str] = ()) -> bool:
+        """Whether `%allow` turns a check off for the whole grammar, or for one of some rules."""
+        names = set(rules)
+        return any(
+            each == code and (not named or names.intersection(named))
+            for each, *named in self.allowed
+        )
 
     def with_rules(self, rules: Iterable[Rule]) -> "Grammar":
         """The same grammar with other rules."""

@@ -18,7 +18,8 @@ def as_bg(grammar: "Grammar") -> str:
     lines += (_rule(grammar, name) for name in names)
     lines += [f"%ignore {terminal.spelling}" for terminal in grammar.ignore]
     lines += _directives(grammar.lexis)
-    lines += [f"%{level.associativity} {' '.join(level.members)}" for level in grammar.precedence]
+    lines += map(str, grammar.precedence)
+    lines += (" ".join(["%allow", *each]) for each in grammar.allowed)
     for directive, accepted in ("%accept", True), ("%reject", False):
         lines += [
             f"{directive} {quote(e.text)}" for e in grammar.examples if e.accepted is accepted

@@ -4,6 +4,7 @@ import codecs
 import os
 import secrets
 import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -67,9 +68,19 @@ def decode(data: bytes, name: str, encoding: str | None, advice: str) -> str:
         raise FileError(f"{name}: {error}; {advice}") from None
 
 
-def write_whole(path: Path, text: str) -> None:
+def encoded_alike(data: bytes, old: str, new: str, encoding: str | None) -> bytes:
+    """A new text, with the byte-order mark and the encoding by which `data` is the old one."""
+    for codec in "utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", encoding or "utf-8":
+        for mark in "", "\ufeff":
+            with suppress(UnicodeError):
+                if (mark + old).encode(codec) == data:
+                    return (mark + new).encode(codec)
+    raise FileError("the file has changed since it was read, or its encoding cannot hold the fix")
+
+
+def write_whole(path: Path, text: str | bytes) -> None:
     """Replace a file in one step, so that a failure leaves the old one as it was."""
-    data = text.encode()
+    data = text.encode() if isinstance(text, str) else text
     try:
         if path.exists() and not path.is_file():  # a device or a pipe is not ours to replace
             path.write_bytes(data)

@@ -1,7 +1,8 @@
 """Reading a grammar from text, from a file or from those that are bundled, with its imports."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from importlib import resources
 from pathlib import Path
@@ -19,7 +20,7 @@ from glrbool.runtime.errors import LimitError
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.source import Source
 
-__all__ = ["bundled", "bundled_names", "from_file", "from_text"]
+__all__ = ["Loader", "bundled", "bundled_names", "from_file", "from_text"]
 
 Folders = Iterable[str | os.PathLike[str]]
 Origin = Path | str | None  # a file, the name of a bundled grammar, or text
@@ -38,7 +39,7 @@ def from_text(
     if not isinstance(text, str):
         advice = ': decode it, as in data.decode("utf-8")' * isinstance(text, bytes | bytearray)
         raise TypeError(f"a grammar's text must be a string, not {type(text).__name__}{advice}")
-    return _Loader(limits, plugins, folders).load(Source(text, "<grammar>"), None, syntax, start)
+    return Loader(limits, plugins, folders).load(Source(text, "<grammar>"), None, syntax, start)
 
 
 def from_file(
@@ -50,7 +51,7 @@ def from_file(
     plugins: Registry,
     folders: Folders = (),
 ) -> Grammar:
-    loader = _Loader(limits, plugins, folders, encoding)
+    loader = Loader(limits, plugins, folders, encoding)
     try:
         text = decode(read_file(path, limits, "max_grammar"), str(path), encoding, _ADVICE)
     except FileError as error:
@@ -65,7 +66,7 @@ def bundled(name: str, start: str | None, limits: Limits) -> Grammar:
         help = suggest(name, names) or f"the bundled grammars are {', '.join(names)}"
         message = f"no bundled grammar is called {name}"
         raise GrammarError([Diagnostic("unreadable", "error", message, 1, 1, help=help)])
-    return _Loader(limits, None).load(_bundled_source(name), name, None, start)
+    return Loader(limits, None).load(_bundled_source(name), name, None, start)
 
 
 def _bundled_source(name: str) -> Source:
@@ -73,27 +74,32 @@ def _bundled_source(name: str) -> Source:
     return Source(file.read_text("utf-8"), file.name)
 
 
-class _Loader:
+class Loader:
+    """It reads one grammar. `unsaved` has texts that stand for files, by their real paths."""
+
     def __init__(
         self,
         limits: Limits,
         plugins: Registry | None,
         folders: Folders = (),
         encoding: str | None = None,
+        unsaved: Mapping[Origin, str] | None = None,
     ) -> None:
+        self._unsaved = unsaved or {}
         self._limits = limits
         self._plugins = plugins
         one = isinstance(folders, str | os.PathLike)
         self._folders = list(map(Path, [folders] if one else folders))  # type: ignore[arg-type]
         self._encoding = encoding
         self._faults = Faults(limits)
-        self._drafts: dict[Origin, Draft] = {}
+        self.drafts: dict[Origin, Draft] = {}  # by real path, as far as they have been read
         self._characters = 0
 
     def load(
         self, source: Source, origin: Origin, syntax: str | None, start: str | None
     ) -> Grammar:
         with working(self._limits, source.text):
+            syntax = syntax or self._syntax_of(origin)
             builder = self._read(source, origin, syntax, start)
             stack = [(builder.draft, origin, iter(builder.draft.imports))]
             while stack:
@@ -104,20 +110,18 @@ class _Loader:
                 place = Place(draft.source, *wanted.span)
                 try:
                     found = self._locate(wanted.path, origin)
-                    if _identity(found) not in self._drafts:
+                    if _identity(found) not in self.drafts:
                         inner = self._read(self._source(found), found, None, None).draft
                         inner.importer = draft
                         stack.append((inner, found, iter(inner.imports)))
                     else:
-                        _refuse_cycle(
-                            [each for each, _, _ in stack], self._drafts[_identity(found)]
-                        )
-                    draft.imported.append(self._drafts[_identity(found)])
+                        _refuse_cycle([each for each, _, _ in stack], self.drafts[_identity(found)])
+                    draft.imported.append(self.drafts[_identity(found)])
                 except MissingImport as missing:
                     self._faults.error(place, missing.args[0], missing.args[1], "bad-import")
             if any(each.code == "bad-import" for each in self._faults.errors):
                 self._faults.raise_any()  # or every name of that file would be reported too
-            return builder.finish()
+            return replace(builder.finish(), syntax=syntax)
 
     def _locate(self, name: str, importer: Origin) -> Path | str:
         if isinstance(importer, str):
@@ -128,6 +132,8 @@ class _Loader:
         """An imported file is UTF-8 if it can be, and else in the encoding of the first."""
         if isinstance(origin, str):
             return _bundled_source(origin)
+        if _identity(origin) in self._unsaved:
+            return Source(self._unsaved[_identity(origin)], str(origin))
         try:
             data, name = read_file(origin, self._limits, "max_grammar"), str(origin)
             try:
@@ -143,7 +149,7 @@ class _Loader:
         builder = self._builder(source, origin, start)
         syntax = syntax or self._syntax_of(origin)
         reader = self._plugins.get("reader", syntax) if self._plugins else None
-        self._drafts[_identity(origin)] = builder.draft
+        self.drafts[_identity(origin)] = builder.draft
         if reader is None:
             read_bg(builder)
         else:
@@ -156,7 +162,7 @@ class _Loader:
 
     def _builder(self, source: Source, origin: Origin, start: str | None) -> Builder:
         self._characters += len(source.text)
-        others = " and its importers" * bool(self._drafts)
+        others = " and its importers" * bool(self.drafts)
         what = f"the number of characters in {source.name}{others}"
         self._limits.enforce("max_grammar", self._characters, what)
         return Builder(source, start, self._limits, self._faults, partial(self._open, origin))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from glrbool.diagnostics import Diagnostic, GrammarError, PluginError, TemplateUse, blaming
+from glrbool.diagnostics import Diagnostic, GrammarError, PluginError, TemplateUse, blaming, suggest
 from glrbool.grammar.analysis import reachable
 from glrbool.grammar.model import Grammar
 from glrbool.host.registry import Registry, registry
@@ -40,8 +40,31 @@ def run_checks(grammar: Grammar, plugins: Registry, *, blocking_only: bool) -> l
                 raise PluginError(f"the check `{name}` gave {result!r}, not an error or a warning")
             if result.severity == "error" and not check.blocking:
                 raise PluginError(f"the check `{name}` gave an error, so it needs blocking=True")
-        found += results
+        found += (each for each in results if not _is_allowed(grammar, name, each))
+    found += () if blocking_only else _unknown_checks(grammar, plugins)
     return _worth_showing(grammar, found)
+
+
+def _is_allowed(grammar: Grammar, check: str, found: Diagnostic) -> bool:
+    """A finding is in the rules that it names, and in the one whose text holds its place."""
+    if not (found.allowable and grammar.allowed):
+        return False
+    holders = [
+        grammar.owner(rule.head)
+        for own, _ in found.marks[:1]
+        for rule in grammar.rules
+        for source, start, end in rule.places
+        if source is own.source and start <= own.start < end
+    ]
+    return any(grammar.allows(code, [*found.symbols, *holders]) for code in (check, found.code))
+
+
+def _unknown_checks(grammar: Grammar, plugins: Registry) -> Iterator[Diagnostic]:
+    known = [*plugins.names("check"), *plugins.disabled, *registry().names("check")]
+    for code in dict.fromkeys(each[0] for each in grammar.allowed if each[0] not in known):
+        message = f"there is no check called {code}"
+        help = suggest(code, known) or "`glrbool plugins` lists the checks"
+        yield Diagnostic.at(grammar.places[f"%allow {code}"], "unknown-check", message, help=help)
 
 
 def _worth_showing(grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic]:

@@ -10,7 +10,7 @@ from glrbool.notation.rules import read_rule, read_terminal
 from glrbool.notation.splitting import split
 
 _LEVELS = get_args(Associativity)
-_DIRECTIVES = {  # the kinds of argument that each takes, and an example
+DIRECTIVES = {  # the kinds of argument that each takes, and an example
     "%start": ({"name"}, "Name"),
     "%import": ({"literal"}, '"common"'),
     "%ignore": ({"regex", "literal", "name"}, "/\\s+/"),
@@ -20,6 +20,7 @@ _DIRECTIVES = {  # the kinds of argument that each takes, and an example
     "%indent": ({"name", "literal"}, 'Newline Indent Dedent "(" ")"'),
     "%lexical": ({"name"}, "Name"),
     "%caseless": ({"literal"}, '"select" "from"'),
+    "%allow": ({"name"}, "unused-rule Name"),
     "%accept": ({"literal"}, '"text"'),
     "%reject": ({"literal"}, '"text"'),
     **{f"%{level}": ({"literal", "regex", "name"}, '"+" label') for level in _LEVELS},
@@ -38,11 +39,11 @@ def read_bg(builder: Builder) -> None:
 
 
 def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> None:
-    if name.text not in _DIRECTIVES:
-        help = suggest(name.text, _DIRECTIVES) or f"the directives are {', '.join(_DIRECTIVES)}"
+    if name.text not in DIRECTIVES:
+        help = suggest(name.text, DIRECTIVES) or f"the directives are {', '.join(DIRECTIVES)}"
         builder.error(name.span, f"{name.text} is not a directive", help)
         return
-    kinds, example = _DIRECTIVES[name.text]
+    kinds, example = DIRECTIVES[name.text]
     usage = f"write it on a line of its own, as in: {name.text} {example}".rstrip()
     if arguments and arguments[-1].kind == ";":
         arguments.pop()
@@ -55,6 +56,10 @@ def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> 
             builder.error(wrong[0].span, f"{name.text} cannot take `{wrong[0].text}`", usage)
     elif name.text == "%start":
         builder.declare_start(arguments[0].text, arguments[0].span)
+    elif name.text == "%allow":
+        rules = [(each.text, each.span) for each in arguments[1:]]
+        builder.draft.allowed.append((arguments[0].text, rules))
+        builder.name(f"%allow {arguments[0].text}", arguments[0].span)
     elif name.text == "%import":
         for each in arguments:
             builder.include(unquote(builder, each), each.span)

@@ -43,7 +43,10 @@ class Automaton:
 
     def __init__(self, grammar: Grammar, limits: Limits = Limits()) -> None:
         self.grammar = grammar
-        self.start = Conjunct(grammar.start + PRIME, (grammar.start,))
+        head = grammar.start + PRIME
+        while head in grammar.terminals or head in grammar.nonterminals:  # as for a `%token`
+            head += PRIME
+        self.start = Conjunct(head, (grammar.start,))
         self._limits = limits
         self._lock = RLock()
         self._keys: list[Any] = []

@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from glrbool.grammar.model import Grammar
+from glrbool.host.registry import Registry
+from glrbool.pipeline import Choices, Pipeline
 from glrbool.regex.facts import regex_facts
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.glr.driver import Driver
@@ -15,6 +18,12 @@ from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 
 Progress = Callable[[int, int, int], None]  # the length, the prefixes done at it, and their number
+
+
+def engine_for_any(grammar: Grammar, choices: Choices, plugins: Registry) -> FastEngine:
+    """For every grammar that has a meaning, whatever cycles it has."""
+    lenient = Registry(plugins.plugins, [*plugins.disabled, "negatively-fed-cycle"])
+    return Pipeline(grammar, choices._replace(engine="fast"), lenient).fast
 
 
 def search(
@@ -37,13 +46,13 @@ def search(
             if any(answers):
                 yield text, answers
             if length < longest:
-                able = tuple(engine for engine in able if _may_go_on(engine.program, text))
+                able = tuple(engine for engine in able if may_go_on(engine.program, text))
                 alive += [(text, able)] if able else []
         if not (prefixes := alive):
             return
 
 
-def _may_go_on(program: Program, prefix: str) -> bool:
+def may_go_on(program: Program, prefix: str) -> bool:
     """False only if no longer string that starts with the prefix is in the language.
 
     The parse runs up to the first terminal whose match could depend on what comes after the

@@ -4,7 +4,14 @@ from glrbool import hookimpl
 from glrbool.plugin import Check
 from glrbool_lint.contradictions import contradiction
 from glrbool_lint.cycles import infinite_ambiguity, negatively_fed_cycle
-from glrbool_lint.usage import empty_language, posix_class, swallowed_terminal, unused_rule
+from glrbool_lint.keywords import keyword_boundary, token_stops_in_keyword
+from glrbool_lint.usage import (
+    empty_language,
+    posix_class,
+    swallowed_terminal,
+    unused_precedence,
+    unused_rule,
+)
 
 
 @hookimpl
@@ -17,4 +24,7 @@ def glrbool_checks() -> dict[str, Check]:
         "contradiction": Check(contradiction),
         "swallowed-terminal": Check(swallowed_terminal),
         "posix-class": Check(posix_class),
+        "unused-precedence": Check(unused_precedence),
+        "keyword-boundary": Check(keyword_boundary),
+        "token-stops-in-keyword": Check(token_stops_in_keyword),
     }

@@ -1,5 +1,6 @@
 """Checks of cycles: chains from a nonterminal to itself (Okhotin 2006, Definitions 8 and 9)."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -7,21 +8,32 @@ from typing import TYPE_CHECKING
 from glrbool import Diagnostic, Grammar
 from glrbool.plugin import (
     Link,
-    Place,
     cycles,
     empty_rules,
     fed_cycles,
+    find_witness,
     link_graph,
     links,
     listing,
     nullable,
     productive,
+    quote,
     reachable,
     scopes,
 )
+from glrbool_lint.mending import Edit, Mender, place_of
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+_MOST_SEARCHES = 3  # for witnesses, in one grammar
+_FED = "negatively-fed-cycle"
+_FAULTS = {
+    "accepts": "the paper's reduction phase ends wrongly, and accepts it",
+    "rejects": "the paper's reduction phase ends wrongly, and rejects it",
+    "never ends": "the paper's reduction phase never ends",
+}
 
 
 def negatively_fed_cycle(grammar: Grammar) -> Iterable[Diagnostic]:
@@ -32,21 +44,40 @@ def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
     found = list(fed_cycles(grammar))
     if not found:
         return
-    chains, used = link_graph(grammar, links(grammar, nullable(grammar))), reachable(whole)
-    for members, path, rule, _ in found:
+    steps, used = list(links(grammar, nullable(grammar))), reachable(whole)
+    chains, searches = link_graph(grammar, steps), 0
+    for members, path, rule, self_negating in found:
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
-        label = "the negation"
-        if path[1:]:
+        message = f"{_subject(grammar, members, names)}, and a negation feeds that cycle"
+        negation, label = rule.places[len(rule.positive)], "the negation"
+        edits, help = _remedy(grammar, steps, members, cycle, f"`%allow {_FED} {names[0]}`")
+        if self_negating:
+            inner = (s for s in steps if {s.rule.head, s.target} <= set(members))
+            link = next(step for step in inner if step.conjunct in step.rule.negative)
+            cycle = [link, *_shortest_path(chains, link.target, link.rule.head)]
+            owner = grammar.owner(link.rule.head)
+            message = f"{owner} depends on its own negation"
+            edits, help = [], f"it has no meaning; negate a rule that does not lead back to {owner}"
+        elif path[1:]:
             label += f", which feeds it through {_path(grammar, path)}"
+        is_shown = self_negating or not whole.allows(_FED, names)
+        searches += (is_sought := is_shown and members[0] in used)
+        witness = find_witness(whole, members) if is_sought and searches <= _MOST_SEARCHES else None
+        if witness:
+            paradox = f"{witness.symbol} holds exactly if it does not"
+            message += f": on {quote(witness.text)}, {_FAULTS.get(witness.fault, paradox)}"
         yield Diagnostic.at(
-            _place(cycle[0]),
-            "negatively-fed-cycle",
-            f"{_subject(grammar, members, names)}, and a negation feeds that cycle",
+            place_of(cycle[0]),
+            _FED,
+            message,
             severity="error" if members[0] in used else "warning",
             symbols=names,
             label=_label(grammar, cycle),
-            related=[(rule.places[len(rule.positive)], label)],
-            help=_fix(grammar, cycle),
+            related=[] if self_negating else [(negation, label)],
+            help=help,
+            edits=edits,
+            witness=witness.text if witness else None,
+            allowable=not self_negating,
         )
 
 
@@ -61,15 +92,20 @@ def infinite_ambiguity(grammar: Grammar) -> Iterator[Diagnostic]:
 
     empty = {rule.head for rule in empty_rules(grammar)}
     chains = link_graph(grammar, filter(can_repeat, links(grammar, empty)))
-    for members in cycles(chains):
+    steps = list(links(grammar, nullable(grammar)))
+    fed = {member for each in fed_cycles(grammar) for member in each.members}
+    for members in (each for each in cycles(chains) if each[0] not in fed):
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
+        allowance = f"`%allow infinite-ambiguity {names[0]}`"
+        edits, help = _remedy(grammar, steps, members, cycle, allowance)
         yield Diagnostic.at(
-            _place(cycle[0]),
+            place_of(cycle[0]),
             "infinite-ambiguity",
             f"{_subject(grammar, members, names)}, so one input can have infinitely many trees",
             symbols=names,
             label=_label(grammar, cycle),
-            help=_fix(grammar, cycle),
+            help=help,
+            edits=edits,
         )
 
 
@@ -79,6 +115,12 @@ def _shortest_cycle(chains: "nx.DiGraph[str]", members: list[str]) -> list[Link]
     paths = nx.single_source_shortest_path(chains, members[0])
     last = next(symbol for symbol in paths if chains.has_edge(symbol, members[0]))
     return [chains.edges[edge]["link"] for edge in pairwise([*paths[last], members[0]])]
+
+
+def _shortest_path(chains: "nx.DiGraph[str]", source: str, target: str) -> list[Link]:
+    import networkx as nx
+
+    return [chains.edges[e]["link"] for e in pairwise(nx.shortest_path(chains, source, target))]
 
 
 def _names(grammar: Grammar, members: list[str]) -> list[str]:
@@ -104,10 +146,6 @@ def _subject(grammar: Grammar, members: list[str], names: list[str]) -> str:
     return f"{listing(names, 'and')} can derive {'each other' if names[1:] else 'itself'}"
 
 
-def _place(link: Link) -> Place:
-    return link.rule.places[link.rule.conjuncts.index(link.conjunct)]
-
-
 def _path(grammar: Grammar, symbols: list[str]) -> str:
     first, *rest = symbols
     shown = [first, *(symbol for symbol in rest if symbol not in grammar.helpers)]
@@ -116,22 +154,40 @@ def _path(grammar: Grammar, symbols: list[str]) -> str:
 
 def _label(grammar: Grammar, cycle: list[Link]) -> str:
     head = cycle[0].rule.head
-    if head in grammar.helpers:
-        return f"the cycle: {head[:-1]} can be empty"
+    if grammar.is_repeating(cycle[0].rule) and not cycle[1:]:
+        empty = {rule.head for rule in empty_rules(grammar)}.issuperset(cycle[0].conjunct.body[1:])
+        return f"the cycle: {head[:-1]} can be empty" + " until its negations are tested" * (
+            not empty
+        )
     return f"the cycle: {_path(grammar, [head, *(link.target for link in cycle)])}"
 
 
-def _fix(grammar: Grammar, cycle: list[Link]) -> str:
+def _remedy(
+    grammar: Grammar, steps: list[Link], members: list[str], cycle: list[Link], allowance: str
+) -> tuple[list[Edit], str]:
+    """Edits that keep the language, and the help that goes with them or stands for them."""
+    mender, loops = Mender(grammar), [s for s in steps if s.rule.head == s.target == members[0]]
+    if edits := [] if members[1:] else mender.edits(loops):
+        text = grammar.source.text
+        changes = [
+            f"write `{_one_line(new)}`"
+            if new.strip()[:1] not in ("", "#")
+            else f"remove the alternative `{_one_line(text[start:end]).strip('| ')}`"
+            for start, end, new in edits
+        ]
+        return edits, f"{listing(changes, 'and')}, as `glrbool lint --fix` does: the language stays"
     rule, conjunct, position = cycle[0]
-    if rule.head in grammar.helpers:
-        return f"rewrite {rule.head[:-1]} so that it takes at least one character"
-    if any(link.conjunct in link.rule.negative for link in cycle):
-        return (
-            f"{rule.head} depends on its own negation: negate a rule that does not lead back to it"
+    advice = "merge the cycle's rules into one, and drop the alternative that only leads back"
+    if grammar.is_repeating(rule) and not members[1:]:
+        advice = f"repeat `({rule.head[:-1]} & {mender.test})`, with `*` if the whole may be empty"
+    elif conjunct.body == (rule.head,):
+        advice = f"remove the alternative `{rule.text}`, which adds no string to the language"
+    elif (beside := conjunct.body[:position] + conjunct.body[position + 1 :]) and not members[1:]:
+        advice = (
+            f"rewrite `{conjunct.text}` so that {listing(list(dict.fromkeys(beside)))} takes text"
         )
-    if conjunct.body == (rule.head,):
-        return f"remove the alternative `{rule.text}`: it adds no string to the language"
-    if beside := [symbol for index, symbol in enumerate(conjunct.body) if index != position]:
-        names = listing(list(dict.fromkeys(beside)))
-        return f"rewrite `{conjunct.text}` so that {names} cannot be empty there"
-    return "break the cycle: merge its rules into one, or make one step of it take some text"
+    return [], f"{advice}; or keep the cycle, which has a meaning, with {allowance}"
+
+
+def _one_line(text: str) -> str:
+    return " ".join(re.sub(r"\s#.*", "", text).split())

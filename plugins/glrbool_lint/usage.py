@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from glrbool import Diagnostic, Grammar
-from glrbool.plugin import Lookaheads, listing, productive, reachable, scopes
+from glrbool.plugin import Lookaheads, idle_levels, listing, productive, reachable, scopes
 
 _POSIX = {
     "alnum": r"\p{L}\p{Nd}",
@@ -93,6 +93,17 @@ def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
                 symbols=[terminal.spelling],
                 help="narrow the %ignore so that it leaves this text, or remove the terminal",
             )
+
+
+def unused_precedence(grammar: Grammar) -> Iterator[Diagnostic]:
+    for level in idle_levels(grammar):
+        yield Diagnostic.at(
+            grammar.places.get(str(level)) or grammar.places[grammar.start],
+            "unused-precedence",
+            f"`{level}` settles nothing: no two trees differ by it",
+            symbols=level.members,
+            help="remove it; a level counts where an alternative starts or ends with its own rule",
+        )
 
 
 def posix_class(grammar: Grammar) -> Iterator[Diagnostic]:

@@ -12,7 +12,8 @@ import math
 from itertools import product
 
 from glrbool.grammar.analysis import nullable
-from glrbool.grammar.model import Grammar, Rule
+from glrbool.grammar.model import Grammar, Level, Rule
+from glrbool.grammar.scopes import outside_tokens
 from glrbool.rewrite.precedence.alternatives import find_alternatives
 from glrbool.rewrite.precedence.conflicts import Conflicts
 from glrbool.rewrite.precedence.copies import Copies
@@ -26,13 +27,26 @@ _MOST_SPREAD = 256  # rules that one rule's groups of operators may be spread in
 def resolve_precedence(grammar: Grammar) -> Grammar:
     if not grammar.precedence:
         return grammar
+    grammar, levels, conflicts = _weighed(grammar)
+    return build_ladder(grammar, Copies(grammar, levels, conflicts).draft())
+
+
+def idle_levels(grammar: Grammar) -> list[Level]:
+    """The levels of precedence that surely decide between no two trees."""
+    if not grammar.precedence:
+        return []
+    grammar, levels, conflicts = _weighed(outside_tokens(grammar))
+    Copies(grammar, levels, conflicts).draft()
+    return [each for n, each in enumerate(grammar.precedence) if n not in conflicts.deciding]
+
+
+def _weighed(grammar: Grammar) -> tuple[Grammar, Levels, Conflicts]:
     ranks = ranks_of(grammar)
     grammar = grammar.with_rules(r for rule in grammar.rules for r in _spread(grammar, rule, ranks))
     operands = find_operands(grammar, nullable(grammar))
     levels = Levels(grammar, operands.symbols)
     alternatives = find_alternatives(grammar, operands, levels)
-    conflicts = Conflicts(grammar, operands.symbols, alternatives)
-    return build_ladder(grammar, Copies(grammar, levels, conflicts).draft())
+    return grammar, levels, Conflicts(grammar, operands.symbols, alternatives)
 
 
 def _spread(grammar: Grammar, rule: Rule, ranks: dict[str, int]) -> list[Rule]:

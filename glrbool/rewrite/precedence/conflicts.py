@@ -57,6 +57,7 @@ class Conflicts:
         alternatives: list[Alternative],
     ) -> None:
         self._precedence = grammar.precedence
+        self.deciding: set[int] = set()  # the levels that have made a move lose so far
         self.operands = operands
         self.alternatives = alternatives
         self.own: dict[str, list[int]] = {}
@@ -146,9 +147,12 @@ class Conflicts:
         if NO_LEVEL in (ending, operator):
             return False
         if ending != operator:
-            return (ending < operator) == (move == "finish")
-        associativity = self._precedence[operator].associativity
-        return associativity in ("nonassoc", "right" if move == "finish" else "left")
+            loses = (ending < operator) == (move == "finish")
+        else:
+            associativity = self._precedence[operator].associativity
+            loses = associativity in ("nonassoc", "right" if move == "finish" else "left")
+        self.deciding.update((ending, operator) * loses)
+        return loses
 
     def bars(self, place: str, number: int) -> dict[int, tuple[Bars, Bars]]:
         """What an alternative bars from the two spines of the operand at each position.

@@ -1,0 +1,25 @@
+"""`glrbool lsp`."""
+
+from dataclasses import replace
+from importlib import metadata, util
+
+import click
+
+from glrbool.cli.settings import Settings
+from glrbool.lsp.workspace import Workspace
+from glrbool.runtime.errors import GlrboolError
+
+_PATIENCE = 20.0  # seconds for checking one file, unless a timeout is configured
+
+
+@click.command("lsp", short_help="Serve an editor, on standard input and output.")
+@click.option("--stdio", is_flag=True, hidden=True, help="Some clients always pass it.")
+def command(stdio: bool) -> None:
+    """Run the language server for .bg files, on standard input and output."""
+    if util.find_spec("pygls") is None:
+        raise GlrboolError("the language server needs pygls: install glrbool with its extra [lsp]")
+    from glrbool.lsp.server import Server
+
+    settings = Settings.of({})
+    limits = replace(settings.limits, timeout=settings.limits.timeout or _PATIENCE)
+    Server(Workspace(settings.plugins, limits), metadata.version("glrbool")).start_io()

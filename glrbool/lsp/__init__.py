@@ -1,0 +1,1 @@
+"""The language server for `.bg` files. Only `server` needs pygls."""

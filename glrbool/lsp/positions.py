@@ -1,0 +1,30 @@
+"""Between offsets in a text and the lines and columns of the protocol."""
+
+import re
+from bisect import bisect_right
+
+_UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
+
+
+class Positions:
+    """A line ends at LF, CR or CRLF and nowhere else. A column counts the client's code units."""
+
+    def __init__(self, text: str, encoding: str) -> None:
+        self._text = text
+        self._codec, self._width = _UNITS[encoding]
+        self._starts = [0, *(found.end() for found in re.finditer(r"\r\n?|\n", text))]
+
+    def _units(self, text: str) -> int:
+        return len(text.encode(self._codec, "surrogatepass")) // self._width
+
+    def of(self, offset: int) -> tuple[int, int]:
+        line = bisect_right(self._starts, offset) - 1
+        return line, self._units(self._text[self._starts[line] : offset])
+
+    def offset(self, line: int, column: int) -> int:
+        """A column past the end of its line stands for that end."""
+        offset = self._starts[line] if line < len(self._starts) else len(self._text)
+        while column > 0 and self._text[offset : offset + 1] not in ("", "\r", "\n"):
+            column -= self._units(self._text[offset])
+            offset += 1
+        return offset

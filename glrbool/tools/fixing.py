@@ -1,0 +1,91 @@
+"""Making the edits that checks offer, each once it has been seen to keep the language."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import chain, count
+from typing import NamedTuple
+
+from glrbool.diagnostics import Diagnostic, GrammarError
+from glrbool.grammar.model import Grammar
+from glrbool.host.conditions import named_conditions
+from glrbool.host.registry import Registry
+from glrbool.host.services import run_checks
+from glrbool.pipeline import Choices
+from glrbool.runtime.excerpts import quote
+from glrbool.runtime.limits import Limits
+from glrbool.runtime.source import Source
+from glrbool.tools.alphabets import samples
+from glrbool.tools.words import engine_for_any, search
+
+_MOST_FIXES = 200  # of one file, in case a plugin's check is never content
+_MOST_STRINGS = 3_000
+_LONGEST_STRING = 8
+
+
+class Fixed(NamedTuple):
+    grammar: Grammar
+    made: int
+    refusals: list[tuple[Diagnostic, str]]  # each fix that was not made, and why
+
+
+class _Enough(Exception):
+    pass
+
+
+def edited(text: str, edits: Iterable[tuple[int, int, str]]) -> str:
+    """New lines get the line ends that the text has."""
+    line_end, limit = "\r\n" if "\r\n" in text else "\n", len(text)
+    for start, end, replacement in sorted(edits, reverse=True):
+        if not 0 <= start <= end <= limit:
+            raise ValueError("its edits overlap, or lie outside the file")
+        lines = replacement.split("\n") if "\r" not in replacement else [replacement]
+        text, limit = text[:start] + line_end.join(lines) + text[end:], start
+    return text
+
+
+def fix(
+    grammar: Grammar, load: Callable[[str], Grammar], plugins: Registry, limits: Limits
+) -> Fixed:
+    """`load` reads a new text for the grammar's file. A fix may uncover another."""
+    made, refused = 0, dict[tuple[str, str], tuple[Diagnostic, str]]()
+    for _ in range(_MOST_FIXES):
+        found = run_checks(grammar, plugins, blocking_only=False)
+        own = (each for each in found if each.edits and each.path == grammar.source.name)
+        if not (first := next((each for each in own if _key(each) not in refused), None)):
+            break
+        try:
+            mended = load(edited(grammar.source.text, first.edits))
+            _require_same_language(grammar, mended, plugins, limits)
+            grammar, made = mended, made + 1
+        except ValueError as error:
+            refused[_key(first)] = first, str(error)
+        except GrammarError as error:
+            refused[_key(first)] = first, f"it cannot be checked: {error.diagnostics[0].message}"
+    return Fixed(grammar, made, list(refused.values()))
+
+
+def _key(found: Diagnostic) -> tuple[str, str]:
+    """It outlasts the edits before it."""
+    return found.code, found.message + "".join(text for _, _, text in found.edits)
+
+
+def _require_same_language(old: Grammar, new: Grammar, plugins: Registry, limits: Limits) -> None:
+    """On short strings. A function that is not at hand is stood in for by an arbitrary one."""
+    if new.source.text == old.source.text:
+        raise ValueError("its edits change nothing")
+    names = {*named_conditions(old), *named_conditions(new)} - {*plugins.names("condition")}
+    choices = Choices("slr", 1, "fast", limits, {}, dict.fromkeys(names, lambda t: len(t) % 3))
+    engines = [engine_for_any(each, choices, plugins) for each in (old, new)]
+    tried = count()
+
+    def spend(*_: int) -> None:
+        if next(tried) > _MOST_STRINGS:
+            raise _Enough
+
+    with suppress(_Enough):
+        examples = ((e.text, [x.recognise(Source(e.text)) for x in engines]) for e in old.examples)
+        for text, answers in chain(
+            examples, search(engines, samples([old, new]), _LONGEST_STRING, spend)
+        ):
+            if answers[0] != answers[1]:
+                raise ValueError(f"it would change the language, as {quote(text, 40)} shows")

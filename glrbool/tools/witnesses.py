@@ -1,0 +1,127 @@
+"""Seeking a short input on which a negatively fed cycle makes the paper's algorithm go wrong."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from glrbool.compile.numbering import NumberedGrammar
+from glrbool.compile.terminals import TerminalCompiler
+from glrbool.compile.token_parsers import slr_table, token_parser
+from glrbool.diagnostics import GrammarError
+from glrbool.grammar.feeding import fed_cycles
+from glrbool.grammar.model import Grammar
+from glrbool.host.conditions import named_conditions
+from glrbool.pipeline import rewritten
+from glrbool.rewrite.folding import unfolded
+from glrbool.runtime.fast import FastEngine
+from glrbool.runtime.glr.assembly import make_lexicon
+from glrbool.runtime.glr.program import Program
+from glrbool.runtime.limits import Limits
+from glrbool.runtime.scan.cut_scanner import scanner_for
+from glrbool.runtime.source import Source
+from glrbool.tools.alphabets import samples
+from glrbool.tools.words import may_go_on
+
+if TYPE_CHECKING:
+    from glrbool.engines.gss.stack import Action, Arc
+
+_MOST_WORK = 10_000  # actions of the stack; a string that is tried counts as ten
+_MOST_RULES = 2_000
+
+
+class Witness(NamedTuple):
+    """What the reduction phase of Okhotin (2006) does on a text, under SLR(1).
+
+    In a "paradox", the rule `symbol` holds on a span exactly if it does not.
+    """
+
+    text: str
+    fault: Literal["accepts", "rejects", "never ends", "paradox"]
+    symbol: str = ""
+
+
+class _Endless(Exception):
+    """Its argument has the arcs that come and go, with their symbols."""
+
+
+class _OutOfWork(Exception):
+    pass
+
+
+class _Watcher:
+    """Sees that a reduction phase has come back to where it was."""
+
+    def __init__(self, work: int) -> None:
+        self.work = work
+        self.symbols: set[int] = set()
+        self._round = 0
+        self._arcs: set[tuple[Arc, int]] = set()
+        self._history: list[frozenset[tuple[Arc, int]]] = []
+
+    def __call__(self, action: "Action", arc: "Arc", symbol: int, round: int) -> None:
+        self.work += 1
+        if self.work > _MOST_WORK:
+            raise _OutOfWork
+        if action == "shift":
+            self._arcs, self._history = set(), []
+        elif round != self._round:
+            if self._history.count(now := frozenset(self._arcs)) > 1:
+                period = self._history[-self._history[::-1].index(now) - 1 :]
+                raise _Endless(frozenset.union(*period) - frozenset.intersection(*period))
+            self._history.append(now)
+        self._round = round
+        if action != "shift":
+            self._arcs ^= {(arc, symbol)}
+            self.symbols.add(symbol)
+
+
+def find_witness(grammar: Grammar, members: Collection[str]) -> Witness | None:
+    """A shortest one in which a cycle's members take part, if a bounded search finds any."""
+    if len(grammar.rules) <= _MOST_RULES and not named_conditions(grammar):
+        with suppress(GrammarError, _OutOfWork):
+            return _search(rewritten(grammar), samples([grammar]), members)
+    return None
+
+
+def _program(grammar: Grammar) -> Program:
+    limits = Limits()
+    terminals = TerminalCompiler(limits, lambda rules: token_parser(rules, limits))
+    numbered = NumberedGrammar(unfolded(grammar), terminals, on_trial=True)
+    rows = numbered.rows(slr_table(numbered.grammar, limits))
+    return Program(numbered.syntax, make_lexicon(numbered.syntax.spec, {}), rows, 1)
+
+
+def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -> Witness | None:
+    """Prefixes grow for as long as the grammar without its negations could take them."""
+    from glrbool.engines.gss.stack import Stack  # it imports networkx, which is slow
+
+    program, has_meaning = _program(grammar), not any(c.self_negating for c in fed_cycles(grammar))
+    lenient = _program(grammar.with_rules(replace(r, negative=()) for r in grammar.rules))
+    names, texts, work = program.syntax.spec.names, [""], 0
+    for text in texts:  # grows
+        if (work := work + 10) > _MOST_WORK:
+            break
+        goes_on = may_go_on(lenient, text)
+        if not (goes_on or FastEngine(lenient, Limits()).recognise(Source(text))):
+            continue
+        watcher = _Watcher(work)
+        try:
+            accepts = Stack(program, scanner_for(program.lexicon, Source(text)), watcher).run()
+        except _Endless as endless:
+            spans = {(names[s], a.position) for (a, _), s in endless.args[0] if names[s] in members}
+            if len(spans) == 1 and not has_meaning:
+                return Witness(text, "paradox", spans.pop()[0])
+            if spans:
+                return Witness(text, "never ends")
+        else:
+            takes_part = any(names[symbol] in members for symbol in watcher.symbols)
+            if (
+                has_meaning
+                and takes_part
+                and accepts != FastEngine(program, Limits()).recognise(Source(text))
+            ):
+                return Witness(text, "accepts" if accepts else "rejects")
+        work = watcher.work
+        texts += (text + each for each in characters if goes_on)
+    return None

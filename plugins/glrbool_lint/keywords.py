@@ -1,0 +1,106 @@
+"""Checks of where keywords end, and names begin."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from glrbool import Diagnostic, Grammar, GrammarError, ParseError, Parser
+from glrbool.plugin import Lookaheads, Rule, Terminal, listing, quote, reachable, scopes
+
+_MOST_TRIED = 200  # keywords of one token
+
+
+def _is_keyword(terminal: Terminal) -> bool:
+    return len(terminal.text) > 1 and terminal.text.isalpha()
+
+
+def _positive(grammar: Grammar) -> Grammar:
+    return grammar.with_rules(replace(rule, negative=(), conditions=()) for rule in grammar.rules)
+
+
+def keyword_boundary(grammar: Grammar) -> Iterator[Diagnostic]:
+    """Without `%ignore`, a grammar spells out what stands between its words."""
+    lexis = grammar.lexis
+    if lexis.longest or not (grammar.ignore or lexis.ignored):
+        return
+    outer = scopes(grammar)[0]
+    keywords = {
+        symbol
+        for symbol, each in outer.terminals.items()
+        if _is_keyword(each) and not (lexis.word and re.match(lexis.word.pattern, each.text[-1]))
+    }
+    if not keywords:
+        return
+    positive = _positive(outer)
+    used, sets, found = reachable(positive), Lookaheads(positive, 1), dict[str, str]()
+    for rule in outer.rules:
+        if rule.head in used and outer.owner(rule.head) not in lexis.lexical:
+            for keyword, name in _run_ins(outer, sets, rule, keywords):
+                found.setdefault(keyword, name)
+    if found:
+        first, *_ = symbols = sorted(found, key=lambda symbol: grammar.places[symbol].start)
+        word, others = outer.terminals[first].text, listing(symbols[1:], "and", 4)
+        yield Diagnostic.at(
+            grammar.places[first],
+            "keyword-boundary",
+            f"{first} can run into {found[first]}, so {quote(word + 'x')} is read as two words"
+            + f"; so can {others}" * bool(others),
+            symbols=symbols,
+            help=r"add `%word /\w/`, or `%longest`",
+        )
+
+
+def _run_ins(
+    grammar: Grammar, sets: Lookaheads, rule: Rule, keywords: set[str]
+) -> Iterator[tuple[str, str]]:
+    """Each keyword of a rule, with a terminal that may follow it and takes words."""
+    looks_ahead = any(each.test == "next" for each in rule.conditions)
+    for head, body in rule.positive:
+        for index, symbol in enumerate(body):
+            if symbol in keywords and not (looks_ahead and index == len(body) - 1):
+                for (after,) in sorted(filter(None, sets.first(body[index + 1 :], head))):
+                    terminal = grammar.terminals[after]
+                    if not terminal.text and "x" in terminal.first_set:
+                        yield symbol, terminal.spelling
+
+
+def token_stops_in_keyword(grammar: Grammar) -> Iterator[Diagnostic]:
+    lexis, used = grammar.lexis, reachable(grammar)
+    if not lexis.tokens:
+        return
+    rivals = reachable(_positive(grammar)) if lexis.longest else frozenset()
+    for token in filter(used.__contains__, lexis.tokens):
+        inside = reachable(grammar, [token])
+        negating = [rule for rule in grammar.rules if rule.negative and rule.head in inside]
+        forbidden = [s for r in negating for c in r.negative if not c.body[1:] for s in c.body]
+        terminals = (
+            grammar.terminals.get(s) for s in sorted(reachable(grammar, forbidden) - rivals)
+        )
+        words = [each.text for each in terminals if each and _is_keyword(each)]
+        for word, taken in _stopping_short(grammar, token, words[:_MOST_TRIED]):
+            yield Diagnostic.at(
+                negating[0].places[len(negating[0].positive)],
+                "token-stops-in-keyword",
+                f"the token {token} is the longest text that is allowed, so it still takes the "
+                f"{quote(taken)} of {quote(word)}",
+                symbols=[token],
+                help=f"make a token Word of the positive part, and write `{token} -> Word & ~ ...`",
+                witness=word,
+            )
+            break
+
+
+def _stopping_short(grammar: Grammar, token: str, words: list[str]) -> Iterator[tuple[str, str]]:
+    """The words that a token would take but for its negations, each with the part that it takes."""
+    lexis = type(grammar.lexis)(tokens=(token,))
+    alone = replace(grammar, start=token, ignore=(), precedence=(), lexis=lexis)
+    try:
+        parsers = [Parser(each, table="slr") for each in (alone, _positive(alone)) if words]
+    except GrammarError:  # another check says why
+        return
+    for word in words:
+        try:
+            parsers[0].parse(word)
+        except ParseError as error:
+            if error.offset and parsers[1].accepts(word):
+                yield word, word[: error.offset]
