@@ -75,3 +75,9 @@ def pytest_cmdline_main(config):
         config.option.numprocesses = None if hasattr(config, "workerinput") else "auto"
         config.option.maxprocesses = 4
     return (yield)
+
+
+@pytest.fixture(autouse=True)
+def short_search_for_witnesses(monkeypatch):
+    """Random grammars have many cycles, and few tests look at what shows one."""
+    monkeypatch.setattr("glrbool.tools.witnesses._MOST_WORK", 100)

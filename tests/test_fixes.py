@@ -15,7 +15,6 @@ from glrbool.host.registry import registry
 from glrbool.plugin import Check
 from glrbool.runtime.limits import Limits
 from glrbool.testing.samples import strings
-from glrbool.tools import witnesses
 from glrbool.tools.fixing import edited, fix
 
 FED = "negatively-fed-cycle"
@@ -42,7 +41,8 @@ def fixed(text, *plugins):
         ('S -> S | "a" & ~ "b"', None, "a negation feeds that cycle"),
     ],
 )
-def test_a_witness(text, witness, says):
+def test_a_witness(text, witness, says, monkeypatch):
+    monkeypatch.undo()
     (found,) = lint(Grammar.from_text(text), disable=["contradiction"])
     assert found.witness == witness and says in found.message
 
@@ -68,8 +68,7 @@ def test_a_fix(before, after):
     assert (grammar.source.text, refusals) == (after + X, []) and lint(grammar) == []
 
 
-def test_no_fix_changes_the_language_of_a_random_grammar(monkeypatch):
-    monkeypatch.setattr(witnesses, "_MOST_WORK", 0)
+def test_no_fix_changes_the_language_of_a_random_grammar():
     chance, mended = random.Random(1), 0
     parts = ["S", "S", "X", "Y", "Y", '"a"', '"b"?', "X*", "Y+", '(Y "a"?)+', '(X & ~ "")*']
     for _ in range(120):
@@ -80,6 +79,13 @@ def test_no_fix_changes_the_language_of_a_random_grammar(monkeypatch):
             assert [w for w in strings("ab", 4) if old.accepts(w) != new.accepts(w)] == [], text
             mended += 1
     assert mended > 60
+
+
+@pytest.mark.parametrize(
+    "rules", ['S -> X "-" | f:S & S', 'S -> "-" X* "-"\n%lexical S\n%ignore " "']
+)
+def test_no_fix_is_offered_where_it_would_change_the_language(rules):
+    assert [each.edits for each in findings(rules + '\nS -> "b" & ~ "a"' + X)] == [()]
 
 
 def test_a_cycle_with_no_fix_in_place_says_how_to_allow_it():
@@ -108,16 +114,20 @@ def test_allow_holds_for_its_rules_and_its_file_and_is_written_back(tmp_path):
         Grammar.from_text('S -> "a"\n%allow unused-rule V')
 
 
+LET = 'S -> K /[a-z]+/\nK -> "let"\n%ignore " "\n#'
+NAME = 'S -> N\nN -> W & ~ "if"\nW -> /[a-z]/+\n%token N\n'
+
+
 @pytest.mark.parametrize(
     ("code", "warns", "cure"),
     [
-        ("unused-precedence", 'E -> E "+" E | "(" E ")" | "n"\n%left "+"\n%left "("', ('%left "("', "")),
-        ("keyword-boundary", 'S -> K /[a-z]+/\nK -> "let"\n%ignore " "', ('"let"', '"let" !/[a-z]/')),
-        ("keyword-boundary", 'S -> "let" /[a-z]+/\n%ignore " "\n#', ("#", "%longest")),
-        ("token-stops-in-keyword", 'N -> W & ~ "if"\nW -> /[a-z]/+\n%token N', ("%token N", "%token W")),
-        ("token-stops-in-keyword", 'S -> N\nN -> /[a-z]/+ & ~ "if"\n%token N\n%longest', ("> N", '> "if" N')),
+        ("unused-precedence", 'E -> E "+" E | "(" E? ")"\n%left "+"\n%left "("', ('%left "("', "")),
+        ("keyword-boundary", LET, ('"let"', '"let" !/[a-z]/')),
+        ("keyword-boundary", LET, ("#", "%longest")),
+        ("token-stops-in-keyword", NAME, ("%token N", "%token W")),
+        ("token-stops-in-keyword", NAME + "%longest", ("S -> N", 'S -> "if" N')),
     ],
-)  # fmt: skip
+)
 def test_a_new_warning_and_its_cure(code, warns, cure):
     assert len(findings(warns, code)) == 1 and not findings(warns.replace(*cure), code)
 

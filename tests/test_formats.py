@@ -78,7 +78,7 @@ def test_sarif():
     for result in run["results"]:
         assert run["tool"]["driver"]["rules"][result["ruleIndex"]]["id"] == result["ruleId"]
         assert result["locations"][0]["physicalLocation"]["region"]["startLine"] == 2
-    assert [result["level"] for result in run["results"]] == ["warning"] * 3
+    assert [result["level"] for result in run["results"]] == ["warning"] * 2
 
 
 def test_a_format_says_what_it_cannot_show():

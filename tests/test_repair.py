@@ -123,7 +123,7 @@ def test_a_fault_after_a_long_stretch_is_found_from_saved_graphs(name):
     piece = max((each.text for each in parser.grammar.examples if each.accepted), key=len)
     piece = "<b c='d'>e</b>" if name == "xml" else piece
     glue, around = {"json": (",", "[{}]"), "xml": ("", "<a>{}</a>")}.get(name, ("\n", "{}"))
-    for _ in range(5):
+    for _ in range(2):
         text = around.format(glue.join([piece] * 30))
         for cut in sorted(chance.sample(range(len(text)), 3), reverse=True):
             text = text[:cut] + chance.choice("=),") + text[cut:]

@@ -188,7 +188,7 @@ def test_a_huge_automaton_is_refused_with_its_place():
     ("text", "codes"),
     [
         ('S -> "a"  C -> "#" D  D -> "x"\n%ignore C', []),
-        ('S -> T*  T -> "a"* & ~ "aa"\n%token T', []),
+        ('S -> T*  T -> "a"* & ~ "aa"\n%token T', ["token-stops-in-keyword"]),
         ('S -> T  T -> "a" " " "b"\n%token T\n%ignore / /', []),
         ('S -> "a" & "A"\n%caseless', []),
         ('S -> "a" & ~ "a" !"b"', []),

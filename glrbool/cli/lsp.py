@@ -13,8 +13,10 @@ _PATIENCE = 20.0  # seconds for checking one file, unless a timeout is configure
 
 
 @click.command("lsp", short_help="Serve an editor, on standard input and output.")
-@click.option("--stdio", is_flag=True, hidden=True, help="Some clients always pass it.")
-def command(stdio: bool) -> None:
+@click.option(
+    "--stdio", is_flag=True, hidden=True, expose_value=False, help="Some clients always pass it."
+)
+def command() -> None:
     """Run the language server for .bg files, on standard input and output."""
     if util.find_spec("pygls") is None:
         raise GlrboolError("the language server needs pygls: install glrbool with its extra [lsp]")

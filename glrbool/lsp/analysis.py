@@ -4,7 +4,7 @@ All of it works on text that is half typed, since the reader goes on after a fau
 """
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from importlib import resources
@@ -29,6 +29,7 @@ from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import Limits, deadline
 from glrbool.runtime.source import Source
 from glrbool.tools.examples import failed_examples
+from glrbool.tools.fixing import mended
 
 
 class Symbol(NamedTuple):
@@ -71,7 +72,7 @@ class Analysis:
         plugins: Registry,
         limits: Limits,
     ) -> None:
-        self.path, self.text = path, text
+        self.path, self.text, self._unsaved = path, text, unsaved
         self._plugins, self._limits, self._names = plugins, limits, Names()
         self._grammar: Grammar | None = None
         self._faults: list[Diagnostic] = []
@@ -104,6 +105,19 @@ class Analysis:
             except GrammarError as error:
                 return [each for each in error.diagnostics if each.code != "missing-condition"]
         return []
+
+    def fix_for(self, found: Diagnostic) -> Sequence[tuple[int, int, str]]:
+        """A finding's edits, if they are in this file and are seen to keep the language."""
+
+        def load(text: str) -> Grammar:
+            loader = Loader(self._limits, self._plugins, unsaved=self._unsaved)
+            return loader.load(Source(text, str(self.path)), self.path, None, None)
+
+        if self._grammar and found.edits and found.path == str(self.path):
+            with suppress(ValueError, GlrboolError), deadline(self._limits):
+                mended(self._grammar, found, load, self._plugins, self._limits)
+                return found.edits
+        return ()
 
     def import_of(self, found: Diagnostic) -> Span:
         """Where this file imports the one that holds a finding."""

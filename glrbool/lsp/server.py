@@ -119,8 +119,8 @@ def _quick_fixes(ls: Server, params: lsp.CodeActionParams) -> list[lsp.CodeActio
     for found in analysis.findings:
         shown = ls.diagnostic(analysis, found)
         is_here = shown.range.start <= params.range.end and params.range.start <= shown.range.end
-        if found.edits and found.path == str(analysis.path) and is_here:
-            edits = [lsp.TextEdit(ls.range(analysis.text, *e[:2]), e[2]) for e in found.edits]
+        if is_here and (fix := analysis.fix_for(found)):
+            edits = [lsp.TextEdit(ls.range(analysis.text, *e[:2]), e[2]) for e in fix]
             action = lsp.CodeAction(f"Fix {found.code}", lsp.CodeActionKind.QuickFix, [shown], True)
             action.edit = lsp.WorkspaceEdit({uri: edits})
             actions.append(action)

@@ -54,14 +54,26 @@ def fix(
         if not (first := next((each for each in own if _key(each) not in refused), None)):
             break
         try:
-            mended = load(edited(grammar.source.text, first.edits))
-            _require_same_language(grammar, mended, plugins, limits)
-            grammar, made = mended, made + 1
+            grammar, made = mended(grammar, first, load, plugins, limits), made + 1
         except ValueError as error:
             refused[_key(first)] = first, str(error)
-        except GrammarError as error:
-            refused[_key(first)] = first, f"it cannot be checked: {error.diagnostics[0].message}"
     return Fixed(grammar, made, list(refused.values()))
+
+
+def mended(
+    grammar: Grammar,
+    found: Diagnostic,
+    load: Callable[[str], Grammar],
+    plugins: Registry,
+    limits: Limits,
+) -> Grammar:
+    """The grammar with a finding's edits made. A `ValueError` says why they must not be."""
+    try:
+        new = load(edited(grammar.source.text, found.edits))
+        _require_same_language(grammar, new, plugins, limits)
+    except GrammarError as error:
+        raise ValueError(f"it cannot be checked: {error.diagnostics[0].message}") from None
+    return new
 
 
 def _key(found: Diagnostic) -> tuple[str, str]:

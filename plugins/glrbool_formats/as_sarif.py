@@ -3,11 +3,12 @@
 import json
 from collections import Counter
 from hashlib import sha256
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from glrbool import Diagnostic, __version__
+from glrbool import Diagnostic
 from glrbool.plugin import Place
 from glrbool_formats.common import is_diagnostics
 
@@ -42,7 +43,7 @@ def as_sarif(value: Any) -> str | None:
         for code in codes
     ]
     run = {
-        "tool": {"driver": {"name": "glrbool", "version": __version__, "rules": rules}},
+        "tool": {"driver": {"name": "glrbool", "version": version("glrbool"), "rules": rules}},
         "invocations": [{"executionSuccessful": not {"unreadable", "not-checked"} & {*codes}}],
         "columnKind": "unicodeCodePoints",
         "results": [_result(diagnostic, codes, seen) for diagnostic in value],

@@ -1,6 +1,6 @@
 """A Pygments lexer for `.bg`, which Pygments finds by its entry point."""
 
-from pygments.lexer import RegexLexer, bygroups
+from pygments.lexer import RegexLexer
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text
 
 _NAME = r"[^\W\d][\w\u0300-\u1dff]*(?:-\w+)*(?:\.[0-9]+\b)?"
@@ -18,8 +18,8 @@ class BooleanGrammarLexer(RegexLexer):
             (r"""(?:"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')(?:i\b)?|ε\b""", String),
             (r"/(?:\\.|\[\^?+\]?+(?:\\.|[^\]\\\n])*\]|[^/\\\n])++/[a-z]*", String.Regex),
             (rf"{_NAME}(?=(?:<[^<>\n]*>)?\s*(?:->|→|::=))", Name.Function),
-            (rf"(=>)(\s*)({_NAME})", bygroups(Operator, Text.Whitespace, Name.Label)),
-            (rf"({_NAME})(:)(?!:)", bygroups(Name.Attribute, Punctuation)),
+            (rf"=>\s*{_NAME}", Name.Label),
+            (rf"{_NAME}:(?!:)", Name.Attribute),
             (rf"@{_NAME}", Name.Decorator),
             (_NAME, Name),
             (r"\{[0-9, \t]*\}", Number),

@@ -95,7 +95,8 @@ function drawLabels(svg, node, arcs) {
   const actions = [...new Set(arcs.map((arc) => arc.action))].filter(Boolean);
   (actions.length ? actions : [""]).forEach((action, index) => {
     const group = draw(svg, "g", { class: `arc ${action}` }), [{ symbol }] = arcs;
-    const place = { x: node.x - RADIUS - 6, y: node.y - 13 + 26 * index };
+    const side = node.y === TOP ? -1 : 1; // arcs come into the lower nodes from above
+    const place = { x: node.x - RADIUS - 6, y: node.y + side * (15 + 18 * index) };
     draw(group, "text", place, (SIGNS[action] ?? "") + clipped(symbol, 14));
     draw(group, "title", {}, symbol);
   });

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from glrbool import Grammar
-from glrbool.plugin import Link, Place, empty_rules
+from glrbool.plugin import Link, Place, empty_rules, reachable
 
 Edit = tuple[int, int, str]
 
@@ -26,6 +26,8 @@ class Mender:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._empty = {rule.head for rule in empty_rules(grammar)}
+        # In a lexical rule, a part with no text of its own may still let ignored text in.
+        self._lexical = reachable(grammar, grammar.lexis.lexical)
         self.test = "@/.*/s" if grammar.lexis.layout else "@/.+/s"  # layout's tokens have no text
 
     def edits(self, loops: Sequence[Link]) -> list[Edit]:
@@ -41,6 +43,8 @@ class Mender:
         grammar, place = self._grammar, place_of(link)
         is_instance = place.source is not grammar.source
         if grammar.syntax != "bg" or place.source.name != grammar.source.name:
+            return None
+        if link.rule.head in self._lexical:
             return None
         if grammar.is_repeating(link.rule):
             text = self._repetition(link, place.text, is_instance)
@@ -71,7 +75,8 @@ class Mender:
         start, end = min(p.start for p in places), max(p.end for p in places)
         if label := re.compile(r"\s*=>\s*[\w.-]+").match(text, end):
             end = label.end()
-        if "#" in text[start:end] or not self._grammar.nonterminals[link.rule.head][1:]:
+        has_more = re.compile(r"(?:\s|#.*)*&").match(text, end)  # a conjunct that is written twice
+        if has_more or "#" in text[start:end] or not self._grammar.nonterminals[link.rule.head][1:]:
             return None
         if before := re.search(
             r"(?:\r?\n[ \t]*|[ \t]*)\|[ \t]*\Z", text[max(0, start - 200) : start]

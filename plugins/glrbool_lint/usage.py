@@ -96,7 +96,8 @@ def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def unused_precedence(grammar: Grammar) -> Iterator[Diagnostic]:
-    for level in idle_levels(grammar):
+    """An ANTLR grammar has a level for each alternative, whether its author meant one or not."""
+    for level in idle_levels(grammar) if grammar.syntax != "antlr" else ():
         yield Diagnostic.at(
             grammar.places.get(str(level)) or grammar.places[grammar.start],
             "unused-precedence",
