@@ -52,7 +52,7 @@ def files(tmp_path):
         ("lint anbncn json", 0, "", "no problems"),
         ("lint unused.bg", 0, "warning[unused-rule]", "1 warning"),
         ("lint unused.bg --strict", 1, "warning[unused-rule]", "1 warning"),
-        ("lint loop.bg absent.bg", 2, "negatively-fed-cycle", "absent.bg"),
+        ("lint loop.bg absent.bg", 2, "error[negatively-fed-cycle]", "absent.bg"),
         ("test anbncn", 0, "anbncn: 9 passed", ""),
         ("test sum.bg", 1, 'error[failed-example]: "1" should be rejected', ""),
         ("words anbncn --max-length 20", 0, '""\n"abc"\n"aabbcc"\n', ""),

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from glrbool.plugin import Builder, CharacterSet
 from glrbool_readers.expressions import Emitter, Expression, joined
-from glrbool_readers.tokens import Cursor, Span, Token, Unreadable, bg_names, split_rules, stray
+from glrbool_readers.tokens import Cursor, Span, Token, Unreadable, bg_names, split_rules, token_at
 
 _TOKEN = re.compile(
     r"""
@@ -139,11 +139,7 @@ def _core(builder: Builder, key: str, span: Span) -> Expression:
 def _tokens(builder: Builder, text: str) -> Iterator[Token]:
     offset = 0
     while offset < len(text):
-        if found := _TOKEN.match(text, offset):
-            kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
-            token = Token(kind, found[0], found.span())
-        else:
-            token = stray(builder, offset, _HINTS)
+        token = token_at(builder, _TOKEN, text, offset, _HINTS)
         if token.kind != "space":
             yield token
         offset = token.span[1]

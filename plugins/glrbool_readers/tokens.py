@@ -75,7 +75,17 @@ class Omissions:
             self._builder.note((start, min(end, start + 40)), f"left out: {what}{more}")
 
 
-def stray(builder: Builder, offset: int, hints: dict[str, str]) -> Token:
+def token_at(
+    builder: Builder, pattern: re.Pattern[str], text: str, offset: int, hints: dict[str, str]
+) -> Token:
+    """Its kind is the name of the pattern's group, or for a "mark" its own text."""
+    if not (found := pattern.match(text, offset)):
+        return _stray(builder, offset, hints)
+    kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
+    return Token(kind, found[0], found.span())
+
+
+def _stray(builder: Builder, offset: int, hints: dict[str, str]) -> Token:
     """Report a character that starts no token. The rest of its line is passed over."""
     character = builder.text[offset]
     message, help = f"{quote(character)} means nothing here", hints.get(character, "remove it")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from glrbool.plugin import Builder
-from glrbool_readers.tokens import Omissions, Token, stray
+from glrbool_readers.tokens import Omissions, Token, token_at
 
 _NAME = r"[^\W\d]\w*+(?:[.-]\w++)*+"
 _COMMENT = r"/\*.*?\*/|\(\*.*?\*\)|(?://|\#(?![xX0-9]))[^\n]*"
@@ -68,11 +68,7 @@ def _scanned(builder: Builder) -> Iterator[Token]:
     text, offset = builder.text, 0
     defined = set(re.findall(rf"(?<![\w.-])({_NAME})\s*::=", text))
     while offset < len(text):
-        if found := _TOKEN.match(text, offset):
-            kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
-            token = Token(kind, found[0], found.span())
-        else:
-            token = stray(builder, offset, _HINTS)
+        token = token_at(builder, _TOKEN, text, offset, _HINTS)
         left = token.text.partition("-")[0]
         if token.kind == "name" and token.text not in defined and left in defined:
             token = Token("name", left, (offset, offset + len(left)))  # a difference with no spaces

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from glrbool.plugin import Builder
-from glrbool_readers.tokens import Token, stray
+from glrbool_readers.tokens import Token, token_at
 
 _TOKEN = re.compile(
     r"""
@@ -37,29 +37,28 @@ def yacc_tokens(builder: Builder) -> Iterator[Token]:
     """The tokens before the second `%%`, and then that `%%` if there is one."""
     text, offset, sections = builder.text, 0, 0
     while offset < len(text) and sections < 2:
-        if found := _TOKEN.match(text, offset):
-            kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
-            end = _closing(builder, found) if kind in ("code", "tag") else found.end()
-            token = Token(kind, found[0], (offset, end))
-        else:
-            token = stray(builder, offset, _HINTS)
+        token = token_at(builder, _TOKEN, text, offset, _HINTS)
+        if token.kind in ("code", "tag"):
+            token = token._replace(span=(offset, _closing(builder, token)))
         sections += token.kind == "section"
         if token.kind not in ("space", "tag", "stray"):
             yield token
         offset = token.span[1]
 
 
-def _closing(builder: Builder, opener: re.Match[str]) -> int:
-    depth, prologue = 1, opener[0] == "%{"
-    for found in (_IN_TAG if opener[0] == "<" else _IN_CODE).finditer(builder.text, opener.end()):
+def _closing(builder: Builder, opener: Token) -> int:
+    depth, prologue = 1, opener.text == "%{"
+    for found in (_IN_TAG if opener.text == "<" else _IN_CODE).finditer(
+        builder.text, opener.span[1]
+    ):
         if prologue:  # its braces need not balance
             depth -= found[0] == "%}"
         else:
             depth += (found[0] in ("{", "<")) - (found[0] in ("}", "%}", ">"))
         if not depth:
             return found.end()
-    closer = "%}" if prologue else ">" if opener[0] == "<" else "}"
-    builder.error(opener.span(), f"this `{opener[0]}` is never closed", f"add `{closer}`")
+    closer = "%}" if prologue else ">" if opener.text == "<" else "}"
+    builder.error(opener.span, f"this `{opener.text}` is never closed", f"add `{closer}`")
     return len(builder.text)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from glrbool.plugin import Builder
-from glrbool_readers.tokens import Token, stray
+from glrbool_readers.tokens import Token, token_at
 
 _TOKEN = re.compile(
     r"""
@@ -36,16 +36,10 @@ def statements(builder: Builder) -> Iterator[list[Token]]:
     tokens: list[Token] = []
     takes_sets = False  # only in a lexer rule's body; elsewhere brackets hold arguments
     while offset < len(text):
-        if (found := _TOKEN.match(text, offset)) is None:
-            token = stray(builder, offset, _HINTS)
-        elif found[0] == "{" or (found.lastgroup == "set" and not takes_sets):
-            end = _closing(builder, offset)
-            token = Token(
-                "code" if found[0] == "{" else "arguments", text[offset:end], (offset, end)
-            )
-        else:
-            kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
-            token = Token(kind, found[0], found.span())
+        token = token_at(builder, _TOKEN, text, offset, _HINTS)
+        if token.kind == "code" or (token.kind == "set" and not takes_sets):
+            kind, end = token.kind.replace("set", "arguments"), _closing(builder, offset)
+            token = Token(kind, text[offset:end], (offset, end))
         if token.kind == ":":
             names = [each.text for each in tokens if each.kind == "name" and each.text != "options"]
             takes_sets = "".join(names[-1:])[:1].isupper()
