@@ -8,9 +8,10 @@ from glrbool.runtime.explain.messages import Finding, spellings_of
 from glrbool.runtime.explain.rejection import advanced, beginning, diagnose, outlook_of
 from glrbool.runtime.glr.liveness import is_alive
 from glrbool.runtime.glr.program import Program
+from glrbool.runtime.repair.candidates import Candidates, Mend
 from glrbool.runtime.repair.rereading import WORD, Rereader, rereader_for
 from glrbool.runtime.repair.result import Offsets, Repair
-from glrbool.runtime.repair.search import Mend, Search
+from glrbool.runtime.repair.search import find_mend
 from glrbool.runtime.repair.trials import Trials
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.source import Source
@@ -55,7 +56,8 @@ def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | 
         finding, cause = diagnose(stall, trials.before)
         left = _FOR_ALL + extra - trials.work
         budget = min(_FOR_A_FAULT + extra // 4, left // 4)
-        mend = Search(trials, stall, cause, floor, budget).mend(finding) if budget > 0 else None
+        candidates = Candidates(trials, stall, cause, floor)
+        mend = find_mend(trials, candidates, finding, budget) if budget > 0 else None
         note = _advice(trials.text, mend, finding) if mend else _GIVING_UP
         errors.append(
             finding._replace(notes=[*finding.notes, note]).error(source, offsets.original)

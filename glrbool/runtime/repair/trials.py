@@ -43,11 +43,15 @@ class Trials:
     def __init__(self, program: Program, scanner: Rereader) -> None:
         self.scanner = scanner
         self.text = scanner.text
-        self.work = 0
+        self.work = self.budget = 0
         self.near: list[int] = []  # the offsets of the last steps up to the fault
         self._program = program
         self._saved: list[Graph] = []
         self._offsets: list[int] = []  # of the last token that each has begun to read
+
+    @property
+    def is_spent(self) -> bool:
+        return self.work > self.budget
 
     def next_fault(self) -> Graph | None:
         """The graph just before it dies, or None if the text is accepted."""
