@@ -45,6 +45,11 @@ def test_the_attribute_still_has_every_terminal():
     assert {'"then"', '"+"', '"and"', "String"} < set(rejection(bundled("lua"), "if x y").expected)
 
 
+def test_a_literal_that_ignores_case_is_shown_as_its_text():
+    error = rejection(parser_for('S -> "select"i "x"'), "y")
+    assert error.message.endswith('expected "select"') and error.expected == ('"select"i',)
+
+
 def test_a_regex_goes_by_the_rule_that_it_starts():
     parser = parser_for('S -> "=" Number  Number -> /[0-9]+/ ("." /[0-9]+/)?')
     assert rejection(parser, "=").message.endswith("expected Number")

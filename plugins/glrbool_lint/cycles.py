@@ -186,6 +186,7 @@ def _remedy(
         advice = (
             f"rewrite `{conjunct.text}` so that {listing(list(dict.fromkeys(beside)))} takes text"
         )
+    allowance += " in a .bg file that imports this one" * (grammar.syntax != "bg")
     return [], f"{advice}; or keep the cycle, which has a meaning, with {allowance}"
 
 

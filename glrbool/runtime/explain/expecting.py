@@ -143,7 +143,7 @@ def _words(syntax: Syntax, ways: _Ways) -> Iterator[tuple[_Tier, str]]:
     for terminal, tier in ways.tiers.items():
         if terminal not in left and tier != _Tier.NEXT:
             continue
-        word = shown[terminal]
+        word = re.sub(r'"i\Z', '"', shown[terminal])
         names = [name for name, starters in ways.starts.items() if terminal in starters]
         if names and word.startswith(("/", "_")):
             word = min(names, key=narrowest)
