@@ -11,7 +11,7 @@ from glrbool.cli.terminal import tell
 from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar
 from glrbool.host.files import FileError, decode, read_file, read_stream
-from glrbool.runtime.source import Source
+from glrbool.runtime.source import Source, split_words
 
 STANDARD_INPUT = "-"
 _ESCAPE = re.compile(r"\\(?:[fnrtv]|x[0-9a-fA-F]{2}|[0-3]?[0-7]{1,2})")
@@ -57,10 +57,8 @@ class Inputs:
             text = text[:end]
         if not settings.words:
             return Source(text, name)
-        source = Source(text, name, [word.span() for word in re.finditer(r"\S+", text)])
-        if self._blank_literals and "\\" in text:
-            source.labels = list(map(self._meaning, re.findall(r"\S+", text)))
-        return source
+        has_escapes = self._blank_literals and "\\" in text
+        return split_words(text, name, self._meaning if has_escapes else None)
 
     def _meaning(self, word: str) -> str:
         """A literal with white space in it is written with escapes, as `\\n` or `'\\n'`."""

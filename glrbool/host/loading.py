@@ -111,7 +111,8 @@ class Loader:
                 try:
                     found = self._locate(wanted.path, origin)
                     if _identity(found) not in self.drafts:
-                        inner = self._read(self._source(found), found, None, None).draft
+                        notation = self._syntax_of(found)
+                        inner = self._read(self._source(found), found, notation, None).draft
                         inner.importer = draft
                         stack.append((inner, found, iter(inner.imports)))
                     else:
@@ -143,11 +144,8 @@ class Loader:
         except FileError as error:
             raise MissingImport(str(error), "") from None
 
-    def _read(
-        self, source: Source, origin: Origin, syntax: str | None, start: str | None
-    ) -> Builder:
+    def _read(self, source: Source, origin: Origin, syntax: str, start: str | None) -> Builder:
         builder = self._builder(source, origin, start)
-        syntax = syntax or self._syntax_of(origin)
         reader = self._plugins.get("reader", syntax) if self._plugins else None
         self.drafts[_identity(origin)] = builder.draft
         if reader is None:

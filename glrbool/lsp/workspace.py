@@ -45,13 +45,11 @@ class Workspace:
 
     def mentions(self, path: Path, offset: int) -> list[Mention]:
         """Those of the rule whose name is at an offset. An importer may be the one that has it."""
-        everything = [each for analysis in self._all_around(path) for each in analysis.mentions]
-        here = [m for m in everything if m.path == path and m.place.start <= offset <= m.place.end]
-        found = (each for each in everything if here and each.symbol == here[0].symbol)
-        return list({(each.path, each.place.start): each for each in found}.values())
+        return _mentions_among(self._all_around(path), path, offset)
 
     def renaming(self, path: Path, offset: int, name: str) -> list[Mention]:
-        mentions = self.mentions(path, offset)
+        analyses = self._all_around(path)
+        mentions = _mentions_among(analyses, path, offset)
         blocks, _ = outline(f"{name} -> x")
         if not mentions:
             raise Refusal("there is no rule's name here")
@@ -62,7 +60,7 @@ class Workspace:
                 f"the rule is in {fixed.place.source.name} too, which is bundled or not .bg"
             )
         files = {each.path for each in mentions}
-        for analysis in self._all_around(path):
+        for analysis in analyses:
             is_affected = any(each.path in files for each in analysis.mentions)
             if is_affected and name != mentions[0].symbol.name and name in analysis.visible_names():
                 raise Refusal(f"{analysis.visible_names()[name]} already has a rule {name}")
@@ -80,3 +78,10 @@ class Workspace:
         else:
             found = {name: Path(file).name for name, file in analysis.visible_names().items()}
         return offset - len(word), found
+
+
+def _mentions_among(analyses: list[Analysis], path: Path, offset: int) -> list[Mention]:
+    everything = [each for analysis in analyses for each in analysis.mentions]
+    here = [m for m in everything if m.path == path and m.place.start <= offset <= m.place.end]
+    found = (each for each in everything if here and each.symbol == here[0].symbol)
+    return list({(each.path, each.place.start): each for each in found}.values())

@@ -9,6 +9,8 @@ from typing import Any, cast
 
 Splitter = Callable[[str, int, int], list[tuple[int, int]]]
 
+WORD = re.compile(r"\S+")
+
 
 class Words:
     """Input from a lexer of your own: a text, and `(word, start, end)` for each of its tokens.
@@ -99,6 +101,14 @@ class Source:
         """The line and column of an offset, both from 1."""
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
+
+
+def split_words(text: str, name: str, meaning: Callable[[str], str] | None) -> Source:
+    """A text whose words white space parts. `meaning` gives what terminals see of one."""
+    source = Source(text, name, [word.span() for word in WORD.finditer(text)])
+    if meaning:
+        source.labels = list(map(meaning, WORD.findall(text)))
+    return source
 
 
 def looks_like_utf16(text: str) -> bool:

@@ -9,13 +9,11 @@ from glrbool import Diagnostic, Grammar
 from glrbool.plugin import (
     Link,
     cycles,
-    empty_rules,
     fed_cycles,
     find_witness,
     link_graph,
     links,
     listing,
-    nullable,
     productive,
     quote,
     reachable,
@@ -44,15 +42,15 @@ def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
     found = list(fed_cycles(grammar))
     if not found:
         return
-    steps, used = list(links(grammar, nullable(grammar))), reachable(whole)
-    chains, searches = link_graph(grammar, steps), 0
+    mender, used = Mender(grammar), reachable(whole)
+    chains, searches = link_graph(grammar, mender.steps), 0
     for members, path, rule, self_negating in found:
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
         message = f"{_subject(grammar, members, names)}, and a negation feeds that cycle"
         negation, label = rule.places[len(rule.positive)], "the negation"
-        edits, help = _remedy(grammar, steps, members, cycle, f"`%allow {_FED} {names[0]}`")
+        edits, help = _remedy(grammar, mender, members, cycle, f"`%allow {_FED} {names[0]}`")
         if self_negating:
-            inner = (s for s in steps if {s.rule.head, s.target} <= set(members))
+            inner = (s for s in mender.steps if {s.rule.head, s.target} <= set(members))
             link = next(step for step in inner if step.conjunct in step.rule.negative)
             cycle = [link, *_shortest_path(chains, link.target, link.rule.head)]
             owner = grammar.owner(link.rule.head)
@@ -72,7 +70,7 @@ def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
             message,
             severity="error" if members[0] in used else "warning",
             symbols=names,
-            label=_label(grammar, cycle),
+            label=_label(grammar, cycle, mender.empty),
             related=[] if self_negating else [(negation, label)],
             help=help,
             edits=edits,
@@ -90,20 +88,20 @@ def infinite_ambiguity(grammar: Grammar) -> Iterator[Diagnostic]:
         opposed = link.conjunct in link.rule.negative
         return not opposed and alive.issuperset(symbols)
 
-    empty = {rule.head for rule in empty_rules(grammar)}
-    chains = link_graph(grammar, filter(can_repeat, links(grammar, empty)))
-    steps = list(links(grammar, nullable(grammar)))
-    fed = {member for each in fed_cycles(grammar) for member in each.members}
-    for members in (each for each in cycles(chains) if each[0] not in fed):
+    mender = Mender(grammar)
+    chains = link_graph(grammar, filter(can_repeat, links(grammar, mender.empty)))
+    found = cycles(chains)
+    fed = {member for each in fed_cycles(grammar) for member in each.members} if found else ()
+    for members in (each for each in found if each[0] not in fed):
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
         allowance = f"`%allow infinite-ambiguity {names[0]}`"
-        edits, help = _remedy(grammar, steps, members, cycle, allowance)
+        edits, help = _remedy(grammar, mender, members, cycle, allowance)
         yield Diagnostic.at(
             place_of(cycle[0]),
             "infinite-ambiguity",
             f"{_subject(grammar, members, names)}, so one input can have infinitely many trees",
             symbols=names,
-            label=_label(grammar, cycle),
+            label=_label(grammar, cycle, mender.empty),
             help=help,
             edits=edits,
         )
@@ -152,22 +150,23 @@ def _path(grammar: Grammar, symbols: list[str]) -> str:
     return " -> ".join(shown if shown[1:] else [first, symbols[-1]])
 
 
-def _label(grammar: Grammar, cycle: list[Link]) -> str:
+def _label(grammar: Grammar, cycle: list[Link], empty: set[str]) -> str:
     head = cycle[0].rule.head
     if grammar.is_repeating(cycle[0].rule) and not cycle[1:]:
-        empty = {rule.head for rule in empty_rules(grammar)}.issuperset(cycle[0].conjunct.body[1:])
-        return f"the cycle: {head[:-1]} can be empty" + " until its negations are tested" * (
-            not empty
+        until = (
+            ""
+            if empty.issuperset(cycle[0].conjunct.body[1:])
+            else " until its negations are tested"
         )
+        return f"the cycle: {head[:-1]} can be empty{until}"
     return f"the cycle: {_path(grammar, [head, *(link.target for link in cycle)])}"
 
 
 def _remedy(
-    grammar: Grammar, steps: list[Link], members: list[str], cycle: list[Link], allowance: str
+    grammar: Grammar, mender: Mender, members: list[str], cycle: list[Link], allowance: str
 ) -> tuple[list[Edit], str]:
     """Edits that keep the language, and the help that goes with them or stands for them."""
-    mender, loops = Mender(grammar), [s for s in steps if s.rule.head == s.target == members[0]]
-    if edits := [] if members[1:] else mender.edits(loops):
+    if edits := [] if members[1:] else mender.edits(members[0]):
         text = grammar.source.text
         changes = [
             f"write `{_one_line(new)}`"

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from glrbool import Grammar
-from glrbool.plugin import Link, Place, empty_rules, reachable
+from glrbool.plugin import Link, Place, empty_rules, links, nullable, reachable
 
 Edit = tuple[int, int, str]
 
@@ -25,13 +25,15 @@ def place_of(link: Link) -> Place:
 class Mender:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._empty = {rule.head for rule in empty_rules(grammar)}
+        self.steps = list(links(grammar, nullable(grammar)))
+        self.empty = {rule.head for rule in empty_rules(grammar)}
         # In a lexical rule, a part with no text of its own may still let ignored text in.
         self._lexical = reachable(grammar, grammar.lexis.lexical)
         self.test = "@/.*/s" if grammar.lexis.layout else "@/.+/s"  # layout's tokens have no text
 
-    def edits(self, loops: Sequence[Link]) -> list[Edit]:
+    def edits(self, head: str) -> list[Edit]:
         """For all the steps from one rule to itself. There are none unless each can be mended."""
+        loops = [step for step in self.steps if step.rule.head == step.target == head]
         by_rule = {link.rule: link for link in loops}
         edits = list(map(self._edit, by_rule.values()))
         is_one_conjunct = all(by_rule[link.rule].conjunct == link.conjunct for link in loops)
@@ -61,7 +63,7 @@ class Mender:
         if not (suffix := _SUFFIX.search(text)) or (is_instance and text[-1] != "*"):
             return ""
         item, test = text[: suffix.start()], self.test
-        count = "*" if link.rule.head in self._empty else suffix[0]
+        count = "*" if link.rule.head in self.empty else suffix[0]
         if not re.fullmatch(r"\((?!\s*[~¬])[^|#\r\n]*\)", item):
             return f"({item} & {test}){count}"
         if not re.search(r"""[(/"']""", _NOT_EMPTY.sub("", item[1:])) and _NOT_EMPTY.search(item):
@@ -111,5 +113,5 @@ class Mender:
                 yield f"{first} {rest}".rstrip()
             elif rest:
                 yield f"{first} ({rest} & {self.test})"
-            if symbol not in self._empty:
+            if symbol not in self.empty:
                 break

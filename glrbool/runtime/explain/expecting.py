@@ -36,10 +36,9 @@ class _Ways:
         self.tiers = dict.fromkeys(outlook.terminals, _Tier.SUFFIX)
         self.operators: set[int] = set()
         self.owners: dict[int, str] = {}
-        for top in outlook.shifted:
+        for node, terminal in outlook.arcs():
             checkpoint()
-            for node in top.below if top.state.symbol in self.tiers else ():
-                self._climb(node, top.state.symbol)
+            self._climb(node, terminal)
 
     def _climb(self, node: Node, terminal: int) -> None:
         work = [(node, terminal, _Tier.NEXT, 0)]

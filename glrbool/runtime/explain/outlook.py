@@ -15,6 +15,13 @@ class Outlook(NamedTuple):
     can_end: bool
     shifted: list[Node]
 
+    def arcs(self) -> Iterator[tuple[Node, int]]:
+        """Each node that would shift one of the terminals, with that terminal."""
+        wanted = set(self.terminals)
+        for top in self.shifted:
+            if top.state.symbol in wanted:
+                yield from ((node, top.state.symbol) for node in top.below)
+
 
 class OpenItem(NamedTuple):
     """A positive conjunct that has come up to `node`, where it awaits its symbol `dot`."""

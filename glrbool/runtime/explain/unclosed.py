@@ -35,9 +35,8 @@ def find_opener(syntax: Syntax, scanner: Scanner, outlook: Outlook) -> tuple[int
                 seen.add((item, lacks_word))
                 heappush(queue, (-item.node.position, next(order), item, lacks_word))
 
-    for top in outlook.shifted:
-        for node in top.below if top.state.symbol in outlook.terminals else ():
-            offer(awaiting(syntax, node, top.state.symbol), False)
+    for node, terminal in outlook.arcs():
+        offer(awaiting(syntax, node, terminal), False)
     looked_at = 0
     while queue and -queue[0][0] > best[0]:
         _, _, (conjunct, dot, node), lacks_word = heappop(queue)
@@ -131,11 +130,8 @@ def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, stall: int) -
                 continue
             for each in dict.fromkeys([min(end, offset + 2 * _GLANCE), end]):
                 found = match(text[offset:each] + filler + closer, 0)
-                if not (
-                    closer := closer[: max(0, found.end() + offset - each - len(filler))]
-                    if found
-                    else ""
-                ):
+                taken = found.end() + offset - each - len(filler) if found else 0
+                if not (closer := closer[: max(0, taken)]):
                     break
             else:
                 return closer

@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from glrbool.runtime.repair.rereading import WORD
 from glrbool.runtime.repair.trials import Edit
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Scanner
-from glrbool.runtime.source import Source
+from glrbool.runtime.source import WORD, Source
 
 CLOSERS = ")]},;:"
 _LONGEST_JUNK = 200  # characters that no terminal matches, and that count as one token

@@ -9,12 +9,12 @@ from glrbool.runtime.explain.rejection import advanced, beginning, diagnose, out
 from glrbool.runtime.glr.liveness import is_alive
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.repair.candidates import Candidates, Mend
-from glrbool.runtime.repair.rereading import WORD, Rereader, rereader_for
+from glrbool.runtime.repair.rereading import Rereader, rereader_for
 from glrbool.runtime.repair.result import Offsets, Repair
 from glrbool.runtime.repair.search import find_mend
 from glrbool.runtime.repair.trials import Trials
 from glrbool.runtime.scan.cut_scanner import scanner_for
-from glrbool.runtime.source import Source
+from glrbool.runtime.source import WORD, Source
 from glrbool.runtime.tree import Tree
 
 # Work is counted in short trials. Both budgets grow with the input, since a trial may read it all.
@@ -56,8 +56,9 @@ def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | 
         finding, cause = diagnose(stall, trials.before)
         left = _FOR_ALL + extra - trials.work
         budget = min(_FOR_A_FAULT + extra // 4, left // 4)
-        candidates = Candidates(trials, stall, cause, floor)
-        mend = find_mend(trials, candidates, finding, budget) if budget > 0 else None
+        mend = None
+        if budget > 0:
+            mend = find_mend(trials, Candidates(trials, stall, cause, floor), finding, budget)
         note = _advice(trials.text, mend, finding) if mend else _GIVING_UP
         errors.append(
             finding._replace(notes=[*finding.notes, note]).error(source, offsets.original)
@@ -82,14 +83,12 @@ def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | 
 def _advice(text: str, mend: Mend, finding: Finding) -> str:
     start, end, replacement, _ = mend.edit
     old, new = (quote(each.strip() or each, 40) for each in (text[start:end], replacement))
-    is_deletion = not replacement.strip() and (text[start:end].strip() or not replacement)
-    advice = (
-        f"insert {new}"
-        if start == end
-        else f"delete {old}"
-        if is_deletion
-        else f"replace {old} with {new}"
-    )
+    if start == end:
+        advice = f"insert {new}"
+    elif not replacement.strip() and (text[start:end].strip() or not replacement):
+        advice = f"delete {old}"
+    else:
+        advice = f"replace {old} with {new}"
     if mend.skips:
         return f"help: no small edit mends this, so the parse skips ahead: {advice}"
     if text[min(start, finding.marks[0][0]) : max(start, finding.marks[0][0])].strip():

@@ -1,6 +1,5 @@
 """Scanners whose text can be changed after some point, at a cost that does not grow with it."""
 
-import re
 from bisect import bisect_left
 from functools import cache, partial
 
@@ -8,9 +7,7 @@ from glrbool.runtime.scan.cut_scanner import CutScanner
 from glrbool.runtime.scan.cutting import Cut, Cutter, word_matcher
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Ahead, Scanner
-from glrbool.runtime.source import Source
-
-WORD = re.compile(r"\S+")
+from glrbool.runtime.source import WORD, Source, split_words
 
 
 class Rereader(Scanner):
@@ -114,12 +111,10 @@ class CutRereader(CutScanner, Rereader):
         return position == self.stop or self.lengths[position] > 0
 
     def text_for_parser(self, text: str) -> Source:
-        source = Source(text, self.source.name)
-        if self.source.words is not None:
-            source.words = [word.span() for word in WORD.finditer(text)]
-            words = [self._meanings.get(word, word) for word in WORD.findall(text)]
-            source.labels = words if self._meanings else None
-        return source
+        if self.source.words is None:
+            return super().text_for_parser(text)
+        known = self._meanings
+        return split_words(text, self.source.name, (lambda w: known.get(w, w)) if known else None)
 
 
 def rereader_for(lexicon: Lexicon, source: Source) -> Rereader:

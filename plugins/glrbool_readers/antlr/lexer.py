@@ -102,14 +102,14 @@ class Lexer:
         nothing = Expression("characters", atom.span)
         if atom.kind == "characters":
             self._uses_any = True
-            return Expression("name", atom.span, text=ANY_TOKEN)
+            return _name(ANY_TOKEN, atom.span)
         if atom.kind == "name":
             return atom if atom.text in self._types else nothing
         if not (rule := self._aliases.get(atom.text)):
             return atom
         if self._is_plain(rule.name) and rule.name in self._types.keys() - self._named:
             return rule.body._replace(span=atom.span)
-        return self.in_parser(Expression("name", atom.span, text=rule.name))
+        return self.in_parser(_name(rule.name, atom.span))
 
     def emit(self) -> None:
         root = self._builder
@@ -132,7 +132,7 @@ class Lexer:
             if name in self._lazy.greedy:
                 self._emit_body(rule, f"_any_{name}", self._lazy.greedy[name])
         if self._uses_any:
-            names = [Expression("name", (0, 0), text=type) for type in self._types]
+            names = [_name(type, (0, 0)) for type in self._types]
             tokens = [*self._implicit, *names] or [Expression("characters", (0, 0))]
             Emitter(root, {}, merges=False).rule(ANY_TOKEN, (0, 0), joined("choice", tokens))
 
