@@ -15,6 +15,7 @@ from glrbool.host.registry import registry
 from glrbool.plugin import Check
 from glrbool.runtime.limits import Limits
 from glrbool.testing.samples import strings
+from glrbool.tools import witnesses
 from glrbool.tools.fixing import edited, fix
 
 FED = "negatively-fed-cycle"
@@ -45,6 +46,14 @@ def test_a_witness(text, witness, says, monkeypatch):
     monkeypatch.undo()
     (found,) = lint(Grammar.from_text(text), disable=["contradiction"])
     assert found.witness == witness and says in found.message
+
+
+def test_the_search_for_a_witness_is_bounded_where_few_prefixes_live(monkeypatch):
+    monkeypatch.undo()
+    tried, may_go_on = [], witnesses.may_go_on
+    monkeypatch.setattr(witnesses, "may_go_on", lambda p, t: tried.append(t) or may_go_on(p, t))
+    assert findings('S -> "a" S | T\nT -> T | "a" "a" & "a" & ~ "a"')[0].witness is None
+    assert 20 < max(map(len, tried)) < 100
 
 
 @pytest.mark.parametrize(

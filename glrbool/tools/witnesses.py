@@ -26,7 +26,7 @@ from glrbool.tools.words import may_go_on
 if TYPE_CHECKING:
     from glrbool.engines.gss.stack import Action, Arc
 
-_MOST_WORK = 10_000  # actions of the stack; a string that is tried counts as ten
+_MOST_WORK = 10_000  # actions of the stack, and as many as each string that is tried is worth
 _MOST_RULES = 2_000
 
 
@@ -100,7 +100,8 @@ def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -
     lenient = _program(grammar.with_rules(replace(r, negative=()) for r in grammar.rules))
     names, texts, work = program.syntax.spec.names, [""], 0
     for text in texts:  # grows
-        if (work := work + 10) > _MOST_WORK:
+        work += max(10, len(text) ** 2 // 16)  # where few prefixes live, they soon grow long
+        if work > _MOST_WORK:
             break
         goes_on = may_go_on(lenient, text)
         if not (goes_on or FastEngine(lenient, Limits()).recognise(Source(text))):
