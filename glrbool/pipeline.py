@@ -10,7 +10,6 @@ from glrbool.compile.token_parsers import token_parser
 from glrbool.diagnostics import PluginError
 from glrbool.engines.adapter import PluginEngine
 from glrbool.grammar.analysis import trimmed
-from glrbool.grammar.feeding import refuse_fed_cycles
 from glrbool.grammar.model import Grammar
 from glrbool.host.conditions import find_conditions
 from glrbool.host.registry import Registry
@@ -91,7 +90,6 @@ class Pipeline:
     def networkx(self) -> "NetworkxEngine":
         from glrbool.engines.gss.engine import NetworkxEngine
 
-        refuse_fed_cycles(self._plain, self_negating_only=False)
         program, symbols = self._program(self._numbered, self.table), list(self._numbered.symbols)
         return NetworkxEngine(program, symbols, self.table, self._choices.limits, lambda: self.fast)
 

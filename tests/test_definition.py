@@ -1,5 +1,6 @@
 """Both engines against the recogniser that is written straight from the definition."""
 
+import random
 from itertools import islice
 from unittest.mock import patch
 
@@ -10,8 +11,9 @@ from hypothesis import strategies as st
 from twins import python_twin
 
 from glrbool import Grammar, Parser
+from glrbool.plugin import fed_cycles
 from glrbool.runtime.glr import sweeps
-from glrbool.testing.samples import strings
+from glrbool.testing.samples import sketch, strings, written
 
 seeds = st.integers(0, 10**6)
 tables = st.sampled_from([("slr", 1), ("slr", 2), ("lalr", 1), ("lr1", 1), ("lr0", 1)])
@@ -38,6 +40,21 @@ def test_answers_counts_and_trees(family, seed, table, extra):
             assert (ours.ambiguity is None) == (trees == 1)
             for tree in listed[-1].subtrees():
                 assert all(tree.start <= c.start <= c.end <= tree.end for c in tree.children)
+
+
+@pytest.mark.parametrize("family", ["boolean", "terminals", "conditions"])
+def test_the_engines_agree_on_allowed_cycles(family):
+    chance, tried = random.Random(family), 0
+    while tried < 25:
+        text = written(sketch(chance, family)) + "%allow negatively-fed-cycle"
+        cycles = list(fed_cycles(Grammar.from_text(text)))
+        if not cycles or any(each.self_negating for each in cycles):
+            continue
+        tried, table = tried + 1, chance.choice(["slr", "lalr", "lr1", "lr0"])
+        fast, paper = (parser_for(text, table=table, engine=e) for e in ("fast", "networkx"))
+        for each in strings("ab", 4):
+            assert count(fast, each) == count(paper, each), (text, each)
+            assert not fast.accepts(each) or fast.parse(each) == paper.parse(each), (text, each)
 
 
 @settings(max_examples=80)

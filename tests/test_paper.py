@@ -72,9 +72,9 @@ def test_negatively_fed_cycles_are_refused(engine, text):
         parser_for(text, engine=engine)
 
 
-def test_without_the_check_an_engine_is_right_or_refuses():
+def test_without_the_check_example_4_is_right_and_example_5_has_no_meaning(engine):
     off = ["negatively-fed-cycle"]
-    assert not parser_for(EXAMPLE_4, disable=off).accepts("a")
-    for text, engine in (EXAMPLE_4, "networkx"), (EXAMPLE_5, "networkx"), (EXAMPLE_5, "fast"):
-        with pytest.raises(GrammarError, match="negatively-fed-cycle"):
-            parser_for(text, engine=engine, disable=off)
+    parser = parser_for(EXAMPLE_4, engine=engine, disable=off)
+    assert not parser.accepts("a") and not parser.trace("a").accepted
+    with pytest.raises(GrammarError, match="its own negation"):
+        parser_for(EXAMPLE_5, engine=engine, disable=off)

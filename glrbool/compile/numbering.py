@@ -7,7 +7,7 @@ from glrbool.compile.kinds import kind_of, root_of
 from glrbool.compile.terminals import TerminalCompiler, display_names
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
-from glrbool.grammar.feeding import refuse_fed_cycles
+from glrbool.grammar.feeding import refuse_self_negation
 from glrbool.grammar.model import PRIME, Condition, Rule, node_name
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.absorbing import skips_at_end
@@ -60,7 +60,7 @@ class NumberedGrammar:
         ranks = {symbol: rank for rank, each in enumerate(components, 1) for symbol in each}
         looping = [link for link in chains if ranks[link.rule.head] == ranks[link.target]]
         if looping and not self._on_trial:
-            refuse_fed_cycles(grammar, self_negating_only=True)
+            refuse_self_negation(grammar)
         cyclic = {link.target for link in looping}
         empty_rules = analysis.empty_rules(grammar)
         spliced = set(filter(grammar.is_spliced, grammar.nonterminals))

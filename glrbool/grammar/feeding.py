@@ -38,22 +38,15 @@ def fed_cycles(grammar: Grammar) -> Iterator[FedCycle]:
             yield FedCycle(members, paths[feeder], negating[feeder], self_negating)
 
 
-def refuse_fed_cycles(grammar: Grammar, *, self_negating_only: bool) -> None:
-    """Stand in for the check of that name, so that going without it gives no wrong answer.
-
-    A rule that depends on its own negation has no meaning. On any other such cycle the paper's
-    reduction phase may never end, or end with a wrong arc (section 6).
-    """
+def refuse_self_negation(grammar: Grammar) -> None:
+    """Such a grammar has no meaning, so it is refused even with the check of cycles turned off."""
     for cycle in fed_cycles(grammar):
-        name = grammar.owner(cycle.members[0])
         if cycle.self_negating:
-            message = f"{name} depends on its own negation"
-            help = "such a grammar has no meaning: negate a rule that does not lead back to it"
-        elif self_negating_only:
-            continue
-        else:
-            message = f"the networkx engine cannot settle the cycle through {name}"
-            help = "use the `fast` engine, or mend the cycle with `glrbool lint --fix`"
-        place = cycle.rule.places[len(cycle.rule.positive)]
-        found = Diagnostic.at(place, "negatively-fed-cycle", message, severity="error", help=help)
-        raise GrammarError([found])
+            found = Diagnostic.at(
+                cycle.rule.places[len(cycle.rule.positive)],
+                "negatively-fed-cycle",
+                f"{grammar.owner(cycle.members[0])} depends on its own negation",
+                severity="error",
+                help="such a grammar has no meaning: negate a rule that does not lead back to it",
+            )
+            raise GrammarError([found])

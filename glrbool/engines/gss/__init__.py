@@ -1,1 +1,1 @@
-"""The `networkx` engine: section 8 of Okhotin (2006) as written, and its trace."""
+"""The `networkx` engine: section 8 of Okhotin (2006), and its trace."""

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 
-from glrbool.engines.gss.stack import Action, Arc, Stack
+from glrbool.engines.gss.stack import Action, Arc, Observer, Stack
 from glrbool.engines.gss.trace import Step, Trace
+from glrbool.grammar.feeding import fed_cycles
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.forest import Forest
@@ -33,29 +34,33 @@ class NetworkxEngine:
         self._symbols = symbols
         self._program = program
         self._limits = limits
+        self._has_fed_cycle = any(fed_cycles(table.automaton.grammar))
 
-    def _stack(self, source: Source) -> Stack:
-        return Stack(self._program, scanner_for(self._program.lexicon, source))
+    def _stack(self, scanner: Scanner, observer: Observer | None = None) -> Stack:
+        return Stack(self._program, scanner, observer, restarts_cycles=self._has_fed_cycle)
+
+    def _scanner(self, source: Source) -> Scanner:
+        return scanner_for(self._program.lexicon, source)
 
     @property
     def program(self) -> Program:
         return self._general().program
 
     def recognise(self, source: Source) -> bool:
-        return self._stack(source).run()
+        return self._stack(self._scanner(source)).run()
 
     def derive(self, source: Source) -> Forest | None:
-        stack = self._stack(source)
-        return (
-            Forest.from_chart(_chart(stack), stack.scanner, self._limits) if stack.run() else None
-        )
+        stack = self._stack(self._scanner(source))
+        if not stack.run():
+            return None
+        return Forest.from_chart(_chart(stack), stack.scanner, self._limits)
 
     def explain(self, source: Source) -> ParseError:
         return self._general().explain(source)
 
     def trace(self, source: Source) -> Trace:
         steps = []
-        scanner = scanner_for(self._program.lexicon, source)
+        scanner = self._scanner(source)
         text, offsets = _laid_out(scanner)
 
         def record(action: Action, arc: Arc, symbol: int, round: int) -> None:
@@ -64,7 +69,7 @@ class NetworkxEngine:
                 Step(action, self._symbols[symbol], start, end, round, arc[0][1], arc[1][1])
             )
 
-        accepted = Stack(self._program, scanner, record).run()
+        accepted = self._stack(scanner, record).run()
         return Trace(text, offsets[scanner.first], accepted, tuple(steps), self._table)
 
 
@@ -92,10 +97,12 @@ def _chart(stack: Stack) -> Chart:
     seen = set(arcs)
     for origin, target in arcs:  # grows
         start, end, data = origin.position, target.position, graph.edges[origin, target]
+        if start == end:
+            continue
         if "text_end" in data:
             chart.add_token(data["symbol"], start, data["text_end"], end)
             continue
-        for number in data["rules"] if start < end else ():
+        for number in data["rules"]:
             chart.add_reduction(number, start, end)
             for conjunct in syntax.rules[number].positive:
                 body, last = syntax.bodies[conjunct], origin

@@ -2,6 +2,7 @@
 
 This follows sections 4 and 8 of Okhotin (2006). Two things differ, because terminals here span
 several characters and overlap: the look-ahead is a set, and a shift lands in some later layer.
+The paper takes no negatively fed cycle. For those, see `Stack._restart_cycles`.
 """
 
 from collections.abc import Callable
@@ -25,6 +26,7 @@ class Vertex(NamedTuple):
 
 
 Arc = tuple[Vertex, Vertex]
+Justified = dict[Arc, list[int]]  # nonterminal arcs into the top layer, each with its rules
 Observer = Callable[[Action, Arc, int, int], None]  # also gets the arc's symbol, and the round
 
 
@@ -36,7 +38,12 @@ class Stack:
     """
 
     def __init__(
-        self, program: Program, scanner: Scanner, observer: Observer | None = None
+        self,
+        program: Program,
+        scanner: Scanner,
+        observer: Observer | None = None,
+        *,
+        restarts_cycles: bool = False,
     ) -> None:
         self.program = program
         self.scanner = scanner
@@ -44,6 +51,7 @@ class Stack:
         self.goal = Vertex(scanner.stop, program.accepting.number)
         self.graph: nx.DiGraph[Vertex] = nx.DiGraph()
         self.graph.add_node(self.source)
+        self._restarts_cycles = restarts_cycles
         self._observe = observer or (lambda *_: None)
         self._layers = {scanner.first: {self.source: None}}
 
@@ -78,7 +86,7 @@ class Stack:
         shifts = [(self.graph.edges[arc]["symbol"], arc[0]) for arc in self.graph.in_edges(shifted)]
         lookahead = self.scanner.paths(position, self.program.k)
         rules = self.program.syntax.rules
-        present: dict[Arc, list[int]] = {}
+        present: Justified = {}
         round = 0
         while True:
             round += 1
@@ -87,6 +95,9 @@ class Stack:
                 self.program, self.scanner, shifts, lambda each: each, self.graph.predecessors, held
             )
             valid = self._valid_arcs(self._gather_conjuncts(position, lookahead), position, endings)
+            is_settled = valid.keys() == present.keys()
+            if self._restarts_cycles and not is_settled:
+                valid = self._restart_cycles(valid, present)
             reduced, invalidated = valid.keys() - present.keys(), present.keys() - valid.keys()
             for arc in sorted(reduced):
                 self._add("reduce", arc, rules[valid[arc][0]].head, round)
@@ -94,12 +105,35 @@ class Stack:
                 self.graph.remove_edge(*arc)
                 self._observe("invalidate", arc, rules[present[arc][0]].head, round)
             present = valid
-            if not reduced and not invalidated:
+            if is_settled:
                 break
         for arc, justification in present.items():
             self.graph.edges[arc]["rules"] = justification
-        # Remove what is unreachable from the source. Earlier layers were cleaned in their turn.
-        reached = shifted + [end for start, end in present if start.position < position]
+        entered = [end for start, end in present if start.position < position]
+        self._remove_unreachable(top, shifted + entered)
+
+    def _restart_cycles(self, valid: Justified, present: Justified) -> Justified:
+        """The valid arcs, less those on a cycle if something that they may rest on has changed.
+
+        Arcs on a negatively fed cycle can hold each other up after their reason is gone (section
+        6). An arc rests only on arcs that start later, or at its own start and are lower in the
+        chain graph. Once those are settled, its cycle grows from nothing to the least solution.
+        """
+        syntax = self.program.syntax
+
+        def turn(arc: Arc, rules: list[int]) -> tuple[int, int]:
+            return -arc[0].position, syntax.spec.ranks[syntax.rules[rules[0]].head]
+
+        either = valid | present
+        lowest = min(turn(arc, either[arc]) for arc in valid.keys() ^ present.keys())
+        return {
+            arc: rules
+            for arc, rules in valid.items()
+            if syntax.rules[rules[0]].head not in syntax.cyclic or turn(arc, rules) <= lowest
+        }
+
+    def _remove_unreachable(self, top: dict[Vertex, None], reached: list[Vertex]) -> None:
+        """From the top layer, given the nodes that earlier layers lead to. Those are clean."""
         seen = set(reached)
         for vertex in reached:  # grows
             reached += [each for each in self.graph.successors(vertex) if each not in seen]
@@ -132,10 +166,10 @@ class Stack:
 
     def _valid_arcs(
         self, gathered: dict[int, set[Vertex]], position: int, endings: Endings[Vertex]
-    ) -> dict[Arc, list[int]]:
+    ) -> Justified:
         syntax = self.program.syntax
-        valid: dict[Arc, list[int]] = {}
-        for number in {n for conjunct in gathered for n in syntax.rules_with[conjunct]}:
+        valid: Justified = {}
+        for number in sorted({n for conjunct in gathered for n in syntax.rules_with[conjunct]}):
             rule = syntax.rules[number]
             vertices = set.intersection(*(gathered.get(c, set()) for c in rule.positive))
             for vertex in vertices.difference(*(gathered.get(c, ()) for c in rule.negative)):
