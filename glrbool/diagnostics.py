@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from glrbool.runtime.errors import GlrboolError
@@ -92,8 +92,19 @@ class Diagnostic:
         marks = ((place, label), *related)
         if isinstance(place.source, TemplateUse):
             marks += ((place.source.at, "in this use of a template"),)
-        found = cls(code, severity, message, place.line, place.column, tuple(symbols), help, marks)
-        return replace(found, edits=tuple(sorted(edits)), witness=witness, allowable=allowable)
+        return cls(
+            code,
+            severity,
+            message,
+            place.line,
+            place.column,
+            tuple(symbols),
+            help,
+            marks,
+            tuple(sorted(edits)),
+            witness,
+            allowable,
+        )
 
     @property
     def path(self) -> str:

@@ -5,8 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from glrbool.compile.numbering import NumberedGrammar
-from glrbool.compile.terminals import TerminalCompiler
-from glrbool.compile.token_parsers import token_parser
+from glrbool.compile.token_parsers import terminal_compiler
 from glrbool.diagnostics import PluginError
 from glrbool.engines.adapter import PluginEngine
 from glrbool.grammar.analysis import trimmed
@@ -23,7 +22,7 @@ from glrbool.rewrite.pruning import pruned
 from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.front import Backend
-from glrbool.runtime.glr.assembly import make_lexicon
+from glrbool.runtime.glr.loading import make_lexicon
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.scan.lexicon import Functions
@@ -61,7 +60,7 @@ class Pipeline:
         factory = plugins.get("engine", engine)
         if options and factory is None:
             raise PluginError(f"the engine `{engine}` takes no options")._blaming("engine")
-        self._terminals = TerminalCompiler(limits, lambda rules: token_parser(rules, limits))
+        self._terminals = terminal_compiler(limits)
         self.backend: Backend
         with working(limits, grammar.source.text):
             require_sound(grammar, plugins)

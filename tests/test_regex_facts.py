@@ -92,6 +92,7 @@ def test_character_sets_agree_with_sets():
             left <= right,
             len(left),
         )
+        assert one.isdisjoint(other) == left.isdisjoint(right)
         classes = partition([one, other])
         assert sum(map(len, classes)) == len(~CharacterSet())
         assert all(each <= part or not each & part for each in classes for part in (one, other))

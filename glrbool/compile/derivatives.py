@@ -29,8 +29,8 @@ def token_automaton(grammar: Grammar, limits: Limits) -> AutomatonSpec:
     expressions = _Expressions(grammar, samples)
     place = grammar.places[grammar.start]
     what = (
-        f"{place.source.name}:{place.line}:{place.column}: {grammar.start} may be better off as "
-        "several tokens or an ordinary rule: the number of states in its automaton"
+        f"{place.source.where(place.start)}: {grammar.start} may be better off as several "
+        "tokens or an ordinary rule: the number of states in its automaton"
     )
     numbers = {expressions.of_symbol(grammar.start): 0}
     states, moves, accepting = list(numbers), [], []
@@ -100,7 +100,9 @@ class _Expressions:
     def _of_rule(self, rule: Rule) -> int:
         parts = [self._of_body(conjunct.body) for conjunct in rule.positive]
         parts += [self._not(self._of_body(conjunct.body)) for conjunct in rule.negative]
-        found = self._join("and", parts + [self._not(_EMPTY)] * rule.needs_text)
+        if rule.needs_text:
+            parts.append(self._not(_EMPTY))
+        found = self._join("and", parts)
         for each in rule.conditions:
             facts = [regex_facts(self._grammar.terminals[s].pattern) for s in each.symbols]
             if each.test != "next" or not all(fact.single for fact in facts):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from glrbool.grammar import analysis
-from glrbool.grammar.model import Conjunct, Grammar, Rule
+from glrbool.grammar.model import Grammar, Rule
 from glrbool.runtime.limits import checkpoint
 from glrbool.tables.lookahead import Lookaheads
 
@@ -46,9 +46,8 @@ def may_yield_empty_child(
     if any(terminal.role == "gap" for terminal in grammar.terminals.values()):
         return set(grammar.nonterminals)  # a gap at the start of any of them moves that start
     parents: dict[str, list[str]] = {}
-    conjuncts: Iterable[Conjunct] = (c for head in spliced for c in grammar.conjuncts[head])
-    for head, body in conjuncts:
-        for symbol in body:
+    for head in spliced:
+        for symbol in (s for conjunct in grammar.conjuncts[head] for s in conjunct.body):
             parents.setdefault(symbol, []).append(head)
     for symbol in found:  # grows
         found += parents.pop(symbol, ())
@@ -66,9 +65,8 @@ def with_huge_empty_trees(empty_rules: frozenset[Rule], ranks: dict[str, int]) -
     for rule in sorted(empty_rules, key=lambda rule: (ranks[rule.head], rule.text, rule.head)):
         size = 1 + sum(sizes.get(symbol, 0) for symbol in rule.positive[0].body)
         sizes[rule.head] = min(max(size, sizes.get(rule.head, 0)), _LARGEST_EMPTY_TREE)
-    huge = {symbol for symbol, size in sizes.items() if size == _LARGEST_EMPTY_TREE}
     # The loop works from the leaves up, so it must stop at every empty rule to stop in time.
-    return set(sizes) if huge else huge
+    return set(sizes) if _LARGEST_EMPTY_TREE in sizes.values() else set()
 
 
 def unsigned_follows(grammar: Grammar, symbols: Iterable[str]) -> list[set[str]]:

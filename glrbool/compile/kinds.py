@@ -1,7 +1,7 @@
 """What node each rule makes. As much as can be is settled here, and the rest is its `Dressing`."""
 
-from glrbool.grammar.model import Grammar, Rule, node_name
-from glrbool.runtime.syntax import Dressing
+from glrbool.grammar.model import Grammar, Rule
+from glrbool.runtime.syntax import Dressing, node_name
 from glrbool.runtime.tree import Kind, Shape, with_fields
 
 

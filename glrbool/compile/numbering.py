@@ -1,6 +1,6 @@
 """From a grammar and a table to the numbered data that the runtime reads."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from glrbool.compile import hazards
 from glrbool.compile.kinds import kind_of, root_of
@@ -8,7 +8,7 @@ from glrbool.compile.terminals import TerminalCompiler, display_names
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
 from glrbool.grammar.feeding import refuse_self_negation
-from glrbool.grammar.model import PRIME, Condition, Rule, node_name
+from glrbool.grammar.model import PRIME, Condition, Rule
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.absorbing import skips_at_end
 from glrbool.rewrite.folding import Folding
@@ -21,6 +21,7 @@ from glrbool.runtime.syntax import (
     Syntax,
     SyntaxSpec,
     TerminalSpec,
+    node_name,
 )
 from glrbool.tables.lookahead import Lookahead
 from glrbool.tables.table import Table
@@ -65,18 +66,9 @@ class NumberedGrammar:
         empty_rules = analysis.empty_rules(grammar)
         spliced = set(filter(grammar.is_spliced, grammar.nonterminals))
         start = self.symbols[grammar.start]
-        shown, guards = display_names(grammar), self._folding.guards
         return SyntaxSpec(
             names=tuple(map(grammar.spell, self.symbols)),
-            terminals=(
-                TerminalSpec("", "", "", "", "", False),
-                *(
-                    self._terminals.spec(terminal, shown.get(symbol))._replace(
-                        guard=self.rules.get(guards[symbol]) if symbol in guards else None
-                    )
-                    for symbol, terminal in grammar.terminals.items()
-                ),
-            ),
+            terminals=tuple(self._terminal_specs()),
             ignore=tuple(map(self._terminals.spec, grammar.ignore)),
             cutting=self._cutting() if grammar.lexis.longest else None,
             start=start,
@@ -111,9 +103,16 @@ class NumberedGrammar:
             ),
         )
 
+    def _terminal_specs(self) -> Iterator[TerminalSpec]:
+        yield TerminalSpec("", "", "", "", "", False)  # the end of the input
+        shown, guards = display_names(self.grammar), self._folding.guards
+        for symbol, terminal in self.grammar.terminals.items():
+            spec = self._terminals.spec(terminal, shown.get(symbol))
+            yield spec._replace(guard=self.rules.get(guards[symbol])) if symbol in guards else spec
+
     def _rule(self, rule: Rule) -> RuleSpec:
         grammar = self.grammar
-        changed = self._folding.written
+        changed = self._folding.written  # mostly empty, and a rule is slow to hash
         written = changed.get(rule, rule.conjuncts) if changed else rule.conjuncts
         bodies = ([grammar.spell(s).removesuffix(PRIME) for s in each.body] for each in written)
         texts = [" ".join(body) or '""' for body in bodies]
@@ -192,5 +191,5 @@ class NumberedGrammar:
 
 def _as_written(text: str, place: Place) -> str:
     """A conjunct from another notation may be far shorter there than it is in `.bg`."""
-    written = " ".join(place.source.text[place.start : place.end].split())
+    written = " ".join(place.text.split())
     return written if len(text) > 2 * len(written) + 10 else text

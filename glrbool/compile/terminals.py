@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable
 
 from glrbool.compile.derivatives import token_automaton
-from glrbool.grammar.model import Grammar, Terminal, node_name
+from glrbool.grammar.model import Grammar, Terminal
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.facts import regex_facts
 from glrbool.regex.samples import regex_samples
 from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.limits import Limits
-from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, TerminalSpec
+from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, TerminalSpec, node_name
 
 
 class TerminalCompiler:
@@ -57,14 +57,13 @@ def display_names(grammar: Grammar) -> dict[str, str]:
     """A regex that is all of one rule, and is used nowhere else, goes by that rule's name."""
     users: dict[str, set[str | None]] = {}
     for rule in grammar.rules:
-        for conjunct in rule.conjuncts:
-            for symbol in conjunct.body:
+        for head, body in rule.conjuncts:
+            for symbol in body:
                 terminal = grammar.terminals.get(symbol)
                 if terminal and terminal.role == "pattern" and not terminal.text:
-                    named = (
-                        len(conjunct.body) == 1 and grammar.spell(rule.head) not in grammar.helpers
-                    )
-                    users.setdefault(symbol, set()).add(grammar.spell(rule.head) if named else None)
+                    user = grammar.spell(head)
+                    is_whole = len(body) == 1 and user not in grammar.helpers
+                    users.setdefault(symbol, set()).add(user if is_whole else None)
     names = {}
     for symbol, (name, *others) in users.items():
         if name and not others and len(grammar.nonterminals.get(name, ())) <= 1:

@@ -18,15 +18,13 @@ def slr_table(grammar: Grammar, limits: Limits) -> Table:
     return Table(Automaton(grammar, limits), lambda _, each: sets.follow(each.head))
 
 
-def token_parser(rules: Grammar, limits: Limits) -> StoredProgram:
+def terminal_compiler(limits: Limits) -> TerminalCompiler:
+    return TerminalCompiler(limits, lambda rules: _token_parser(rules, limits))
+
+
+def _token_parser(rules: Grammar, limits: Limits) -> StoredProgram:
     """It is SLR(1) whatever table the user chose, so that no token depends on a plugin."""
-    terminals = TerminalCompiler(limits, lambda inner: token_parser(inner, limits))
-    numbered = NumberedGrammar(fold(pruned(rules)), terminals)
-    table = slr_table(numbered.grammar, limits)
-    return store_program(
-        numbered.syntax.spec._replace(
-            rules=tuple(rule._replace(path="") for rule in numbered.syntax.spec.rules)
-        ),
-        numbered.rows(table),
-        1,
-    )
+    numbered = NumberedGrammar(fold(pruned(rules)), terminal_compiler(limits))
+    spec = numbered.syntax.spec
+    spec = spec._replace(rules=tuple(rule._replace(path="") for rule in spec.rules))
+    return store_program(spec, numbered.rows(slr_table(numbered.grammar, limits)), 1)

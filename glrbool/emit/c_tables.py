@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from glrbool.compile.storing import every_row
 from glrbool.native.packing import Packer, unpacked
 from glrbool.native.tables import TableKind, Tables
 from glrbool.regex.characters import partition
@@ -53,11 +54,8 @@ def _directory(tables: Tables, packer: Packer) -> list[int]:
             places[table] = packer.array([unpacked(table)])
         return places[table]
 
-    rows: list[int] = []
-    lexicon, known = tables.program.lexicon, 1
-    while len(rows) < known:
-        known = max(known, 1 + max(tables.program.row(len(rows)).transitions.values(), default=0))
-        rows.append(place(TableKind.ROW, len(rows)))
+    lexicon = tables.program.lexicon
+    rows = [place(TableKind.ROW, state) for state, _ in enumerate(every_row(tables.program.row))]
     firsts = (regex_facts(each.first_pattern) for each in (*lexicon.terminals, *lexicon.ignore))
     starters = {
         low: offset

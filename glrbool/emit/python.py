@@ -7,7 +7,7 @@ from glrbool.emit.bundling import joined_runtime
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.syntax import SyntaxSpec
 
-_ROOTS = ["front", "fast", "transformer", "glr.assembly"]
+_ROOTS = ["front", "fast", "transformer", "glr.loading"]
 
 _HEADER = '''"""A parser made by glrbool {version}. Do not edit it: run `glrbool generate` again.
 

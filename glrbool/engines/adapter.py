@@ -10,9 +10,9 @@ from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.explain.messages import Finding
 from glrbool.runtime.forest.forest import Forest
-from glrbool.runtime.forest.nodes import Value, make_value
+from glrbool.runtime.forest.values import Value, make_value
 from glrbool.runtime.front import Backend
-from glrbool.runtime.glr.assembly import make_lexicon
+from glrbool.runtime.glr.loading import make_lexicon
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.scan.cut_scanner import scanner_for

@@ -27,32 +27,42 @@ class Link(NamedTuple):
         return self.conjunct.body[self.position]
 
 
-def _grounded(rules: Iterable[Rule], given: Container[str]) -> frozenset[str]:
-    """The least set with the head of each rule whose positive symbols are in it, or `given`."""
-    waiting: dict[str, list[tuple[str, set[str]]]] = {}
+def grounded(ways: Iterable[tuple[_Node, set[_Node]]]) -> frozenset[_Node]:
+    """The least set that has each head if it has all that one of that head's ways needs.
+
+    It empties the sets that it is given.
+    """
+    waiting: dict[_Node, list[tuple[_Node, set[_Node]]]] = {}
     ready = []
-    for rule in rules:
-        missing = {s for conjunct in rule.positive for s in conjunct.body if s not in given}
-        for symbol in missing:
-            waiting.setdefault(symbol, []).append((rule.head, missing))
+    for head, missing in ways:
+        for each in missing:
+            waiting.setdefault(each, []).append((head, missing))
         if not missing:
-            ready.append(rule.head)
-    for symbol in ready:  # grows
-        for head, missing in waiting.pop(symbol, ()):
-            missing.remove(symbol)
+            ready.append(head)
+    for each in ready:  # grows
+        for head, missing in waiting.pop(each, ()):
+            missing.remove(each)
             if not missing:
                 ready.append(head)
     return frozenset(ready)
 
 
+def _deriving(rules: Iterable[Rule], given: Container[str]) -> frozenset[str]:
+    """The heads that derive a string of `given` symbols by each of a rule's positive conjuncts."""
+    return grounded(
+        (rule.head, {s for conjunct in rule.positive for s in conjunct.body if s not in given})
+        for rule in rules
+    )
+
+
 def nullable(grammar: Grammar) -> frozenset[str]:
     """Nullable(G+): the nonterminals that derive the empty string if negation is left out."""
-    return _grounded((rule for rule in grammar.rules if not rule.needs_text), ())
+    return _deriving((rule for rule in grammar.rules if not rule.needs_text), ())
 
 
 def productive(grammar: Grammar) -> frozenset[str]:
     """The nonterminals with a rule whose positive conjuncts each derive some string."""
-    return _grounded(grammar.rules, grammar.terminals)
+    return _deriving(grammar.rules, grammar.terminals)
 
 
 def reachable(grammar: Grammar, roots: Iterable[str] | None = None) -> frozenset[str]:
@@ -178,7 +188,7 @@ def empty_rules(grammar: Grammar) -> frozenset[Rule]:
     for component in components(link_graph(grammar, links(grammar, maybe))):
         checkpoint()
         own = (rule for head in component if head in maybe for rule in grammar.nonterminals[head])
-        empty |= _grounded(filter(unopposed, own), empty)
+        empty |= _deriving(filter(unopposed, own), empty)
     return frozenset(
         r for r in rules if unopposed(r) and all(empty.issuperset(c.body) for c in r.positive)
     )

@@ -20,6 +20,8 @@ from glrbool.grammar.model import (
 from glrbool.grammar.terminals import may_be_empty, regex_terminal
 from glrbool.runtime.limits import checkpoint
 
+_FORMS: dict[str, Form] = {"?": "option", "*": "repetition", "+": "repetition"}
+
 
 class PlacedTerm(NamedTuple):
     symbols: Sequence[str]
@@ -112,8 +114,7 @@ class Assembly:
             self._make_rule([PlacedTerm([s for part in parts for s in written(part)], place)])
             for parts in repetition.alternatives(least, most)
         ]
-        forms: dict[object, Form] = {(0, 1): "option", (0, None): "repetition"}
-        form = forms.get((0 if (least, most) == (1, None) else least, most), "group")
+        form = _FORMS.get(repetition.suffix(least, most), "group")
         return self._helper(name, form, rules, place)
 
     def _helper(self, name: str, form: Form, rules: Iterable[Rule], place: Place) -> str:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from glrbool.diagnostics import Place
 from glrbool.grammar.draft import (
+    Allowance,
     Alternative,
     Call,
     Definition,
@@ -224,6 +225,10 @@ class Builder:
     def precedence(self, associativity: Associativity, members: Iterable[tuple[str, Span]]) -> None:
         """Add a level, tighter than those before it, of terminals and labels."""
         self.draft.levels.append(DraftLevel(associativity, tuple(members)))
+
+    def allow(self, code: str, span: Span, rules: Iterable[tuple[str, Span]] = ()) -> None:
+        """`%allow`: turn a check off for some rules, or else for this file."""
+        self.draft.allowed.append(Allowance(code, span, tuple(rules)))
 
     def example(self, text: str, accepted: bool, span: Span) -> None:
         """Add a text that the grammar should accept, or reject."""

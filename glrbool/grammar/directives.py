@@ -4,10 +4,9 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
 from glrbool.diagnostics import Place
+from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Lexis, Terminal
 from glrbool.regex.facts import regex_facts
-
-Fault = Callable[[Place, str, str, str], None]  # a place, a message, the way out and a code
 
 LAYOUT_PATTERN = r"[\n ](?=)"  # the characters that layout is made of; the look marks it inexact
 
@@ -17,38 +16,41 @@ class Directive(NamedTuple):
     place: Place
     arguments: tuple[tuple[str, Place], ...]
 
+    @property
+    def symbols(self) -> list[str]:
+        return [symbol for symbol, _ in self.arguments]
+
 
 def read_lexis(
     directives: Sequence[Directive],
     rules: Container[str],
     terminals: Mapping[str, Terminal],
-    report: Fault,
+    faults: Faults,
 ) -> Lexis:
     def fault(place: Place, message: str, help: str) -> None:
-        report(place, message, help, "bad-directive")
+        faults.error(place, message, help, "bad-directive")
 
     def given(name: str) -> list[Directive]:
         return [each for each in directives if each.name == name]
 
     def symbols(name: str) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(s for each in given(name) for s, _ in each.arguments))
+        return tuple(dict.fromkeys(s for each in given(name) for s in each.symbols))
 
     for name in "%word", "%indent":
         for again in given(name)[1:]:
-            if [symbol for symbol, _ in again.arguments] != [
-                s for s, _ in given(name)[0].arguments
-            ]:
+            if again.symbols != given(name)[0].symbols:
                 fault(again.place, f"{name} is already given", f"keep one {name}")
     word = next(map(terminals.get, symbols("%word")), None)
     if given("%word") and not (word and regex_facts(word.pattern).single):
         message = "%word takes a regex that matches one character, and looks at no other"
         fault(given("%word")[0].place, message, r"write a class, as in: %word /\w/")
-    layout, brackets = _layout(given("%indent")[:1], terminals, fault)
+    indents = given("%indent")
+    layout, brackets = _layout(indents[0], terminals, fault) if indents else ((), ())
     longest = bool(given("%longest") or layout)
-    for each in given("%lexical")[:1] if longest else ():
+    if longest and given("%lexical"):
         cause = "%indent, which implies %longest" if layout else "%longest"
         help = "make the rule a %token; or cut the text by %word, and not by longest match"
-        fault(each.place, f"%lexical cannot be combined with {cause}", help)
+        fault(given("%lexical")[0].place, f"%lexical cannot be combined with {cause}", help)
     for each in given("%token") + given("%ignore") + given("%lexical"):
         for symbol, place in each.arguments:
             if symbol in layout:
@@ -68,17 +70,12 @@ def read_lexis(
 
 
 def _layout(
-    directives: Sequence[Directive],
-    terminals: Mapping[str, Terminal],
-    fault: Callable[[Place, str, str], None],
+    indent: Directive, terminals: Mapping[str, Terminal], fault: Callable[[Place, str, str], None]
 ) -> tuple[tuple[str, ...], tuple[Terminal, ...]]:
-    for _, place, arguments in directives:
-        symbols = [symbol for symbol, _ in arguments]
-        names, brackets = symbols[:3], symbols[3:]
-        paired = len(brackets) % 2 == 0 and len(set(brackets[::2]) & set(brackets[1::2])) == 0
-        if len(names) < 3 or not paired or not all(map(terminals.__contains__, brackets)):
-            message = "%indent takes three names, and then pairs of brackets that differ"
-            fault(place, message, 'write, for example: %indent Newline Indent Dedent "(" ")"')
-            return tuple(names), ()
-        return tuple(names), tuple(map(terminals.__getitem__, brackets))
-    return (), ()
+    names, brackets = indent.symbols[:3], indent.symbols[3:]
+    paired = len(brackets) % 2 == 0 and set(brackets[::2]).isdisjoint(brackets[1::2])
+    if len(names) < 3 or not paired or not all(map(terminals.__contains__, brackets)):
+        message = "%indent takes three names, and then pairs of brackets that differ"
+        fault(indent.place, message, 'write, for example: %indent Newline Indent Dedent "(" ")"')
+        return tuple(names), ()
+    return tuple(names), tuple(map(terminals.__getitem__, brackets))

@@ -92,6 +92,12 @@ class DraftDirective(NamedTuple):
     arguments: tuple[tuple[str, Span], ...]
 
 
+class Allowance(NamedTuple):
+    code: str
+    span: Span
+    rules: tuple[tuple[str, Span], ...]
+
+
 class Import(NamedTuple):
     path: str
     span: Span
@@ -111,7 +117,7 @@ class Draft:
     directives: list[DraftDirective] = field(default_factory=list)
     levels: list[DraftLevel] = field(default_factory=list)
     examples: list[Example] = field(default_factory=list)
-    allowed: list[tuple[str, list[tuple[str, Span]]]] = field(default_factory=list)  # by code
+    allowed: list[Allowance] = field(default_factory=list)
     imports: list[Import] = field(default_factory=list)
     opened: "list[Draft]" = field(default_factory=list)  # other files, read by this one's reader
     ignores_case: bool = False  # in the names of its rules

@@ -23,10 +23,11 @@ from glrbool.grammar.draft import (
 )
 from glrbool.grammar.faults import Faults
 from glrbool.grammar.missing import Missing
-from glrbool.grammar.model import Form, node_name
+from glrbool.grammar.model import PRIME, Form, Terminal
 from glrbool.grammar.names import Names, Target, neighbours
 from glrbool.grammar.terminals import regex_terminal
 from glrbool.runtime.source import Source
+from glrbool.runtime.syntax import node_name
 
 Parameter = tuple[Target, str]
 
@@ -34,7 +35,7 @@ _NOTHING = r"[^\s\S]"
 _INSTANCE_SIZE = 100  # what an instance counts towards `max_grammar`, besides its names
 
 
-class Scope:
+class Context:
     """Where symbols are read: a file, or one instance of a template in it."""
 
     def __init__(self, draft: Draft, source: Source, template: Target | None = None) -> None:
@@ -56,14 +57,14 @@ class Scope:
 class Expansion:
     def __init__(self, root: Draft, assembly: Assembly, faults: Faults) -> None:
         self.names = Names()
-        self.scopes = {draft: Scope(draft, draft.source) for draft in root.files()}
+        self.contexts = {draft: Context(draft, draft.source) for draft in root.files()}
         self.made: dict[tuple[Target, tuple[str, ...]], str] = {}
         self.missing: dict[str, Missing] = {}  # by the rule that stands in
         self._root = root
         self._extensions = self.names.extensions(root)
         self._assembly = assembly
         self._faults = faults
-        self._queue: deque[tuple[str, Target, Scope]] = deque()
+        self._queue: deque[tuple[str, Target, Context]] = deque()
         self._copies: Counter[str] = Counter()
         self._reserved = {name for name, each in root.definitions.items() if not each.parameters}
         # For a template's parameter, those that it is passed to, and whether it grows on the way.
@@ -72,32 +73,34 @@ class Expansion:
     def finish(self) -> None:
         """Make the rules that have been asked for, and those that they use."""
         while self._queue:
-            head, target, scope = self._queue.popleft()
-            self._add(head, scope, target.definition.alternatives)
+            head, target, context = self._queue.popleft()
+            self._add(head, context, target.definition.alternatives)
             for extension in self._extensions.get(target, ()):
-                self._add(head, self.scopes[extension.draft], extension.definition.alternatives[1:])
+                self._add(
+                    head, self.contexts[extension.draft], extension.definition.alternatives[1:]
+                )
 
-    def _add(self, head: str, scope: Scope, alternatives: Iterable[Alternative]) -> None:
-        is_own = scope is self.scopes[self._root]
+    def _add(self, head: str, context: Context, alternatives: Iterable[Alternative]) -> None:
+        is_own = context is self.contexts[self._root]
         for terms, label, number in alternatives:
-            self.translate(scope, [symbol for term in terms for symbol in term.symbols])
-            self._assembly.rule(head, self._terms(scope, terms), label, number * is_own)
+            self.translate(context, [symbol for term in terms for symbol in term.symbols])
+            self._assembly.rule(head, self._terms(context, terms), label, number if is_own else 0)
 
     def rule(self, target: Target, arguments: tuple[str, ...] = (), at: Place | None = None) -> str:
         """The symbol for a rule, or for a template that is used `at` a place."""
         if (target, arguments) not in self.made:
-            definition, scope = target.definition, self.scopes[target.draft]
+            definition, context = target.definition, self.contexts[target.draft]
             if arguments and at:
                 self._assembly.grow(_INSTANCE_SIZE + sum(map(len, arguments)), at)
-                scope = Scope(target.draft, TemplateUse(target.draft.source, at), target)
-                scope.symbols.update(zip(definition.parameters, arguments, strict=True))
+                context = Context(target.draft, TemplateUse(target.draft.source, at), target)
+                context.symbols.update(zip(definition.parameters, arguments, strict=True))
             is_own = target.draft is self._root and not arguments
             head = target.name if is_own else self._fresh(target.name)
             form: Form = "collapsing" if definition.collapses else "rule"
-            place = scope.place(definition.span)
+            place = context.place(definition.span)
             self._assembly.declare(head, place, "inlined" if head.startswith("_") else form)
             self.made[target, arguments] = head
-            self._queue.append((head, target, scope))
+            self._queue.append((head, target, context))
         return self.made[target, arguments]
 
     def _fresh(self, name: str) -> str:
@@ -107,36 +110,44 @@ class Expansion:
             name = f"{base}.{self._copies[base] + 1}"
         return name
 
-    def translate(self, scope: Scope, symbols: Sequence[str]) -> list[str]:
-        known = scope.symbols
-        for symbol in scope.draft.within([each for each in symbols if each not in known]):
+    def translate(self, context: Context, symbols: Sequence[str]) -> list[str]:
+        known = context.symbols
+        for symbol in context.draft.within([each for each in symbols if each not in known]):
             if symbol not in known:
-                known[symbol] = self._symbol(scope, symbol)
-                if scope.template:  # nested arguments can make names exponentially long
+                known[symbol] = self._symbol(context, symbol)
+                if context.template:  # nested arguments can make names exponentially long
                     self._assembly.grow(
-                        len(known[symbol]), scope.place(scope.template.definition.span)
+                        len(known[symbol]), context.place(context.template.definition.span)
                     )
         return [known[symbol] for symbol in symbols]
 
-    def _terms(self, scope: Scope, terms: Iterable[Term]) -> list[PlacedTerm]:
+    def terminal(self, draft: Draft, symbol: str) -> Terminal:
+        """One that a directive names. Of a regex that can match nothing, the part with text."""
+        self.translate(self.contexts[draft], [symbol])
+        terminals = self._assembly.terminals
+        return terminals.get(symbol) or terminals[symbol + PRIME]
+
+    def _terms(self, context: Context, terms: Iterable[Term]) -> list[PlacedTerm]:
         return [
-            PlacedTerm([scope.symbols[symbol] for symbol in symbols], scope.place(span), negated)
+            PlacedTerm(
+                [context.symbols[symbol] for symbol in symbols], context.place(span), negated
+            )
             for symbols, span, negated in terms
         ]
 
-    def _symbol(self, scope: Scope, symbol: str) -> str:
-        draft, assembly = scope.draft, self._assembly
+    def _symbol(self, context: Context, symbol: str) -> str:
+        draft, assembly = context.draft, self._assembly
         if symbol in draft.terminals:
-            return assembly.terminal(draft.terminals[symbol], scope.first_use(symbol))
+            return assembly.terminal(draft.terminals[symbol], context.first_use(symbol))
         if symbol in draft.conditions:
             return assembly.condition(draft.conditions[symbol])
         if symbol not in draft.parts:
-            return symbol and self._use(scope, symbol, (), scope.first_use(symbol))
+            return symbol and self._use(context, symbol, (), context.first_use(symbol))
         part = draft.parts[symbol]
-        inner, place = [scope.symbols[each] for each in part.symbols], scope.place(part.span)
+        inner, place = [context.symbols[each] for each in part.symbols], context.place(part.span)
         match part:
             case Group():
-                return assembly.group([self._terms(scope, t) for t in part.alternatives], place)
+                return assembly.group([self._terms(context, t) for t in part.alternatives], place)
             case Repeat():
                 return assembly.repeat(inner[0], part.least, part.most, place)
             case Field():
@@ -146,21 +157,23 @@ class Expansion:
             case Reference():
                 target = self.names.elsewhere(draft, part.name)
                 is_rule = target and not target.definition.parameters
-                return self.rule(target) if target and is_rule else self._lack(scope, symbol, place)
+                return (
+                    self.rule(target) if target and is_rule else self._lack(context, symbol, place)
+                )
             case Call():
-                self._require_finite(scope, part)
-                return self._use(scope, part.name, tuple(inner), place)
+                self._require_finite(context, part)
+                return self._use(context, part.name, tuple(inner), place)
 
-    def _use(self, scope: Scope, name: str, arguments: tuple[str, ...], place: Place) -> str:
-        if scope.template and name in scope.template.definition.parameters:
+    def _use(self, context: Context, name: str, arguments: tuple[str, ...], place: Place) -> str:
+        if context.template and name in context.template.definition.parameters:
             message = f"{name} is a parameter, so it takes no arguments"
             self._faults.error(
                 place, message, "apply the template before passing it", "bad-template"
             )
             return ""
-        target = self.names.find(scope.draft, name)
+        target = self.names.find(context.draft, name)
         if target is None:
-            return self._lack(scope, name, place)
+            return self._lack(context, name, place)
         parameters = target.definition.parameters
         if len(parameters) == len(arguments):
             return self.rule(target, arguments, place)
@@ -174,32 +187,32 @@ class Expansion:
         )
         return ""
 
-    def _lack(self, scope: Scope, name: str, place: Place) -> str:
+    def _lack(self, context: Context, name: str, place: Place) -> str:
         """A rule that matches nothing. Whether that is an error depends on what reaches it."""
-        part = scope.draft.parts.get(name)
+        part = context.draft.parts.get(name)
         wanted = part.name if isinstance(part, Reference) else name
         head = self._fresh("prose" if part and place.text.startswith("<") else wanted)
         self._assembly.declare(head, place, "rule")
         nothing = self._assembly.terminal(regex_terminal(_NOTHING, ""), place)
         self._assembly.rule(head, [PlacedTerm([nothing], place)])
-        self.missing[head] = Missing(wanted, place, scope.draft, part is not None)
+        self.missing[head] = Missing(wanted, place, context.draft, part is not None)
         return head
 
-    def _require_finite(self, scope: Scope, call: Call) -> None:
+    def _require_finite(self, context: Context, call: Call) -> None:
         """Expansion ends unless a parameter comes back to itself inside a larger argument."""
-        callee = self.names.find(scope.draft, call.name)
-        if not scope.template or not callee:
+        callee = self.names.find(context.draft, call.name)
+        if not context.template or not callee:
             return
-        own = set(scope.template.definition.parameters)
+        own = set(context.template.definition.parameters)
         for argument, parameter in zip(call.symbols, callee.definition.parameters, strict=False):
-            for passed in own.intersection(scope.draft.within([argument])):
-                source, step = (scope.template, passed), ((callee, parameter), argument != passed)
+            for passed in own.intersection(context.draft.within([argument])):
+                source, step = (context.template, passed), ((callee, parameter), argument != passed)
                 if step in self._passed.setdefault(source, set()):
                     continue
                 self._passed[source].add(step)
                 if self._returns_larger(source):
                     self._faults.error(
-                        scope.place(call.span),
+                        context.place(call.span),
                         f"{call.name} expands for ever: its argument grows with each use",
                         "pass the parameter on unchanged, or make the growing part a rule",
                         "bad-template",

@@ -39,5 +39,4 @@ class Faults:
 
     def enforce(self, limit: str, amount: int, what: str, place: Place) -> None:
         if amount > getattr(self.limits, limit):
-            where = f"{place.source.name}:{place.line}:{place.column}"
-            self.limits.enforce(limit, amount, f"{where}: {what}")
+            self.limits.enforce(limit, amount, f"{place.source.where(place.start)}: {what}")

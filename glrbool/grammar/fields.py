@@ -31,7 +31,8 @@ def _inlined(rule: Rule, helpers: Mapping[str, tuple[str, str]]) -> Rule:
                 name, bare[position] = helpers[bare[position]]
                 names[position].append(name)
         side, conjunct = signed[index >= len(rule.positive)], Conjunct(head, tuple(bare))
-        places += [rule.places[index]] * (conjunct not in side)
+        if conjunct not in side:
+            places.append(rule.places[index])
         pairs = zip(side.get(conjunct, [()] * len(body)), names, strict=True)
         side[conjunct] = [tuple(dict.fromkeys([*old, *new])) for old, new in pairs]
     positive, negative = signed
@@ -48,7 +49,7 @@ def _with_shapes(grammar: Grammar) -> Grammar:
     one = Counter([_CHILD])
 
     def given(rule: Rule) -> Counter[str]:
-        found = Counter([_CHILD] * (rule.role == "blank"))
+        found = Counter([_CHILD] if rule.role == "blank" else [])
         for index, conjunct in enumerate(rule.positive[: 1 if rule.head in spliced else None]):
             for position, symbol in enumerate(conjunct.body):
                 inner = most.get(symbol, one)

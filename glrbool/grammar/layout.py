@@ -3,18 +3,18 @@
 import re
 
 from glrbool.grammar.analysis import empty_rules
-from glrbool.grammar.directives import Fault
+from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Grammar, Terminal
 
 
-def check_layout(grammar: Grammar, fault: Fault) -> None:
+def check_layout(grammar: Grammar, faults: Faults) -> None:
     if not grammar.lexis.layout:
         return
     swallowing = [each.spelling for each in grammar.ignore if _takes_a_line_break(each)]
     if ignored := grammar.lexis.ignored:
         swallowing += filter(_matching_a_line_break(grammar).__contains__, ignored)
     for name in swallowing:
-        fault(
+        faults.error(
             grammar.places[name],
             f"%ignore {name} takes line breaks, so %indent would never see one",
             r"ignore only blanks, as in: %ignore /[ \t]+/",

@@ -3,20 +3,21 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from glrbool.diagnostics import Diagnostic, Place, suggest
+from glrbool.diagnostics import Diagnostic, Place
 from glrbool.grammar.analysis import reachable
 from glrbool.grammar.assembly import Assembly
 from glrbool.grammar.directives import LAYOUT_PATTERN, Directive, read_lexis
-from glrbool.grammar.draft import Alternative, Definition, Draft, DraftLevel, Term
+from glrbool.grammar.draft import Alternative, Definition, Draft, Term
 from glrbool.grammar.expansion import Expansion
 from glrbool.grammar.faults import Faults
 from glrbool.grammar.fields import inline_fields
 from glrbool.grammar.layout import check_layout
-from glrbool.grammar.lookaheads import attach_lookaheads
+from glrbool.grammar.levels import link_levels
 from glrbool.grammar.missing import Missing
-from glrbool.grammar.model import PRIME, Grammar, Level, Terminal
+from glrbool.grammar.model import PRIME, Grammar, Terminal
 from glrbool.grammar.names import Target
-from glrbool.runtime.excerpts import printable, quote
+from glrbool.grammar.not_before import attach_not_before
+from glrbool.runtime.excerpts import printable
 
 
 def link(root: Draft, start: str | None, faults: Faults) -> Grammar:
@@ -36,15 +37,15 @@ class _Linker:
         self._expansion = Expansion(root, self._assembly, faults)
 
     def grammar(self, chosen: str | None) -> Grammar:
-        root, assembly, faults = self._root, self._assembly, self._faults
-        for name, definition in root.definitions.items():
-            if not definition.parameters:
-                self._expansion.rule(Target(root, name))
+        root, faults = self._root, self._faults
+        assembly, expansion = self._assembly, self._expansion
+        for name in self._own:
+            expansion.rule(Target(root, name))
         start = self._start(chosen)
         directives = self._directives()
-        lexis = read_lexis(directives, assembly.rules, assembly.terminals, faults.error)
-        ignore = [self._terminal(draft, each) for draft in self._files for each in draft.ignore]
-        levels = self._levels()
+        lexis = read_lexis(directives, assembly.rules, assembly.terminals, faults)
+        ignore = [expansion.terminal(draft, each) for draft in self._files for each in draft.ignore]
+        levels = link_levels(root, expansion, assembly, faults)
         rules, terminals, owners = assembly.in_use(self._written)
         grammar = Grammar(
             start=start,
@@ -64,8 +65,8 @@ class _Linker:
         self._report_missing(grammar)
         faults.raise_any()
         grammar = replace(grammar, notes=tuple(faults.notes))
-        grammar = attach_lookaheads(grammar, assembly.conditions, faults.error)
-        check_layout(grammar, faults.error)
+        grammar = attach_not_before(grammar, assembly.conditions, faults)
+        check_layout(grammar, faults)
         faults.raise_any()
         return inline_fields(grammar, assembly.fields)
 
@@ -92,17 +93,16 @@ class _Linker:
 
     def _start(self, chosen: str | None) -> str:
         root, expansion = self._root, self._expansion
-        for draft, scope in expansion.scopes.items():
+        for draft, context in expansion.contexts.items():
             layout = (name + PRIME for name in draft.definitions)
-            scope.symbols.update((s, s) for s in layout if s in self._assembly.terminals)
-        declared = root.start and expansion.translate(expansion.scopes[root], [root.start])[0]
+            context.symbols.update((s, s) for s in layout if s in self._assembly.terminals)
+        declared = root.start and expansion.translate(expansion.contexts[root], [root.start])[0]
         target = expansion.names.find(root, chosen) if chosen is not None else None
         if target and not target.definition.parameters:
             return expansion.rule(target)
         if chosen is not None and (self._own or self._files[1:]):
-            help = expansion.hint(root, chosen) or "".join(
-                f"the first is {n}" for n in self._own[:1]
-            )
+            first = f"the first is {self._own[0]}" if self._own else ""
+            help = expansion.hint(root, chosen) or first
             message = f"there is no rule {printable(chosen)} to start from"
             if target:
                 message, help = f"{chosen} is a template", "start from a rule that uses it"
@@ -114,11 +114,6 @@ class _Linker:
                 help = "write one, or name an imported rule with `%start Name`"
             self._faults.error(Place(root.source, 0, 0), message, help)
         return declared or next(iter(self._own), "")
-
-    def _terminal(self, draft: Draft, symbol: str) -> Terminal:
-        self._expansion.translate(self._expansion.scopes[draft], [symbol])
-        terminals = self._assembly.terminals
-        return terminals.get(symbol) or terminals[symbol + PRIME]
 
     def _directives(self) -> list[Directive]:
         """`%token` and `%lexical` apply to each instance of a template, and keep no rule in use.
@@ -137,17 +132,16 @@ class _Linker:
             for symbol, _ in arguments:
                 target = marked(draft, name, symbol)
                 if not target or (longest and not target.definition.parameters):
-                    expansion.translate(expansion.scopes[draft], [symbol])
+                    expansion.translate(expansion.contexts[draft], [symbol])
         expansion.finish()
         instances: dict[Target, list[str]] = {}
         for (target, _), head in expansion.made.items():
             instances.setdefault(target, []).append(head)
 
         def symbols(draft: Draft, name: str, symbol: str) -> list[str]:
-            target = marked(draft, name, symbol)
-            return (
-                instances.get(target, []) if target else [expansion.scopes[draft].symbols[symbol]]
-            )
+            if target := marked(draft, name, symbol):
+                return instances.get(target, [])
+            return [expansion.contexts[draft].symbols[symbol]]
 
         return [
             Directive(
@@ -162,59 +156,12 @@ class _Linker:
             for draft, (name, span, arguments) in given
         ]
 
-    def _levels(self) -> tuple[Level, ...]:
-        assembly, expansion = self._assembly, self._expansion
-        definitions = (each for draft in self._files for each in draft.definitions.values())
-        labels = {a.label for each in definitions for a in each.alternatives if a.label}
-        used = {rule.label for block in assembly.rules.values() for rule in block.values()}
-        tokens = {
-            expansion.names.find(draft, symbol)
-            for draft in self._files
-            for each in draft.directives
-            for symbol, _ in each.arguments * (each.name == "%token")
-        }
-        ranked: dict[str, Place] = {}
-        levels = []
-        for draft, (associativity, written) in _levels_in_order(self._root):
-            members = []
-            for member, span in written:
-                place, target = Place(draft.source, *span), expansion.names.find(draft, member)
-                if member in draft.terminals:
-                    self._terminal(draft, member)
-                elif target and target in tokens:
-                    member = expansion.made.get((target, ()), "")
-                elif member in labels:
-                    member *= member in used
-                else:
-                    help = suggest(member, labels) or (
-                        f"end an alternative with `=> {member}`, or write {quote(member)} "
-                        "for that text"
-                    )
-                    message = f"no alternative has the label {member}"
-                    self._faults.error(place, message, help, "bad-precedence")
-                if member in ranked:
-                    first = [(ranked[member], "the first")] * (
-                        ranked[member].source != place.source
-                    )
-                    message = f"{member} already has a precedence"
-                    self._faults.error(
-                        place, message, "keep one of the two", "bad-precedence", first
-                    )
-                elif member:
-                    ranked[member] = place
-                    members.append(member)
-            if members:
-                levels.append(Level(associativity, tuple(members)))
-                assembly.places[str(levels[-1])] = ranked[members[0]]
-        return tuple(levels)
-
     def _allowed(self) -> Iterator[tuple[str, ...]]:
         """In an imported file, `%allow` with no names stands for that file's own rules."""
         expansion = self._expansion
         for draft in self._files:
-            for code, names in draft.allowed:
-                key = f"%allow {code}"
-                self._assembly.places.setdefault(key, expansion.scopes[draft].first_use(key))
+            for code, where, names in draft.allowed:
+                self._assembly.places.setdefault(f"%allow {code}", Place(draft.source, *where))
                 targets = {expansion.names.find(draft, name): (name, span) for name, span in names}
                 if None in targets:
                     name, span = targets[None]
@@ -236,30 +183,12 @@ class _Linker:
         reached = reachable(grammar) if expansion.missing else frozenset()
         reached |= reachable(grammar, [s for c in looks if c.text in reached for s in c.symbols])
         missing = dict(expansion.missing)
-        for definition in root.definitions.values():  # templates that nothing uses
-            for name in filter(
-                root.is_name, root.uses(definition) if definition.parameters else ()
-            ):
+        templates = (each for each in root.definitions.values() if each.parameters)
+        for definition in templates:  # those that nothing uses have not been expanded
+            for name in filter(root.is_name, root.uses(definition)):
                 known = name in definition.parameters or expansion.names.find(root, name)
                 if not known and name not in (each.name for each in missing.values()):
-                    missing[name] = Missing(name, expansion.scopes[root].first_use(name), root)
+                    missing[name] = Missing(name, expansion.contexts[root].first_use(name), root)
         for head, each in missing.items():
             hint = expansion.hint(each.draft, each.name)
             each.report(faults, root, grammar.start, hint, is_reached=head in reached)
-
-
-def _levels_in_order(root: Draft) -> Iterator[tuple[Draft, DraftLevel]]:
-    """An imported file's levels stand where it is first imported."""
-    seen = {root}
-    stack: list[Draft | tuple[Draft, DraftLevel]] = [root]
-    while stack:
-        item = stack.pop()
-        if not isinstance(item, Draft):
-            yield item
-            continue
-        entries: list[Draft | tuple[Draft, DraftLevel]] = [(item, each) for each in item.levels]
-        for written, draft in reversed(list(zip(item.imports, item.imported, strict=False))):
-            if draft.importer is item and draft not in seen:
-                seen.add(draft)
-                entries.insert(written.levels_before, draft)
-        stack += reversed(entries + item.opened)

@@ -28,10 +28,8 @@ class Missing(NamedTuple):
         if self.is_foreign:
             help = self._joining(root, start)
             if written.startswith("<"):
-                message, code = (
-                    f"{written} is prose, and no imported file has a rule for it",
-                    "prose",
-                )
+                message = f"{written} is prose, and no imported file has a rule for it"
+                code = "prose"
             elif written.startswith("["):
                 message = f"{name} is a rule of another document, and no imported file has it"
             elif hint:

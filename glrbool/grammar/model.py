@@ -366,11 +366,6 @@ class Grammar:
         return as_bg(self)
 
 
-def node_name(nonterminal: str) -> str:
-    """What trees call a rule or a label. `Name.2` is a second rule whose nodes are `Name`."""
-    return re.sub(r"\.[0-9]+\Z", "", nonterminal)
-
-
 def _restore(value: Any, state: dict[str, Any]) -> None:
     """Unpickle through the constructor, which fills in the fields that an older format lacks."""
     value.__init__(**{each.name: state[each.name] for each in fields(value) if each.name in state})

@@ -16,7 +16,7 @@ from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.forest.counting import check_digits
 from glrbool.runtime.forest.derivations import Ambiguity, Choice
 from glrbool.runtime.forest.forest import Forest, Others, forest_of
-from glrbool.runtime.forest.nodes import whole_source
+from glrbool.runtime.forest.values import whole_source
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.scan.conditions import is_true_of

@@ -8,8 +8,8 @@ from glrbool.runtime.errors import ParseError
 from glrbool.runtime.explain.messages import describe_forbidden, describe_unexpected
 from glrbool.runtime.explain.outlook import Outlook
 from glrbool.runtime.glr.graph import Failure
+from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.glr.program import Program
-from glrbool.runtime.glr.vertices import Node
 from glrbool.runtime.scan.cut_scanner import CutScanner
 from glrbool.runtime.scan.cutting import LEVEL_FAULTS, Cut, Terminals
 from glrbool.runtime.scan.scanner import Scanner

@@ -8,7 +8,7 @@ from glrbool.native.packing import Packer, packed_lists, unpacked
 from glrbool.native.syntax_table import SyntaxTable
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.deterministic import determinised
-from glrbool.runtime.glr.assembly import load_program
+from glrbool.runtime.glr.loading import load_program
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.syntax import AutomatonSpec, ConditionSpec, StoredProgram, TerminalSpec
 

@@ -58,8 +58,7 @@ def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> 
         builder.declare_start(arguments[0].text, arguments[0].span)
     elif name.text == "%allow":
         rules = [(each.text, each.span) for each in arguments[1:]]
-        builder.draft.allowed.append((arguments[0].text, rules))
-        builder.name(f"%allow {arguments[0].text}", arguments[0].span)
+        builder.allow(arguments[0].text, arguments[0].span, rules)
     elif name.text == "%import":
         for each in arguments:
             builder.include(unquote(builder, each), each.span)
@@ -67,20 +66,24 @@ def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> 
         for each in arguments:
             builder.example(unquote(builder, each), name.text == "%accept", each.span)
     else:
-        members = []
-        for each in arguments:
-            if symbol := each.text if each.kind == "name" else read_terminal(builder, each):
-                members.append((symbol, each.span))
-            else:
-                builder.error(each.span, f"{name.text} cannot take the empty string", usage)
-        if name.text[1:] in _LEVELS:
-            builder.precedence(cast(Associativity, name.text[1:]), members)
-            return
-        names = {each.text for each in arguments if each.kind == "name"}
-        if name.text == "%ignore":
-            for symbol in (symbol for symbol, _ in members if symbol not in names):
-                builder.ignore(symbol)
-        for each in arguments if name.text != "%indent" else ():
-            if each.kind == "name":
+        _read_symbols(builder, name, arguments, usage)
+
+
+def _read_symbols(builder: Builder, name: Lexeme, arguments: list[Lexeme], usage: str) -> None:
+    """A level of precedence, or a directive about tokens."""
+    is_level, members = name.text[1:] in _LEVELS, []
+    for each in arguments:
+        if each.kind == "name":
+            members.append((each.text, each.span))
+            if not is_level and name.text != "%indent":  # those take labels, and new names
                 builder.name(each.text, each.span)
+        elif symbol := read_terminal(builder, each):
+            members.append((symbol, each.span))
+            if name.text == "%ignore":
+                builder.ignore(symbol)
+        else:
+            builder.error(each.span, f"{name.text} cannot take the empty string", usage)
+    if is_level:
+        builder.precedence(cast(Associativity, name.text[1:]), members)
+    else:
         builder.directive(name.text, name.span, members)

@@ -5,7 +5,6 @@ States are found on demand, as ordered lists of threads. An earlier thread is on
 """
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 
 from glrbool.regex.characters import CharacterSet
@@ -38,12 +37,12 @@ class RegexAutomaton:
     def __init__(
         self,
         pattern: str,
-        characters: Callable[[Atom], CharacterSet] | None = None,
         *,
         in_full: bool = False,
+        only_ascii: bool = False,
         looks_behind: bool = False,
     ) -> None:
-        self._characters = characters or (lambda atom: atom.characters)
+        self._only_ascii = only_ascii
         self._in_full = in_full
         self._looks_behind = looks_behind
         self._steps: list[_Step] = []
@@ -66,7 +65,8 @@ class RegexAutomaton:
                 continue
             seen.add(number)
             if number == _MATCH:
-                stack *= self._in_full
+                if not self._in_full:
+                    break
                 continue
             targets, characters, looks, at_end, test = self._steps[number]
             if test and not test.match(before + character, len(before)):
@@ -77,6 +77,9 @@ class RegexAutomaton:
                 else:
                     onward[targets[0]] = None
         return _MATCH in seen, tuple(sorted(onward) if self._in_full else onward)
+
+    def _characters(self, atom: Atom) -> CharacterSet:
+        return atom.ascii_characters if self._only_ascii else atom.characters
 
     def _add(self, step: _Step) -> int:
         if len(self._steps) > _MOST_STEPS:

@@ -61,6 +61,15 @@ class CharacterSet:
     def __le__(self, other: "CharacterSet") -> bool:
         return self | other == other
 
+    def isdisjoint(self, other: "CharacterSet") -> bool:
+        """Whether no character is in both."""
+        few, many = sorted((self.edges, other.edges), key=len)
+        for index in range(0, len(few), 2):
+            place = bisect_right(many, few[index])
+            if place % 2 or (place < len(many) and many[place] < few[index + 1]):
+                return False
+        return True
+
     def __contains__(self, character: str) -> bool:
         return bisect_right(self.edges, ord(character)) % 2 == 1
 

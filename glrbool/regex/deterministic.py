@@ -1,16 +1,13 @@
 """From a pattern to a whole deterministic automaton, for an engine that cannot call `re`."""
 
-import re
 from functools import lru_cache
 
 from glrbool.regex.automata import RegexAutomaton, Threads, Unsupported
 from glrbool.regex.characters import CharacterSet, partition
-from glrbool.regex.pieces import Atom
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import AutomatonSpec
 
 _MOST_WORK = 200_000  # threads advanced, which takes a fraction of a second
-_ASCII = "".join(map(chr, range(128)))
 
 
 @lru_cache(maxsize=4096)
@@ -22,9 +19,7 @@ def determinised(
     The last place where it accepts is the end of `match` or, with `in_full`, any end will do. With
     `only_ascii` it may be wrong about other characters, which spares working out `\\w`.
     """
-    automaton = RegexAutomaton(
-        pattern, _ascii_characters if only_ascii else None, in_full=in_full, looks_behind=True
-    )
+    automaton = RegexAutomaton(pattern, in_full=in_full, only_ascii=only_ascii, looks_behind=True)
     classes = partition(automaton.sets)
     samples = [*(next(iter(each)) for each in classes), ""]
     numbers: dict[tuple[Threads, str], int] = {}
@@ -57,8 +52,3 @@ def automaton_spec(
     edges = sorted((low, index) for index, each in enumerate(classes) for low, _ in each.ranges)
     lows, indices = zip(*edges, strict=True)
     return AutomatonSpec(lows, indices, tuple(moves), tuple(accepting))
-
-
-def _ascii_characters(atom: Atom) -> CharacterSet:
-    runs = re.finditer(atom.pattern + "+", _ASCII)
-    return CharacterSet(tuple(edge for run in runs for edge in run.span()))

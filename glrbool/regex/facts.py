@@ -110,8 +110,10 @@ class RegexFacts:
     def _first(self, piece: Piece) -> list[Atom]:
         if piece.kind in ("atom", "copy"):
             return [piece.atom or ANY]
+        if piece.looks:
+            return []
         atoms = []
-        for part in () if piece.looks else piece.parts:
+        for part in piece.parts:
             atoms += self._first(part)
             if piece.kind == "sequence" and self._width(part)[0]:
                 break

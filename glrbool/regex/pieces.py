@@ -10,6 +10,7 @@ from glrbool.regex.characters import CharacterSet, every_character
 from glrbool.runtime.limits import checkpoint
 
 _Tree = Any  # a sequence of (operator, argument)
+_ASCII = "".join(map(chr, range(128)))
 _CATEGORIES = {"DIGIT": "d", "SPACE": "s", "WORD": "w"}
 _ANCHORS = {
     "AT_BEGINNING": "^",
@@ -30,6 +31,11 @@ class Atom(NamedTuple):
     @property
     def characters(self) -> CharacterSet:
         return _characters_by_trial(self.pattern) if self.known is None else self.known
+
+    @property
+    def ascii_characters(self) -> CharacterSet:
+        """Those that are ASCII, which are far quicker to find."""
+        return _matched_in(_ASCII, self.pattern)
 
 
 ANY = Atom("(?s:.)", ~CharacterSet())
@@ -167,5 +173,10 @@ def _atom(operator: str, argument: Any, flags: int) -> Atom:
 @lru_cache(maxsize=1024)
 def _characters_by_trial(pattern: str) -> CharacterSet:
     checkpoint()
-    runs = re.finditer(pattern + "+", every_character())
+    return _matched_in(every_character(), pattern)
+
+
+def _matched_in(characters: str, pattern: str) -> CharacterSet:
+    """Each of the characters stands at the offset of its code point."""
+    runs = re.finditer(pattern + "+", characters)
     return CharacterSet(tuple(edge for run in runs for edge in run.span()))

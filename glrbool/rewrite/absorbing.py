@@ -40,7 +40,7 @@ def _keeps_step(grammar: Grammar, positive: Conjunct, negative: Conjunct) -> boo
     if any(each.role == "gap" or each.skips != skips for each in both):
         return False
     inner = union(map(_later_characters, own)) if skips else CharacterSet()
-    return not inner or not inner & union(each.first_set for each in grammar.ignore)
+    return not inner or inner.isdisjoint(union(each.first_set for each in grammar.ignore))
 
 
 def _later_characters(terminal: Terminal) -> CharacterSet:

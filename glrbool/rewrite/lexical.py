@@ -67,7 +67,8 @@ class _Rewriting:
         rules: list[Rule] = []
         first = grammar.nonterminals[grammar.start][0]
         start = self._sequence(first, (grammar.start,), tight=False)[0]
-        self._helpers.update({start: grammar.start} if start != grammar.start else {})
+        if start != grammar.start:
+            self._helpers[start] = grammar.start
         for name, head, tight in self._work:  # grows
             checkpoint()
             rules += (self._rule(rule, name, tight) for rule in grammar.nonterminals[head])
@@ -100,7 +101,9 @@ class _Rewriting:
         others = set()
         starters: dict[str, set[str]] = {}
         for head, conjuncts in grammar.conjuncts.items():
-            for _, body in conjuncts if self._is_part(head) or self._is_lexical(head) else ():
+            if not (self._is_part(head) or self._is_lexical(head)):
+                continue
+            for _, body in conjuncts:
                 if not body or body[0] in grammar.terminals:
                     others.add(grammar.spell(head))
                 else:
@@ -156,7 +159,8 @@ class _Rewriting:
         elif copy not in self._originals:
             self._originals[copy] = self._grammar.spell(symbol)
             self._work.append((copy, symbol, True))
-            self._empty.update([copy] if symbol in self._empty else [])
+            if symbol in self._empty:
+                self._empty.add(copy)
         return copy
 
     def _gap(self, rule: Rule) -> str:
@@ -186,7 +190,8 @@ class _Rewriting:
         if name not in self._forms:
             self._forms[name] = "group"
             self._helpers[name] = self._grammar.owner(rule.head)
-            self._empty.update([name] if self._empty.issuperset(bodies[0]) else [])
+            if self._empty.issuperset(bodies[0]):
+                self._empty.add(name)
             self._made += (
                 Rule(name, (Conjunct(name, body),), places=(rule.place,), conditions=conditions)
                 for body in bodies

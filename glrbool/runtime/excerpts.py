@@ -65,7 +65,7 @@ def frame(
 
 def _marked_lines(source: Source, marks: Marks, gutter: str, is_first: bool) -> Iterator[str]:
     places = [source.locate(start) for start, _, _ in marks]
-    yield f"{gutter} {'-->' if is_first else ':::'} {source.name}:{places[0][0]}:{places[0][1]}"
+    yield f"{gutter} {'-->' if is_first else ':::'} {source.where(marks[0][0])}"
     yield f" {gutter} |"
     quoted = None
     for index in sorted(range(len(marks)), key=places.__getitem__):

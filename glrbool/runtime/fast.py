@@ -6,7 +6,7 @@ from glrbool.runtime.errors import ParseError
 from glrbool.runtime.explain.rejection import explain_rejection
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.forest import Forest, Others, forest_of
-from glrbool.runtime.forest.nodes import make_root
+from glrbool.runtime.forest.values import make_root
 from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.program import Program

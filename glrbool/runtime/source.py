@@ -102,6 +102,10 @@ class Source:
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
 
+    def where(self, offset: int) -> str:
+        """An offset as `name:line:column`."""
+        return "{}:{}:{}".format(self.name, *self.locate(offset))
+
 
 def split_words(text: str, name: str, meaning: Callable[[str], str] | None) -> Source:
     """A text whose words white space parts. `meaning` gives what terminals see of one."""

@@ -4,6 +4,7 @@ Symbol 0 is the end of the input, the terminals come next, then the nonterminals
 conjunct with a dot in it, numbered so that moving the dot adds one.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from heapq import heapify, heappop, heappush
@@ -23,6 +24,11 @@ Role = Literal["pattern", "token", "layout", "gap"]
 # span. Rewriting adds three that always do: that one of some terminals covers the "same" span,
 # matches at its "start", or matches at its "end".
 Test = Literal["regex", "named", "next", "same", "start", "end"]
+
+
+def node_name(nonterminal: str) -> str:
+    """What trees call a rule or a label. `Name.2` is a second rule whose nodes are `Name`."""
+    return re.sub(r"\.[0-9]+\Z", "", nonterminal)
 
 
 class AutomatonSpec(NamedTuple):

@@ -37,43 +37,53 @@ class Conflict:
 
 def find_conflicts(table: Table) -> Iterator[Conflict]:
     """Go through the states in order, building no more of them than are asked for."""
-    automaton = table.automaton
     routes = _Routes(table)
-    sets = Lookaheads(automaton.grammar, table.k) if table.k > 1 else None
+    sets = Lookaheads(table.automaton.grammar, table.k) if table.k > 1 else None
     state = 0
-    while state < len(automaton):
+    while state < len(table.automaton):
         checkpoint()
-        transitions = table.transitions(state)
-        ended = {Item(c, len(c.body)): each for c, each in table.reductions(state).items()}
-        if state == table.transitions(0)[automaton.grammar.start]:
-            ended[Item(automaton.start, 1)] = frozenset([()])
-        reducing: dict[Lookahead, list[Item]] = {}
-        for item, lookaheads in ended.items():
-            for lookahead in lookaheads:
-                reducing.setdefault(lookahead, []).append(item)
-        contested = [
-            lookahead
-            for lookahead, items in reducing.items()
-            if items[1:] or (lookahead and lookahead[0] in transitions)
-        ]
-        shifting: dict[tuple[str, ...], list[Item]] = {}
-        for item in automaton.items(state) if contested else ():
-            shifting.setdefault(item.rest[:1], []).append(item)
-        groups: dict[tuple[tuple[Item, ...], bool], dict[Lookahead, list[Item]]] = {}
-        for lookahead in sorted(contested):
-            shifts = [
-                item
-                for item in (shifting.get(lookahead[:1], []) if lookahead else [])
-                if sets is None or lookahead in sets.first(item.rest, item.conjunct.head)
-            ]
-            if shifts or reducing[lookahead][1:]:
-                groups.setdefault((tuple(reducing[lookahead]), bool(shifts)), {})[lookahead] = (
-                    shifts
-                )
-        for (reductions, _), cases in groups.items():
-            items = tuple(dict.fromkeys(item for each in cases.values() for item in each))
-            yield Conflict(state, tuple(cases), reductions, items, partial(routes.to, state))
+        if contested := _contested(table, state):
+            for (reductions, _), cases in _by_moves(table, state, contested, sets).items():
+                shifts = tuple(dict.fromkeys(item for each in cases.values() for item in each))
+                yield Conflict(state, tuple(cases), reductions, shifts, partial(routes.to, state))
         state += 1
+
+
+def _contested(table: Table, state: int) -> dict[Lookahead, list[Item]]:
+    """The look-aheads that may have several moves, with the items that reduce on each."""
+    automaton, transitions = table.automaton, table.transitions(state)
+    ended = {Item(c, len(c.body)): each for c, each in table.reductions(state).items()}
+    if state == table.transitions(0)[automaton.grammar.start]:
+        ended[Item(automaton.start, 1)] = frozenset([()])
+    reducing: dict[Lookahead, list[Item]] = {}
+    for item, lookaheads in ended.items():
+        for lookahead in lookaheads:
+            reducing.setdefault(lookahead, []).append(item)
+    return {
+        lookahead: items
+        for lookahead, items in reducing.items()
+        if items[1:] or (lookahead and lookahead[0] in transitions)
+    }
+
+
+def _by_moves(
+    table: Table, state: int, contested: dict[Lookahead, list[Item]], sets: Lookaheads | None
+) -> dict[tuple[tuple[Item, ...], bool], dict[Lookahead, list[Item]]]:
+    """Each look-ahead's shifts, grouped by its reductions and by whether it has any."""
+    shifting: dict[Lookahead, list[Item]] = {}
+    for item in table.automaton.items(state):
+        if item.rest:
+            shifting.setdefault(item.rest[:1], []).append(item)
+    groups: dict[tuple[tuple[Item, ...], bool], dict[Lookahead, list[Item]]] = {}
+    for lookahead, reductions in sorted(contested.items()):
+        shifts = [
+            item
+            for item in shifting.get(lookahead[:1], ())
+            if sets is None or lookahead in sets.first(item.rest, item.conjunct.head)
+        ]
+        if shifts or reductions[1:]:
+            groups.setdefault((tuple(reductions), bool(shifts)), {})[lookahead] = shifts
+    return groups
 
 
 class _Routes:

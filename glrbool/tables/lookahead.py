@@ -141,7 +141,7 @@ class Lookaheads:
     def _overlap(self, left: str, right: str) -> bool:
         if (left, right) not in self._overlaps:
             one, other = (self._grammar.terminals[each].first_set for each in (left, right))
-            self._overlaps[left, right] = bool(one & other)
+            self._overlaps[left, right] = not one.isdisjoint(other)
         return self._overlaps[left, right]
 
     @cached_property

@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from glrbool.compile.numbering import NumberedGrammar
-from glrbool.compile.terminals import TerminalCompiler
-from glrbool.compile.token_parsers import slr_table, token_parser
+from glrbool.compile.token_parsers import slr_table, terminal_compiler
 from glrbool.diagnostics import GrammarError
 from glrbool.grammar.feeding import fed_cycles
 from glrbool.grammar.model import Grammar
@@ -15,7 +14,7 @@ from glrbool.host.conditions import named_conditions
 from glrbool.pipeline import rewritten
 from glrbool.rewrite.folding import unfolded
 from glrbool.runtime.fast import FastEngine
-from glrbool.runtime.glr.assembly import make_lexicon
+from glrbool.runtime.glr.loading import make_lexicon
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.scan.cut_scanner import scanner_for
@@ -86,7 +85,7 @@ def find_witness(grammar: Grammar, members: Collection[str]) -> Witness | None:
 
 def _program(grammar: Grammar) -> Program:
     limits = Limits()
-    terminals = TerminalCompiler(limits, lambda rules: token_parser(rules, limits))
+    terminals = terminal_compiler(limits)
     numbered = NumberedGrammar(unfolded(grammar), terminals, on_trial=True)
     rows = numbered.rows(slr_table(numbered.grammar, limits))
     return Program(numbered.syntax, make_lexicon(numbered.syntax.spec, {}), rows, 1)

@@ -57,7 +57,7 @@ class _Facts:
             mine, theirs = (
                 [terminals[s[0]].first_set for s in each if s] for each in (starts, rivals)
             )
-            if not any(left & right for left in mine for right in theirs):
+            if all(left.isdisjoint(right) for left in mine for right in theirs):
                 return "never start with the same character"
         if self._grammar.ignore:  # then different texts can cover the same span
             return ""

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Literal
 
 from glrbool.plugin import Builder
-from glrbool_readers.endings import Endings
+from glrbool_readers.end_of_input import EndOfInput
 from glrbool_readers.expressions import Emitter, Expression, joined
 from glrbool_readers.tokens import Omissions, Token, bg_names
 from glrbool_readers.yacc_tokens import unquoted, yacc_tokens
@@ -179,14 +179,14 @@ class _File:
         for each, body in zip(self._alternatives, bodies, strict=True):
             choices.setdefault(each.head.text, []).append(body)
         start = builder.start or (self._start.text if self._start else next(iter(choices), None))
-        endings = Endings({name: joined("choice", each) for name, each in choices.items()}, start)
+        ends = EndOfInput({name: joined("choice", each) for name, each in choices.items()}, start)
         emitter = Emitter(builder, names, merges=False)
         for each, body in zip(self._alternatives, bodies, strict=True):
             if each.head.text in self._tokens and each.opener.kind == "defines":
                 message = f"{each.head.text} is a token, so it cannot have a rule"
                 builder.error(each.head.span, message, "declare it with %type, not %token")
             label = labels.get(self._word(each.precedence)) if each.precedence else None
-            for reading in endings.without_ends(each.head.text, body):
+            for reading in ends.removed_from(each.head.text, body):
                 emitter.rule(each.head.text, each.head.span, reading, label)
         for associativity, tokens in self._levels:
             members = [

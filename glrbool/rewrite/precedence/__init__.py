@@ -28,7 +28,7 @@ def resolve_precedence(grammar: Grammar) -> Grammar:
     if not grammar.precedence:
         return grammar
     grammar, levels, conflicts = _weighed(grammar)
-    return build_ladder(grammar, Copies(grammar, levels, conflicts).draft())
+    return build_ladder(grammar, Copies(grammar, levels, conflicts).blocks())
 
 
 def idle_levels(grammar: Grammar) -> list[Level]:
@@ -36,7 +36,7 @@ def idle_levels(grammar: Grammar) -> list[Level]:
     if not grammar.precedence:
         return []
     grammar, levels, conflicts = _weighed(outside_tokens(grammar))
-    Copies(grammar, levels, conflicts).draft()
+    Copies(grammar, levels, conflicts).blocks()
     return [each for n, each in enumerate(grammar.precedence) if n not in conflicts.deciding]
 
 

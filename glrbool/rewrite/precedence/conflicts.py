@@ -151,7 +151,8 @@ class Conflicts:
         else:
             associativity = self._precedence[operator].associativity
             loses = associativity in ("nonassoc", "right" if move == "finish" else "left")
-        self.deciding.update((ending, operator) * loses)
+        if loses:
+            self.deciding |= {ending, operator}
         return loses
 
     def bars(self, place: str, number: int) -> dict[int, tuple[Bars, Bars]]:
@@ -206,9 +207,11 @@ class Conflicts:
 
         The operand that they have now would become the shape's own, so it must fit there.
         """
+        if level == NO_LEVEL:
+            return Bar(0)
         mine = shape[RIGHT if side == LEFT else LEFT]
         always = sometimes = fitting = 0
-        for theirs in self._open[side] if level != NO_LEVEL else ():
+        for theirs in self._open[side]:
             if shape in self._takes(theirs):
                 fit = self._fit(theirs, (), mine, ())
                 if fit == self.roots(theirs):

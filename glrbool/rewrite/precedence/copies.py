@@ -1,4 +1,4 @@
-"""Precedence, step 5: the bars go in, and a draft of the grammar that obeys them comes out.
+"""Precedence, step 5: the bars go in, and blocks of rules that obey them come out.
 
 A symbol is copied for each set of bars that reaches it. A bar passes down its spine, from an
 alternative to the operand at that edge. Then each alternative is put together again from the
@@ -43,7 +43,7 @@ class Copies:
         self._below: dict[tuple[int, int], int] = {}
         self._leaves: dict[tuple[int, int], Name] = {}
 
-    def draft(self) -> dict[Name, Block]:
+    def blocks(self) -> dict[Name, Block]:
         """The rules of each copy. The one that bars nothing goes by the name of its symbol."""
         kept: dict[Name, dict[int, dict[int, Name]]] = {}
         for name, copy in self._queue:  # grows

@@ -1,4 +1,4 @@
-"""Precedence, step 6: a draft of copies goes in, and a small grammar with their trees comes out.
+"""Precedence, step 6: the copies' blocks go in, and a small grammar with their trees comes out.
 
 Copies that derive nothing are dropped, and those with the same rules are merged. A copy that
 includes another steps down to it, which for infix operators leaves the usual ladder.
@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
+from glrbool.grammar.analysis import grounded
 from glrbool.grammar.model import Conjunct, Grammar, Rule
 from glrbool.runtime.limits import checkpoint
 
@@ -36,13 +37,13 @@ def renamed(rule: Rule, head: str, first: tuple[str, ...]) -> Rule:
     return replace(rule, head=head, positive=positive, negative=negative)
 
 
-def build_ladder(grammar: Grammar, draft: dict[Name, Block]) -> Grammar:
-    """The grammar with the draft's rules. Those of a symbol's copies are in the written order."""
-    draft = _used(_productive(draft))
-    names = _merge(grammar, draft)
+def build_ladder(grammar: Grammar, blocks: dict[Name, Block]) -> Grammar:
+    """The grammar with the blocks' rules. Those of a symbol's copies are in the written order."""
+    blocks = _used(_productive(blocks))
+    names = _merge(grammar, blocks)
     copies: dict[str, dict[str, _Rules]] = {}
     stepping = set()
-    for key, (symbol, choices, may_step) in draft.items():
+    for key, (symbol, choices, may_step) in blocks.items():
         checkpoint()
         siblings = copies.setdefault(symbol, {})
         if names[key] not in siblings:
@@ -75,50 +76,40 @@ def build_ladder(grammar: Grammar, draft: dict[Name, Block]) -> Grammar:
     return replace(grammar, rules=tuple(rules), precedence=(), originals=originals)
 
 
-def _productive(draft: dict[Name, Block]) -> dict[Name, Block]:
-    """The draft without the copies that derive nothing, which would let errors be found late."""
-    users: dict[Name, list[tuple[Name, set[Name]]]] = {}
-    ready: list[Name] = []
-    for name, block in draft.items():
-        checkpoint()
-        for choice in block.choices:
-            missing: set[Name] = {each for each in choice.body if isinstance(each, int)}
-            for each in missing:
-                users.setdefault(each, []).append((name, missing))
-            if not missing:
-                ready.append(name)
-    for name in ready:  # grows
-        for user, missing in users.pop(name, ()):
-            missing.remove(name)
-            if not missing:
-                ready.append(user)
-    barren = {name for name in draft if isinstance(name, int)}.difference(ready)
+def _productive(blocks: dict[Name, Block]) -> dict[Name, Block]:
+    """The blocks without the copies that derive nothing, which would let errors be found late."""
+    ways: list[tuple[Name, set[Name]]] = [
+        (name, {each for each in choice.body if isinstance(each, int)})
+        for name, block in blocks.items()
+        for choice in block.choices
+    ]
+    barren = {name for name in blocks if isinstance(name, int)} - grounded(ways)
     return {
         name: block._replace(choices=[c for c in block.choices if barren.isdisjoint(c.body)])
-        for name, block in draft.items()
+        for name, block in blocks.items()
         if name not in barren
     }
 
 
-def _used(draft: dict[Name, Block]) -> dict[Name, Block]:
-    """The draft without the copies that no rule uses, which must not become steps."""
-    found: list[Name] = [name for name in draft if isinstance(name, str)]
+def _used(blocks: dict[Name, Block]) -> dict[Name, Block]:
+    """The blocks without the copies that no rule uses, which must not become steps."""
+    found: list[Name] = [name for name in blocks if isinstance(name, str)]
     seen = set(found)
     for name in found:  # grows
         checkpoint()
-        bodies = (choice.body for choice in draft[name].choices)
+        bodies = (choice.body for choice in blocks[name].choices)
         fresh = {each for body in bodies for each in body if isinstance(each, int)} - seen
         found += fresh
         seen |= fresh
-    return {name: block for name, block in draft.items() if name in seen}
+    return {name: block for name, block in blocks.items() if name in seen}
 
 
-def _merge(grammar: Grammar, draft: dict[Name, Block]) -> dict[Name, str]:
+def _merge(grammar: Grammar, blocks: dict[Name, Block]) -> dict[Name, str]:
     """Name the copies, alike if their rules are alike."""
-    classes = _classes(draft)
-    names = {classes[name]: name for name in draft if isinstance(name, str)}
+    classes = _classes(blocks)
+    names = {classes[name]: name for name in blocks if isinstance(name, str)}
     counts: Counter[str] = Counter()
-    for name, (symbol, _, _) in draft.items():
+    for name, (symbol, _, _) in blocks.items():
         while classes[name] not in names:
             counts[symbol] += 1
             if (fresh := f"{symbol}#{counts[symbol] + 1}") not in grammar.nonterminals:
@@ -126,23 +117,23 @@ def _merge(grammar: Grammar, draft: dict[Name, Block]) -> dict[Name, str]:
     return {name: names[each] for name, each in classes.items()}
 
 
-def _classes(draft: dict[Name, Block]) -> dict[Name, Name]:
+def _classes(blocks: dict[Name, Block]) -> dict[Name, Name]:
     """The minimisation of an automaton: the copies of a symbol are alike until they differ."""
-    numbers: dict[str, int] = {}  # a class is a number, so it is no symbol outside the draft
+    numbers: dict[str, int] = {}  # a class is a number, so it is no symbol outside the blocks
     classes: dict[Name, Name] = {
-        name: numbers.setdefault(block.symbol, len(numbers)) for name, block in draft.items()
+        name: numbers.setdefault(block.symbol, len(numbers)) for name, block in blocks.items()
     }
     sizes = Counter(classes.values())
     users: dict[Name, list[Name]] = {}
-    for name, block in draft.items():
+    for name, block in blocks.items():
         for each in {each for choice in block.choices for each in choice.body}:
             users.setdefault(each, []).append(name)
-    changed = set(draft)
+    changed = set(blocks)
     while changed:
         groups: dict[Name, dict[object, list[Name]]] = {}
         for name in changed:
             checkpoint()
-            rules = tuple((c.rule, *map(classes.get, c.body, c.body)) for c in draft[name].choices)
+            rules = tuple((c.rule, *map(classes.get, c.body, c.body)) for c in blocks[name].choices)
             groups.setdefault(classes[name], {}).setdefault(rules, []).append(name)
         changed = set()
         for old, by_rules in groups.items():

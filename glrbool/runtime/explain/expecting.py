@@ -6,9 +6,9 @@ from enum import IntEnum
 from functools import cache
 
 from glrbool.runtime.explain.outlook import OpenItem, Outlook, awaiting
-from glrbool.runtime.glr.vertices import Node
+from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.limits import checkpoint
-from glrbool.runtime.syntax import END, Syntax
+from glrbool.runtime.syntax import END, Syntax, node_name
 
 _MANY = 4  # terminals, from which one name stands for them
 _OPERATOR = re.compile(r"(?!=\Z)[-+*/%<>=!&|^~.?@\\]+")
@@ -91,7 +91,7 @@ class _Ways:
         """The user's name for the head, or "" for a helper."""
         rule = self._syntax.rules[self._syntax.rules_with[conjunct][0]]
         name = self._syntax.spec.names[rule.head]
-        return rule.owner if re.sub(r"\.[0-9]+\Z", "", name) == rule.owner else ""
+        return rule.owner if node_name(name) == rule.owner else ""
 
     def _note(self, terminal: int, item: OpenItem, tier: _Tier) -> None:
         spec, rules = self._syntax.spec, self._syntax.rules_with[item.conjunct]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from glrbool.runtime.glr.vertices import Node
+from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.syntax import END, Syntax
 
 

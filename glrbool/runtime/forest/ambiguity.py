@@ -6,7 +6,7 @@ from glrbool.runtime.errors import AmbiguityError
 from glrbool.runtime.excerpts import columns, frame, printable, quote
 from glrbool.runtime.forest.derivations import Ambiguity, Choice
 from glrbool.runtime.scan.scanner import Scanner
-from glrbool.runtime.syntax import Syntax
+from glrbool.runtime.syntax import Syntax, node_name
 
 _READING_ROWS = 12
 
@@ -33,7 +33,7 @@ def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
     rule = syntax.rules[choice[0]]
     name = syntax.spec.names[rule.head]
     label = f" => {rule.kind[1]}" if rule.kind and rule.kind[1] else ""
-    is_own = rule.owner in (name, name.rstrip("0123456789").removesuffix("."))
+    is_own = node_name(name) == rule.owner
     title = f"{name} -> {rule.text}{label}" if is_own else f"{name} in {rule.owner}"
     parts = [
         (printable(syntax.spec.names[symbol]), quote(scanner.between(start, end), 24))

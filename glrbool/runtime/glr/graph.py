@@ -15,8 +15,8 @@ from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.glr.endings import Endings
 from glrbool.runtime.glr.leaps import Leaps
 from glrbool.runtime.glr.loop import Stack
+from glrbool.runtime.glr.nodes import Entry, Node
 from glrbool.runtime.glr.program import ABSORB, NOTED, PLAIN, TESTED, Program, State
-from glrbool.runtime.glr.vertices import Entry, Node
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.lexicon import Candidate

@@ -9,7 +9,7 @@ from functools import partial
 
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.glr.loop import Stack
-from glrbool.runtime.glr.vertices import Entry, Node
+from glrbool.runtime.glr.nodes import Entry, Node
 from glrbool.runtime.limits import checkpoint
 
 Reduction = tuple[Node, int]  # an origin, and the symbol of an arc from it to the top layer

@@ -9,7 +9,7 @@ symbol waits for it through open rules. Only arcs on the conjuncts of needed rul
 from typing import NamedTuple
 
 from glrbool.runtime.glr.graph import Graph
-from glrbool.runtime.glr.vertices import Entry, Node
+from glrbool.runtime.glr.nodes import Entry, Node
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import END
 

@@ -8,7 +8,7 @@ shift, and the graph redoes that whole reduction phase. The lowest entry has Non
 
 from typing import Any, NoReturn, Protocol
 
-from glrbool.runtime.forest.nodes import flatten, make_value, settle
+from glrbool.runtime.forest.values import flatten, make_value, settle
 from glrbool.runtime.glr.program import ACCEPT, BLANK, DRESS, SETTLE, SHIFT, TEST, State
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition

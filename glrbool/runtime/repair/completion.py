@@ -7,7 +7,7 @@ from typing import Any
 
 from glrbool.runtime.explain.outlook import awaiting, nodes_under
 from glrbool.runtime.glr.graph import Graph
-from glrbool.runtime.glr.vertices import Node
+from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import END
 

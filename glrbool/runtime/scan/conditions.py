@@ -59,7 +59,5 @@ def _call(lexicon: Lexicon, name: str, source: Source, start: int, end: int) -> 
     except LimitError:
         raise
     except Exception as error:
-        line, column = source.locate(start)
-        place = f"{source.name}:{line}:{column}"
-        error.add_note(f"in the condition @{name}, on {quote(text, 40)} at {place}")
+        error.add_note(f"in the condition @{name}, on {quote(text, 40)} at {source.where(start)}")
         raise

@@ -1,6 +1,5 @@
 """Whether two lexer rules can match the same text. A wrong yes costs only a needless test."""
 
-from bisect import bisect_right
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -32,7 +31,7 @@ class Outline:
         seen = set(work)
         while work:
             one, two = work.pop()
-            if not _intersect(self._sets[one], other._sets[two]):
+            if self._sets[one].isdisjoint(other._sets[two]):
                 continue
             if one in self._ends.last and two in other._ends.last:
                 return True
@@ -86,12 +85,3 @@ class Outline:
         ends = self._add(self._rules[name])
         self._entered.remove(name)
         return ends
-
-
-def _intersect(one: CharacterSet, other: CharacterSet) -> bool:
-    few, many = sorted((one.edges, other.edges), key=len)
-    for index in range(0, len(few), 2):
-        place = bisect_right(many, few[index])
-        if place % 2 or (place < len(many) and many[place] < few[index + 1]):
-            return True
-    return False

@@ -6,7 +6,7 @@ from glrbool.plugin import Builder
 from glrbool_readers.antlr.elements import ANYTHING
 from glrbool_readers.antlr.files import AntlrGrammar, Rule
 from glrbool_readers.antlr.lexer import Lexer
-from glrbool_readers.endings import Endings
+from glrbool_readers.end_of_input import EndOfInput
 from glrbool_readers.expressions import Emitter, Expression
 
 
@@ -17,7 +17,7 @@ def emit_parser(builder: Builder, grammar: AntlrGrammar, lexer: Lexer) -> None:
         Emitter(builder, {}).rule("tokens", (0, 0), Expression("repeat", (0, 0), (token,)))
     first = next(iter(grammar.parser), "tokens")
     builder.declare_start(first, (0, 0))
-    endings = Endings({name: rule.body for name, rule in grammar.parser.items()}, builder.start)
+    ends = EndOfInput({name: rule.body for name, rule in grammar.parser.items()}, builder.start)
     alternatives = (each for rule in grammar.parser.values() for each in rule.alternatives)
     labels = Counter([*(each.label for each in alternatives), *grammar.lexer])
     for rule in grammar.parser.values():
@@ -30,7 +30,7 @@ def emit_parser(builder: Builder, grammar: AntlrGrammar, lexer: Lexer) -> None:
                     labels[label] += 1
                     label = f"{label}.{labels[label] - 1}"
                 levels.append((is_right, label, body.span))
-            for each in endings.without_ends(rule.name, body):
+            for each in ends.removed_from(rule.name, body):
                 emitter.rule(rule.name, rule.span, _with_tokens(each, lexer), label)
         for is_right, label, span in reversed(levels):
             rule.builder.precedence("right" if is_right else "left", [(label, span)])

@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from glrbool.grammar.analysis import empty_rules, terminal_choice
-from glrbool.grammar.directives import Fault
+from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Condition, Conjunct, Grammar, Rule
 from glrbool.grammar.scopes import scopes
 
 
-def attach_lookaheads(
-    grammar: Grammar, conditions: Mapping[str, Condition], fault: Fault
+def attach_not_before(
+    grammar: Grammar, conditions: Mapping[str, Condition], faults: Faults
 ) -> Grammar:
     looks = {text: each for text, each in conditions.items() if each.test == "next"}
     if not looks:
@@ -24,7 +24,7 @@ def attach_lookaheads(
         Rule(text, (Conjunct(text, ()),), conditions=(replace(each, test="end"),))
         for text, each in looks.items()
     )
-    empty = _checked_empty(grammar.with_rules([*grammar.rules, *stand_ins]), looks, fault)
+    empty = _checked_empty(grammar.with_rules([*grammar.rules, *stand_ins]), looks, faults)
     helpers, places, forms = dict(grammar.helpers), dict(grammar.places), dict(grammar.forms)
     made = []
 
@@ -58,10 +58,10 @@ def attach_lookaheads(
     return replace(grammar, rules=tuple(rules), helpers=helpers, places=places, forms=forms)
 
 
-def _checked_empty(grammar: Grammar, looks: Mapping[str, Condition], fault: Fault) -> set[str]:
+def _checked_empty(grammar: Grammar, looks: Mapping[str, Condition], faults: Faults) -> set[str]:
     """The symbols that can be empty, inside tokens or outside. Each misplaced look is reported."""
     anywhere: set[str] = set()
-    faults = {}
+    misplaced = {}
     for scope in scopes(grammar):
         empty = {rule.head for rule in empty_rules(scope)}
         anywhere |= empty
@@ -69,16 +69,16 @@ def _checked_empty(grammar: Grammar, looks: Mapping[str, Condition], fault: Faul
             for conjunct, place in zip(rule.conjuncts, rule.places, strict=False):
                 for index, symbol in enumerate(conjunct.body):
                     if symbol in looks and empty.issuperset(conjunct.body[:index]):
-                        faults[place] = (
+                        misplaced[place] = (
                             f"all that comes before {symbol} can be empty",
                             "put it after something that takes text; for *not*, write `A & ~ B`",
                         )
         for look in (each for text, each in looks.items() if text in scope.nonterminals):
             for symbol in (each for each in look.symbols if not terminal_choice(scope, [each])):
-                faults[look.place] = (
+                misplaced[look.place] = (
                     f"`!` looks at one terminal that takes text, and {symbol} is not that",
                     "give it literals, regexes, %tokens, or rules that only choose among those",
                 )
-    for place, (message, help) in faults.items():
-        fault(place, message, help, "bad-lookahead")
+    for place, (message, help) in misplaced.items():
+        faults.error(place, message, help, "bad-lookahead")
     return anywhere

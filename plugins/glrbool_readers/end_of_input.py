@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from glrbool_readers.expressions import Expression, joined, vanishes, vanishing
 
 
-class Endings:
+class EndOfInput:
     def __init__(self, bodies: Mapping[str, Expression], start: str | None) -> None:
         self._bodies = bodies
         self._has_ends = any(e.kind == "end" for body in bodies.values() for e in body.walk())
@@ -22,7 +22,7 @@ class Endings:
             users += fresh - self._used
             self._used |= fresh
 
-    def without_ends(self, name: str, alternative: Expression) -> list[Expression]:
+    def removed_from(self, name: str, alternative: Expression) -> list[Expression]:
         """At least one alternative. A rule that no other uses ends the input anyway."""
         if not self._has_ends:
             return [alternative]
