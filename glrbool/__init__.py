@@ -3,8 +3,9 @@
 from glrbool.diagnostics import Diagnostic, GrammarError, PluginError
 from glrbool.engines.gss.trace import Trace
 from glrbool.grammar.model import Grammar
+from glrbool.host.checking import lint
 from glrbool.host.hookspecs import hookimpl
-from glrbool.host.services import lint, render
+from glrbool.host.rendering import render
 from glrbool.native.engine import NATIVE
 from glrbool.parser import Parser
 from glrbool.runtime.errors import (

@@ -10,9 +10,9 @@ from glrbool.diagnostics import PluginError
 from glrbool.engines.adapter import PluginEngine
 from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar
+from glrbool.host.checking import require_sound
 from glrbool.host.conditions import find_conditions
 from glrbool.host.registry import Registry
-from glrbool.host.services import require_sound
 from glrbool.native.engine import NATIVE, NativeEngine
 from glrbool.rewrite.folding import fold, unfolded
 from glrbool.rewrite.lexical import rewrite_lexical

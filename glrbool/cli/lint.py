@@ -13,10 +13,10 @@ from glrbool.cli.settings import GRAMMAR, Settings, flags
 from glrbool.cli.terminal import complain, show, status_of, tell
 from glrbool.diagnostics import Diagnostic, GrammarError, Place, suggest
 from glrbool.grammar.model import Grammar
+from glrbool.host.checking import lint
 from glrbool.host.files import FileError, encoded_alike, read_file, write_whole
 from glrbool.host.loading import Loader
 from glrbool.host.registry import registry
-from glrbool.host.services import lint
 from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import deadline
 from glrbool.runtime.source import Source

@@ -15,7 +15,7 @@ from glrbool.grammar.model import Grammar
 from glrbool.host import loading
 from glrbool.host.files import FileError
 from glrbool.host.registry import Registry, registry
-from glrbool.host.services import attempt_render, render
+from glrbool.host.rendering import attempt_render, render
 from glrbool.parser import Parser
 from glrbool.pipeline import Choices, Pipeline
 from glrbool.runtime.limits import Limits, deadline

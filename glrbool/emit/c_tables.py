@@ -9,6 +9,7 @@ from glrbool.regex.characters import partition
 from glrbool.regex.facts import regex_facts
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import RuleSpec
+from glrbool.runtime.tree import fields_of
 
 _DIRECTORY_SIZE = 6
 _PLAIN = frozenset(range(32, 127)) - set(b'"\\?')  # `?` may start a trigraph
@@ -78,7 +79,7 @@ def _directory(tables: Tables, packer: Packer) -> list[int]:
 
 def _fixed_fields(rule: RuleSpec) -> tuple[tuple[str, bool, tuple[int, ...]], ...]:
     """Those that are the same in all its nodes, so that no node's block has them."""
-    return rule.kind[2] if rule.kind and rule.kind[2:] else ()
+    return fields_of(rule.kind) if rule.kind else ()
 
 
 def _pairs(rule: RuleSpec, fields: list[str]) -> Iterator[tuple[int, ...]]:

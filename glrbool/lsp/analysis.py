@@ -18,10 +18,10 @@ from glrbool.grammar.draft import Draft, Reference, Span
 from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Associativity, Grammar
 from glrbool.grammar.names import Names, neighbours
+from glrbool.host.checking import run_checks
 from glrbool.host.files import decode, read_file
 from glrbool.host.loading import Loader, Origin
 from glrbool.host.registry import Registry
-from glrbool.host.services import run_checks
 from glrbool.notation.lexer import Lexeme
 from glrbool.notation.splitting import Block, split
 from glrbool.parser import Parser

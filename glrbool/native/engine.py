@@ -20,8 +20,8 @@ from glrbool.runtime.forest.values import whole_source
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.scan.conditions import is_true_of
+from glrbool.runtime.scan.cut import Cut, cut_words
 from glrbool.runtime.scan.cut_scanner import scanner_for
-from glrbool.runtime.scan.cutting import Cut, cut_words
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import ConditionSpec, Syntax
 from glrbool.runtime.tree import Kind, with_fields

@@ -10,10 +10,13 @@ from glrbool.runtime.explain.outlook import Outlook
 from glrbool.runtime.glr.graph import Failure
 from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.glr.program import Program
+from glrbool.runtime.scan.cut import Cut, Terminals
 from glrbool.runtime.scan.cut_scanner import CutScanner
-from glrbool.runtime.scan.cutting import LEVEL_FAULTS, Cut, Terminals
+from glrbool.runtime.scan.layout import LEVEL_FAULTS
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
+
+_NODE_SIZE = 5  # numbers, which core/core.h lists
 
 
 class Rejection(NamedTuple):
@@ -68,17 +71,20 @@ class _Graph:
         self._nodes, self._arcs = unpacked(nodes), unpacked(arcs)
         self._made: dict[int, Node] = {}
 
+    def _record(self, index: int) -> "memoryview[int]":
+        return self._nodes[_NODE_SIZE * index : _NODE_SIZE * (index + 1)]
+
     def node(self, index: int) -> Node:
         if index not in self._made:
-            number, symbol, position = self._nodes[5 * index : 5 * index + 3]
+            number, symbol, position, _, _ = self._record(index)
             node = self._made[index] = _PackedNode.__new__(_PackedNode)
             node.state, node.position = self._program.state(number, symbol), position
             node.graph, node.index = self, index
         return self._made[index]
 
     def sources(self, index: int) -> set[Node]:
-        first, others = self._nodes[5 * index + 3 : 5 * index + 5]
-        return set(map(self.node, [first] * (first >= 0) + _chain(self._arcs, others)))
+        *_, first, others = self._record(index)
+        return set(map(self.node, [first, *_chain(self._arcs, others)] if first >= 0 else []))
 
 
 class _PackedNode(Node):

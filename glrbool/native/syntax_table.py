@@ -24,7 +24,7 @@ class SyntaxTable:
         spec = syntax.spec
         self._syntax = syntax
         self._packer = Packer(_HEADER_SIZE)
-        self.rules = spec.rules + tuple(_root_rule(syntax, *root) for root in [spec.root] if root)
+        self.rules = (*spec.rules, _root_rule(syntax, *spec.root)) if spec.root else spec.rules
         self.conditions = list(dict.fromkeys(c for rule in spec.rules for c in rule.conditions))
         shapes = (rule.dressing.shape for rule in self.rules if rule.dressing)
         self.fields = sorted({name for shape in shapes for name, _ in shape})
@@ -164,9 +164,9 @@ def _shared_symbols(syntax: Syntax) -> set[int]:
         return found
 
     shared: set[int] = set()
-    for rule in syntax.rules:
+    for rule in (each for each in syntax.rules if each.positive[1:]):
         seen: set[int] = set()
-        for conjunct in rule.positive if rule.positive[1:] else ():
+        for conjunct in rule.positive:
             checkpoint()
             own = under(syntax.bodies[conjunct])
             shared |= seen & own

@@ -54,17 +54,14 @@ class Tables:
 
     def tried_matchers(self) -> set[int]:
         """Those that the core may ask for."""
-        lexicon = self.program.lexicon
-        return {
-            number
-            for number, each in enumerate(self.matchers)
-            if (
-                each.test in ("regex", "named")
-                if isinstance(each, ConditionSpec)
-                else number >= len(lexicon.terminals)
-                or (number and not each.single and each.role in ("pattern", "token"))
-            )
-        }
+        return {number for number in range(1, len(self.matchers)) if self._is_tried(number)}
+
+    def _is_tried(self, number: int) -> bool:
+        subject = self.matchers[number]
+        if isinstance(subject, ConditionSpec):
+            return subject.test in ("regex", "named")
+        is_ignored = number >= len(self.program.lexicon.terminals)
+        return is_ignored or (not subject.single and subject.role in ("pattern", "token"))
 
     def needs_host(self, matcher: int) -> bool:
         return unpacked(self.get(TableKind.MATCHER, matcher, False))[0] == Method.BY_HOST

@@ -39,10 +39,11 @@ class Limits:
         """Raise `LimitError` if `amount` is over the limit `name`. `what` says what is too big."""
         limit = getattr(self, name)
         if amount > limit:
+            settings = (name, "k") if name == "max_k" else (name,)
             raise LimitError(
                 f"{what} is over the limit of {limit:,}; "
                 f"raise it with Limits({name}=...), or with `{name}` in glrbool.toml"
-            )._blaming(name, *["k"] * (name == "max_k"))
+            )._blaming(*settings)
 
 
 _DEADLINE: ContextVar[tuple[float, float] | None] = ContextVar("deadline", default=None)

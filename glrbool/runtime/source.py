@@ -10,6 +10,7 @@ from typing import Any, cast
 Splitter = Callable[[str, int, int], list[tuple[int, int]]]
 
 WORD = re.compile(r"\S+")
+_LINE_BREAK_CHARACTER = re.compile(r"[\r\n]")
 
 
 class Words:
@@ -113,6 +114,11 @@ def split_words(text: str, name: str, meaning: Callable[[str], str] | None) -> S
     if meaning:
         source.labels = list(map(meaning, WORD.findall(text)))
     return source
+
+
+def end_of_line(text: str, offset: int) -> int:
+    found = _LINE_BREAK_CHARACTER.search(text, offset)
+    return found.start() if found else len(text)
 
 
 def looks_like_utf16(text: str) -> bool:

@@ -5,8 +5,9 @@ import keyword
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from glrbool.runtime.adoption import adopted
 from glrbool.runtime.excerpts import listing, quote
-from glrbool.runtime.tree import Tree, adopted
+from glrbool.runtime.tree import Tree
 
 
 class Method(NamedTuple):

@@ -5,7 +5,6 @@ visits a shared node once, and does not recurse.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
 from importlib import import_module
 from typing import Any, cast
 
@@ -26,6 +25,10 @@ def with_fields(kind: Kind, shape: Shape, names: Sequence[tuple[str, ...]]) -> K
             indices[name].append(index)
     fields = tuple((name, several, tuple(indices[name])) for name, several in shape)
     return (*kind, fields) if fields else kind
+
+
+def fields_of(kind: Kind) -> tuple[tuple[str, bool, tuple[int, ...]], ...]:
+    return kind[2] if len(kind) > 2 else ()
 
 
 class Span:
@@ -162,7 +165,7 @@ class Tree(Span):
 
     def __getitem__(self, name: str) -> Any:
         """One of its `fields`."""
-        for own, several, indices in self._kind[2] if self._kind[2:] else ():
+        for own, several, indices in fields_of(self._kind):
             if own == name:
                 return _picked(self._all_children(), several, indices)
         if not isinstance(name, str):
@@ -244,8 +247,8 @@ class Tree(Span):
 
 def field_indices(tree: Tree) -> dict[str, Any]:
     """As `tree.fields`, with each child's index in its place, counted through all conjuncts."""
-    fields = tree._kind[2] if tree._kind[2:] else ()
-    return {name: list(own) if several else (*own, None)[0] for name, several, own in fields}
+    fields = fields_of(tree._kind)
+    return {name: list(own) if several else next(iter(own), None) for name, several, own in fields}
 
 
 def _picked(children: Sequence[Any], several: bool, indices: tuple[int, ...]) -> Any:
@@ -297,35 +300,11 @@ def _rows(root: Tree) -> list[tuple[Any, ...]]:
     return rows
 
 
-def adopted(value: Any) -> Any:
-    """A tree in this module's classes. Any other value is given back as it is.
-
-    Each generated module has its own copy of the classes, perhaps of an older release. What they
-    all share is the form in which they pickle.
-    """
-    if isinstance(value, Tree) or not hasattr(value, "_kind") or not hasattr(value, "subtrees"):
-        return value
-    rows, *splits = value.__reduce__()[1]
-
-    @cache
-    def own_source(foreign: Any) -> Source:
-        source = Source(foreign.text, foreign.name, foreign.words)
-        source.whole = getattr(foreign, "whole", False)
-        return source
-
-    def own(link: Any) -> Any:
-        if isinstance(link, int) or not hasattr(link[0], "_length"):
-            return link
-        return (Token(own_source(link[0]._source), link[0].start, link[0].end),)
-
-    rows = [(own_source(r[0]), *r[1:4], [list(map(own, links)) for links in r[4]]) for r in rows]
-    return _from_rows(rows, *splits)
-
-
 def _from_rows(rows: list[tuple[Any, ...]], splits: dict[Any, Any] | None = None) -> Tree:
     """Pickles name this function."""
-    for source in {row[0] for row in rows} if splits else ():
-        source.splits = {**source.splits, **(splits or {})}
+    if splits:
+        for source in {row[0] for row in rows}:
+            source.splits = {**source.splits, **splits}
     trees: list[Tree] = []
     for source, start, end, kind, links in rows:
         conjuncts = tuple(

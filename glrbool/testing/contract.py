@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from glrbool.diagnostics import GrammarError
 from glrbool.grammar.model import Grammar
+from glrbool.host.checking import run_checks
 from glrbool.host.registry import registry
-from glrbool.host.services import run_checks
 from glrbool.native.engine import NATIVE
 from glrbool.pipeline import Choices, Pipeline
 from glrbool.runtime.excerpts import quote

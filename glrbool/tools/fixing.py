@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from glrbool.diagnostics import Diagnostic, GrammarError
 from glrbool.grammar.model import Grammar
+from glrbool.host.checking import run_checks
 from glrbool.host.conditions import named_conditions
 from glrbool.host.registry import Registry
-from glrbool.host.services import run_checks
 from glrbool.pipeline import Choices
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import Limits

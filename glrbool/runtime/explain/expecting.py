@@ -64,8 +64,10 @@ class _Ways:
         for item in awaiting(self._syntax, node, symbol):
             head = self._syntax.spec.conjuncts[item.conjunct][0]
             origins, has_text = self._is_started(node, item.dot)
-            opened += [item] * (has_text or head == END)
-            started += [(each, head, self._name(item.conjunct)) for each in origins if head != END]
+            if has_text or head == END:
+                opened.append(item)
+            if head != END:
+                started += [(each, head, self._name(item.conjunct)) for each in origins]
         return opened, started
 
     def _find_started(self, node: Node, arcs: int) -> tuple[set[Node], bool]:
@@ -106,7 +108,8 @@ class _Ways:
             recurs = spec.names[head] in self._corners(body[0])
             tier = _Tier.SUFFIX if recurs and head not in self._syntax.repetitions else tier
         self.tiers[terminal] = min(self.tiers[terminal], tier)
-        for owner in (self._syntax.rules[number].owner for number in rules[:1]):
+        if rules:
+            owner = self._syntax.rules[rules[0]].owner
             self.owners[terminal] = min(owner, self.owners.get(terminal, owner))
 
 
@@ -114,9 +117,8 @@ def expected_words(syntax: Syntax, outlook: Outlook) -> list[str]:
     """What closes or continues an open rule comes first. Rules stand for regexes and for crowds."""
     ways = _Ways(syntax, outlook)
     ranked = sorted((tier, word.lstrip("_") or word) for tier, word in _words(syntax, ways))
-    return (
-        list(dict.fromkeys(word for _, word in ranked)) + ["the end of the input"] * outlook.can_end
-    )
+    words = list(dict.fromkeys(word for _, word in ranked))
+    return [*words, "the end of the input"] if outlook.can_end else words
 
 
 def _words(syntax: Syntax, ways: _Ways) -> Iterator[tuple[_Tier, str]]:
@@ -133,10 +135,10 @@ def _words(syntax: Syntax, ways: _Ways) -> Iterator[tuple[_Tier, str]]:
         yield _Tier.STARTS, "an operator"
         left -= ways.operators
     crowds = [name for name, starters in ways.starts.items() if len(starters) >= _MANY]
-    while (
-        crowds
-        and len(crowd := ways.starts[name := min(crowds, key=widest_and_outermost)] & left) > 1
-    ):
+    while crowds:
+        name = min(crowds, key=widest_and_outermost)
+        if len(crowd := ways.starts[name] & left) < 2:
+            break
         yield max(_Tier.STARTS, min(map(ways.tiers.__getitem__, crowd))), name
         left -= crowd
     for terminal, tier in ways.tiers.items():

@@ -25,7 +25,7 @@ class Finding(NamedTuple):
     expected: tuple[str, ...] = ()
     unfinished: Unfinished | None = None
 
-    def error(self, source: Source, original: Callable[[int], int] = int) -> ParseError:
+    def error(self, source: Source, original: Callable[[int], int] = lambda at: at) -> ParseError:
         """`original` maps the offsets to those of the source, if that has been edited since."""
         marks = [
             (min(original(start), len(source.text)), original(end - 1) + 1, label)
@@ -132,9 +132,8 @@ def _near_misses(scanner: Scanner, start: int, end: int, expected: set[int]) -> 
     lexicon, outrun, broken = scanner.lexicon, set[str](), set[str]()
     for number in expected.intersection(lexicon.starting_with(scanner.text[start])):
         found = lexicon.matcher(lexicon.terminals[number])(scanner.text, start)
-        (outrun if found and found.end() > start else broken).add(
-            lexicon.terminals[number].display_name
-        )
+        names = outrun if found and found.end() > start else broken
+        names.add(lexicon.terminals[number].display_name)
     if outrun:
         longer = quote(scanner.text[start:end], 40)
         yield f"note: {listing(sorted(outrun))} would fit, but the token is the longer {longer}"

@@ -33,7 +33,9 @@ class OpenItem(NamedTuple):
 
 def awaiting(syntax: Syntax, node: Node, symbol: int) -> Iterator[OpenItem]:
     """The items of a node that a symbol would carry on."""
-    for item in node.state.after(symbol).row.kernel if symbol != END else ():
+    if symbol == END:
+        return
+    for item in node.state.after(symbol).row.kernel:
         conjunct, dot = syntax.items[item]
         if syntax.rules_with[conjunct] or syntax.spec.conjuncts[conjunct][0] == END:
             yield OpenItem(conjunct, dot - 1, node)

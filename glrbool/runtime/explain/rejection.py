@@ -15,7 +15,7 @@ from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.glr.liveness import Liveness, is_alive
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.glr.sweeps import Sweeper
-from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.scan.scanner import Matches, Scanner
 from glrbool.runtime.syntax import END
 
 _MOST_TRIALS = 64  # failed rules to try as the cause
@@ -75,9 +75,13 @@ def _step_supposing(graph: Graph, terminals: frozenset[int]) -> Graph:
     """The graph one step on, had the terminals all matched."""
     trial = graph.branch()
     trial.failures = []
-    beyond = graph.scanner.stop + 1
-    trial.step(dict.fromkeys(terminals, (beyond, beyond)))
+    trial.step(_supposed(graph, terminals))
     return trial
+
+
+def _supposed(graph: Graph, terminals: frozenset[int]) -> Matches:
+    beyond = graph.scanner.stop + 1
+    return dict.fromkeys(terminals, (beyond, beyond))
 
 
 def _all_wanted(graph: Graph) -> frozenset[int]:
@@ -158,8 +162,7 @@ def _empty_failure(graph: Graph) -> Failure | None:
     syntax, position = graph.syntax, min(graph.layers)
     ahead = set(graph.scanner.match_any(position)) if position < graph.scanner.stop else {END}
     trial = graph.branch()
-    beyond = graph.scanner.stop + 1
-    layer = trial.step(dict.fromkeys(_all_wanted(graph), (beyond, beyond)))
+    layer = trial.step(_supposed(graph, _all_wanted(graph)))
     needed = Liveness(trial).needs(negative=False).calls | {(syntax.spec.start, position)}
     for number, rule in enumerate(syntax.rules):
         if not rule.negative or rule.head in syntax.nullable or (rule.head, position) not in needed:

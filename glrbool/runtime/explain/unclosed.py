@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from glrbool.runtime.explain.outlook import OpenItem, Outlook, awaiting, nodes_under
 from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.source import end_of_line
 from glrbool.runtime.syntax import Syntax, TerminalSpec
 
 _MOST_OPEN_ITEMS = 400  # that are looked at for an opener
@@ -93,10 +94,10 @@ def find_unfinished(scanner: Scanner, outlook: Outlook) -> Unfinished | None:
         ignored = [each for each in lexicon.ignore if lexicon.opens(each, text[offset])]
         for each in ignored + terminals:
             if closer := _closer(scanner, each, offset, stall):
-                name = "comment" if each in ignored else "token"
-                return Unfinished(
-                    offset, name if each.display_name[0] == "/" else each.display_name, closer
-                )
+                name = each.display_name
+                if name.startswith("/"):
+                    name = "comment" if each in ignored else "token"
+                return Unfinished(offset, name, closer)
     return None
 
 
@@ -123,8 +124,7 @@ def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, stall: int) -
         return ""
     guesses = [each[-size:] for each in lexicon.samples(terminal) for size in range(1, len(each))]
     guesses += [text[offset : offset + size][::-1].translate(_MIRROR) for size in range(1, 9)]
-    line_end = re.compile(r"[^\r\n]*").match(text, stall)
-    for end in dict.fromkeys([line_end.end() if line_end else stall, len(text)]):
+    for end in dict.fromkeys([end_of_line(text, stall), len(text)]):
         for filler, closer in product(("x", ""), dict.fromkeys(guesses)):  # `/**` needs `*/`
             if any(map(str.isalnum, closer)):
                 continue

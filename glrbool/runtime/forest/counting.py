@@ -82,7 +82,7 @@ class TreeCounter:
             for conjunct in syntax.rules[number].positive:
                 body = syntax.bodies[conjunct]
                 if not body:
-                    product *= start == end
+                    product = product if start == end else 0
                 elif len(body) == 1 and end not in chart.ends(body[0], start):
                     product = 0
                 elif chart.ends(body[0], start) and chart.starts(body[-1], end):

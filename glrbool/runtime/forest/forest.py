@@ -97,7 +97,10 @@ class Forest:
 
 
 def forest_of(first: Tree, limits: Limits, others: Others | None) -> Forest:
-    """For an engine that has its own ways to the first tree and to the count."""
+    """For an engine with its own ways to the first tree and to the count.
+
+    The constructor cannot take those, since its parameters are released.
+    """
     forest = Forest.__new__(Forest)
     forest._hold(first, limits, others)
     return forest

@@ -32,8 +32,8 @@ def greedy_items(
         settled = (symbol, start, end) in chart.values
         chart.catch_up(start, end)
         before = [origin] if settled or is_one_item(symbol, end) else []
-        for number in () if settled else syntax.spec.choices[symbol]:
-            if syntax.rules[number].repeats:
+        for number in syntax.spec.choices[symbol]:
+            if syntax.rules[number].repeats and not settled:
                 earlier, *item = syntax.bodies[syntax.rules[number].positive[0]]
                 cuts = common(chart.origins(item, start, end), chart.ends(earlier, start))
                 before += [(earlier, cut) for cut in cuts if start < cut < end]

@@ -71,11 +71,13 @@ def _moved(empty: Tree | Token, offset: int) -> Tree | Token:
         return empty
     source = empty._source
     token = Token(source, offset, offset)
+    if not isinstance(empty, Tree):
+        return token
     copies: dict[int, Tree | Token] = {}
-    for tree in empty.subtrees() if isinstance(empty, Tree) else ():
+    for tree in empty.subtrees():
         conjuncts = tuple(tuple(copies.get(id(c), token) for c in each) for each in tree.conjuncts)
         copies[id(tree)] = Tree(source, offset, offset, tree._kind, conjuncts)
-    return copies.get(id(empty), token)
+    return copies[id(empty)]
 
 
 def make_value(
@@ -140,7 +142,8 @@ def _make_named_tree(
                 stack.append(((*own, *(n for n in value.names if n not in own)), value.value))
             else:
                 children.append(value)
-                names += [own] * (type(value) is not GapToken)
+                if type(value) is not GapToken:
+                    names.append(own)
         conjuncts.append(tuple(children))
     return _make_tree(source, with_fields(kind, shape, names), start, conjuncts)
 

@@ -47,7 +47,9 @@ class Endings(NamedTuple, Generic[_Vertex]):
                     position = self.locate(origin)[0]
                     if (conjunct, position) == (wanted, start):
                         return True
-                    for number in syntax.rules_with[conjunct] if position >= start else ():
+                    if position < start:
+                        continue
+                    for number in syntax.rules_with[conjunct]:
                         rule, arc = syntax.rules[number], (syntax.rules[number].head, origin)
                         holds = not rule.boolean or (number, position) in self.held
                         if holds and rule.positive[0] == conjunct and arc not in seen:

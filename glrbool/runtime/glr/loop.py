@@ -51,12 +51,8 @@ def run_plain(
 
     With `build`, the stack's values are made.
     """
-    text, source, stop, syntax = (
-        scanner.text,
-        scanner.source,
-        scanner.stop,
-        top[0][None].program.syntax,
-    )
+    text, source, stop = scanner.text, scanner.source, scanner.stop
+    syntax = top[0][None].program.syntax
     starts, lengths, aheads = scanner.starts, scanner.lengths, scanner.aheads  # if the text is cut
     padded, skippers = "" if starts else scanner.padded, scanner.lexicon.skippers
     gaps = bool(scanner.lexicon.ignore or starts)

@@ -12,11 +12,13 @@ from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.repair.completion import completion
 from glrbool.runtime.repair.edits import CLOSERS, Editor
 from glrbool.runtime.repair.trials import Edit, Trials
+from glrbool.runtime.syntax import TerminalSpec
 
 _MOST_CLOSED = 12  # terminals of a completion before skipped text
 _MOST_SKIPPED = 150  # tokens
 _MOST_COMPARED = 100  # steps of the completions by which two runs of tokens are told apart
 _LONGEST_COMPLETION = 50_000
+_OUTLOOK_COST = 4  # short trials
 _NAME = re.compile(r"\w[\w\x80-\U0010ffff.:-]*")
 
 
@@ -30,12 +32,12 @@ class Candidates:
 
     def __init__(self, trials: Trials, stall: Graph, cause: Failure | None, floor: int) -> None:
         scanner = trials.scanner
-        self._trials, self.floor = trials, floor
+        self._trials = trials
+        self.floor = floor
         self._lexicon = scanner.lexicon
         self._literals = {each.samples[0] for each in scanner.lexicon.terminals if each.length}
-        self.editor = editor = Editor(
-            scanner.lexicon, trials.text, scanner.source.words is not None
-        )
+        has_words = scanner.source.words is not None
+        self.editor = editor = Editor(scanner.lexicon, trials.text, has_words)
         self.offset = editor.skip(trials.near[-1])
         starts = sorted({editor.skip(each) for each in trials.near})
         self._tokens = [  # those just before the fault
@@ -69,12 +71,11 @@ class Candidates:
         ends = [end for end in editor.ends(start) if end > start]
         deletions = [editor.edit(start, end, "") for end in ends]
         insertions = {word: self._insertion(start, previous_end, word) for word in words}
-        likely = [word for word in self._closing[:1] if word in self._literals]
-        likely = [
-            word for word in dict.fromkeys([",", ";", *likely, *CLOSERS, "="]) if word in words
-        ]
-        yield from editor.layouts(previous_end, start) if editor.has_layout else ()
-        yield from map(insertions.__getitem__, likely)
+        closer = [word for word in self._closing[:1] if word in self._literals]
+        likely = dict.fromkeys([",", ";", *closer, *CLOSERS, "="])
+        if editor.has_layout:
+            yield from editor.layouts(previous_end, start)
+        yield from (insertions[word] for word in likely if word in insertions)
         yield from (each for each in deletions if text[start : each.end].strip() in self._literals)
         if previous_end and text[previous_end - 1] in ",;":
             yield editor.edit(previous_end - 1, previous_end, "")
@@ -100,12 +101,10 @@ class Candidates:
         for inserted in range(cost, -1, -1):
             end = editor.past(start, cost - inserted)
             for text in self._runs(inserted):
-                is_insertion = end == start and text
-                yield (
-                    self._insertion(start, self._previous_end, text)
-                    if is_insertion
-                    else editor.edit(start, end, text)
-                )
+                if text and end == start:
+                    yield self._insertion(start, self._previous_end, text)
+                else:
+                    yield editor.edit(start, end, text)
 
     def _runs(self, length: int) -> Iterator[str]:
         """Runs of tokens that fit at the fault. Of those that lead on alike, one is lengthened."""
@@ -123,34 +122,28 @@ class Candidates:
 
     def _find_outlook(self, offset: int, run: str) -> tuple[list[str], object]:
         """The texts that may come after a run at an offset, and a key for all that may follow."""
-        graph = self._trials.after(
-            self.editor.edit(offset, offset, run) if run else Edit(offset, offset, "", offset)
-        )
-        if graph is None:
+        edit = self.editor.edit(offset, offset, run) if run else Edit(offset, offset, "", offset)
+        if (graph := self._trials.after(edit)) is None:
             return [], None
-        self._trials.work += 4
+        self._trials.work += _OUTLOOK_COST
         lexicon, expected = self._lexicon, outlook_of(graph).terminals
         terminals = [lexicon.terminals[each] for each in expected]
         tries = 1 if self._cause_start is None and not graph.syntax.boolean_rules_of else None
         made_up = [text for t in terminals if not t.length for text in lexicon.samples(t)[:tries]]
-        literals = sorted(
-            (t.samples[0] for t in terminals if t.length), key=lambda text: (len(text), text)
-        )
+        literals = [t.samples[0] for t in terminals if t.length]
+        literals.sort(key=lambda text: (len(text), text))
         words = [*(self._names_in_use if made_up else ()), *made_up, *literals]
-        return list(dict.fromkeys(words)), (
-            *expected,
-            tuple(t for t, _ in completion(graph, _MOST_COMPARED)),
-        )
+        closing = tuple(terminal for terminal, _ in completion(graph, _MOST_COMPARED))
+        return list(dict.fromkeys(words)), (*expected, closing)
 
     @cached_property
     def _names_in_use(self) -> list[str]:
         """A Boolean rule may want a name that its text already has."""
-        if self._cause_start is None:
+        text, start = self._trials.text, self._cause_start
+        if start is None:
             return []
-        latest = _NAME.findall(
-            self._trials.text, max(self._cause_start, self.offset - 200), self.offset
-        )
-        first = _NAME.findall(self._trials.text, self._cause_start, self._cause_start + 100)
+        latest = _NAME.findall(text, max(start, self.offset - 200), self.offset)
+        first = _NAME.findall(text, start, start + 100)
         return [*first[:1], *list(dict.fromkeys(latest[::-1]))[:6]]
 
     def _completion(self, graph: Graph, text: str) -> list[str]:
@@ -158,18 +151,19 @@ class Candidates:
         texts, most = [], _LONGEST_COMPLETION
         for number, start in islice(completion(graph, most), most):
             terminal = self._lexicon.terminals[number]
-            texts += self._lexicon.samples(terminal)[:1]
+            if not (samples := self._lexicon.samples(terminal)):
+                continue
+            name = ""
             if start is not None and not terminal.length and terminal.guard is None:
-                word = _NAME.search(text, offset := graph.scanner.offset(start), offset + 20)
-                found = word and self._lexicon.matcher(terminal)(text, word.start())
-                if (
-                    word
-                    and found
-                    and found.end() > word.start()
-                    and self._lexicon.samples(terminal)
-                ):
-                    texts[-1] = text[word.start() : found.end()]
+                name = self._name_near(text, graph.scanner.offset(start), terminal)
+            texts.append(name or samples[0])
         return texts
+
+    def _name_near(self, text: str, offset: int, terminal: TerminalSpec) -> str:
+        """What a terminal takes of the first name from an offset on."""
+        word = _NAME.search(text, offset, offset + 20)
+        found = word and self._lexicon.matcher(terminal)(text, word.start())
+        return text[word.start() : found.end()] if word and found else ""
 
     def _completed(self, edit: Edit) -> Iterator[Edit]:
         """An edit that runs to the end of the text, with all that then remains open closed."""

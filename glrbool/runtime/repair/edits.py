@@ -7,12 +7,12 @@ from functools import cache
 from glrbool.runtime.repair.trials import Edit
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Scanner
-from glrbool.runtime.source import WORD, Source
+from glrbool.runtime.source import WORD, Source, end_of_line
 
 CLOSERS = ")]},;:"
 _LONGEST_JUNK = 200  # characters that no terminal matches, and that count as one token
+_MARGINS_SOUGHT = 4000  # characters before a line, in which the levels around it are sought
 _BLANKS = re.compile(r"[ \t]*")
-_LINE_REST = re.compile(r"[^\r\n]*")
 
 
 class Editor:
@@ -23,9 +23,8 @@ class Editor:
         self._lexicon = lexicon
         self._has_words = has_words
         self._scanner = Scanner(lexicon, Source(text), len(text))
-        self.has_layout = (
-            bool(lexicon.spec.cutting and lexicon.spec.cutting.layout) and not has_words
-        )
+        cutting = lexicon.spec.cutting
+        self.has_layout = bool(cutting and cutting.layout) and not has_words
         self._has_spaces = has_words or lexicon.skip(" ", 0) == 1
         self.ends = cache(self._find_ends)
 
@@ -48,16 +47,15 @@ class Editor:
         if self._lexicon.spec.cutting:
             return [max(ends)]
         word = re.compile(r"\w+|.?", re.DOTALL).match(text, offset)
-        return list(
-            dict.fromkeys([*sorted(ends)[::-1], offset + 1, word.end() if word else offset])
-        )
+        others = [offset + 1, word.end() if word else offset]
+        return list(dict.fromkeys([*sorted(ends, reverse=True), *others]))
 
     def skip(self, offset: int) -> int:
+        """Between words and under layout, white space is no token either."""
+        skips_spaces = self._has_words or self.has_layout
         while True:
             offset = offset if self._has_words else self._lexicon.skip(self._text, offset)
-            if not (
-                (self._has_words or self.has_layout) and self._text[offset : offset + 1].isspace()
-            ):
+            if not (skips_spaces and self._text[offset : offset + 1].isspace()):
                 return offset
             offset += 1
 
@@ -78,7 +76,8 @@ class Editor:
         if not (self._has_spaces and left.strip() and right.strip()):
             return False
         is_apart = left in "([{." or right in CLOSERS + ".(["
-        return self._has_words or not is_apart or left == right not in CLOSERS + "("
+        is_doubled = left == right and right not in CLOSERS + "("
+        return self._has_words or not is_apart or is_doubled
 
     def edit(self, start: int, end: int, text: str) -> Edit:
         """With a space where tokens would run together, and without the blanks of what goes."""
@@ -86,14 +85,14 @@ class Editor:
         if text:
             text = self.joined([before, text, after])[len(before) : -len(after) or None]
         elif self._has_spaces and not before.strip():
-            end = _end_of(_BLANKS, self._text, end)
+            end = _past_blanks(self._text, end)
         elif self._would_merge(before, after) and before not in CLOSERS:
             text = " "
         return Edit(start, end, text, start)
 
     def closings(self, opening: int, closer: str) -> Iterator[Edit]:
         """The places at which an unfinished string or comment may have been meant to end."""
-        line_end = _end_of(_LINE_REST, self._text, opening)
+        line_end = end_of_line(self._text, opening)
         line = self._text[opening : min(line_end, opening + _LONGEST_JUNK)]
         stops = [opening + each.start() for each in re.finditer(r"[^\w\s]|(?<=\S)\s", line)]
         for end in [line_end, *stops[:0:-1][:8], *stops[1:9], len(self._text)]:
@@ -103,10 +102,9 @@ class Editor:
         """Ways to break the line before a token, to join it to the last, and to move its margin."""
         text = self._text
         start = text.rfind("\n", 0, previous_end) + 1
-        own = text[start : _end_of(_BLANKS, text, start)]
-        earlier = re.findall(
-            r"(?m)^[ \t]*(?=\S)", text[text.rfind("\n", 0, max(0, start - 4000)) + 1 : start]
-        )
+        own = text[start : _past_blanks(text, start)]
+        recent = text[text.rfind("\n", 0, max(0, start - _MARGINS_SOUGHT)) + 1 : start]
+        earlier = re.findall(r"(?m)^[ \t]*(?=\S)", recent)
         outer = [each for each in reversed(earlier) if own.startswith(each)]
         margins = list(dict.fromkeys([own, own + ("\t" if "\t" in own else "    "), *outer, ""]))
         line_start = text.rfind("\n", 0, offset) + 1
@@ -118,5 +116,5 @@ class Editor:
             yield Edit(previous_end, offset, " ", previous_end)
 
 
-def _end_of(pattern: re.Pattern[str], text: str, offset: int) -> int:
-    return found.end() if (found := pattern.match(text, offset)) else offset
+def _past_blanks(text: str, offset: int) -> int:
+    return found.end() if (found := _BLANKS.match(text, offset)) else offset

@@ -26,11 +26,7 @@ _GIVING_UP = "note: no repair was found within the budget, so what follows is no
 
 def expected_after(program: Program, source: Source) -> tuple[str, ...] | None:
     """None if the prefix is already wrong."""
-    scanner = (
-        rereader_for(program.lexicon, source)
-        if source.words is None
-        else scanner_for(program.lexicon, source)
-    )
+    scanner = (rereader_for if source.words is None else scanner_for)(program.lexicon, source)
     end = scanner.open_end() if isinstance(scanner, Rereader) else scanner.stop
     graph = advanced(beginning(program, scanner), end)
     outlook = outlook_of(graph) if is_alive(graph) else None

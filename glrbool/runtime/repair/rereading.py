@@ -3,8 +3,9 @@
 from bisect import bisect_left
 from functools import cache, partial
 
+from glrbool.runtime.scan.cut import Cut, word_matcher
 from glrbool.runtime.scan.cut_scanner import CutScanner
-from glrbool.runtime.scan.cutting import Cut, Cutter, word_matcher
+from glrbool.runtime.scan.cutting import Cutter
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Ahead, Scanner
 from glrbool.runtime.source import WORD, Source, split_words

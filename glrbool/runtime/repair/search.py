@@ -33,7 +33,8 @@ class _Runner(NamedTuple):
 
 def find_mend(trials: Trials, candidates: Candidates, finding: Finding, budget: int) -> Mend | None:
     """Small edits get the budget of work, and skipping gets as much again."""
-    trials.budget, race = trials.work + budget, partial(_race, trials, candidates)
+    race = partial(_race, trials, candidates)
+    trials.budget = trials.work + budget
     singles = candidates.at_fault()
     best = race(chain(candidates.closings(finding), singles))
     if not best or -best.shortfall < candidates.editor.past(candidates.offset, _CONVINCING):

@@ -66,7 +66,8 @@ class Trials:
                 break
             graph, offset = probe, offset + stride
             self._save(graph)
-            stride *= 1 + (stride < _LONGEST_STRIDE or graph.syntax.has_parallel_conjuncts)
+            if stride < _LONGEST_STRIDE or graph.syntax.has_parallel_conjuncts:
+                stride *= 2
         stall = last_live_graph(graph, min(limit, self.scanner.stop))
         self._save_steps(min(stall.layers))
         self.scanner.read_to(self.near[-1] + _LONGEST_STRIDE)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from glrbool.runtime.scan.cutting import Cut, Terminals, cut_text, cut_words
+from glrbool.runtime.scan.cut import Cut, Terminals, cut_words
+from glrbool.runtime.scan.cutting import cut_text
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
 from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
 from glrbool.runtime.source import Source
@@ -31,7 +32,8 @@ class CutScanner(Scanner):
         spec, kept = self.lexicon.spec, []
         for number in terminals:
             guard = spec.terminals[number].guard
-            for condition in () if guard is None else spec.rules[guard].conditions:
+            conditions = () if guard is None else spec.rules[guard].conditions
+            for condition in conditions:
                 if condition.test != "same":
                     return 0
                 if not terminals.isdisjoint(condition.terminals):

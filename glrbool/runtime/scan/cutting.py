@@ -1,41 +1,17 @@
-"""From a text to its tokens, each with every terminal that matches it.
-
-`%longest` cuts at the longest match, `%indent` adds tokens for layout, and words come already cut.
-"""
+"""From a text to its tokens, by the longest match, as `%longest` and `%indent` ask."""
 
 import re
-from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.automata import Matcher
+from glrbool.runtime.scan.cut import Cut, Terminals
+from glrbool.runtime.scan.layout import Layout
 from glrbool.runtime.scan.lexicon import Lexicon
-from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import CuttingSpec
 
-Terminals = frozenset[int]
-
-_WRONG_LEVEL = "the indentation of this line matches no enclosing level"
-LEVEL_FAULTS = (_WRONG_LEVEL, f"{_WRONG_LEVEL}; a tab and spaces are never the same")
-
-_NO_TERMINALS: Terminals = frozenset()
 _BETWEEN_CHECKS = 4096  # characters between two looks at the clock
 _LINE_BREAK = re.compile(r"\r?\n([ \t]*)").match
-
-
-class Cut(NamedTuple):
-    """A token that no terminal matches ends a cut. `fault` says why, if that is not its text."""
-
-    starts: list[int]
-    lengths: list[int]
-    terminals: list[Terminals]
-    fault: list[str]
-
-    def add(self, start: int, length: int, terminals: Terminals) -> None:
-        self.starts.append(start)
-        self.lengths.append(length)
-        self.terminals.append(terminals)
 
 
 class _Contest(NamedTuple):
@@ -44,34 +20,6 @@ class _Contest(NamedTuple):
     singles: Terminals  # those that match just that character
     matchers: tuple[tuple[Matcher, Terminals | None], ...]  # None stands for the longer literals
     skipper: Matcher | None
-
-
-def cut_words(lexicon: Lexicon, source: Source) -> Cut:
-    spans = source.words or []
-    words = source.labels or [source.text[start:end] for start, end in spans]
-    lengths = [end - start for start, end in spans]
-    return Cut([start for start, _ in spans], lengths, list(map(word_matcher(lexicon), words)), [])
-
-
-def word_matcher(lexicon: Lexicon) -> Callable[[str], Terminals]:
-    named: dict[str, list[int]] = {}
-    for number, terminal in enumerate(lexicon.terminals):
-        named.setdefault(terminal.spelling, []).extend([number] * (terminal.role == "layout"))
-
-    @cache
-    def matching(word: str) -> Terminals:
-        checkpoint()
-        found = list(named.get(word, ()))
-        for number in lexicon.starting_with(word[0]) if word else ():
-            terminal = lexicon.terminals[number]
-            if terminal.token is not None:
-                match = lexicon.matcher(terminal)(word, 0)
-                found += [number] * bool(match and match.end() == len(word))
-            elif terminal.role != "gap" and lexicon.compiled(terminal.pattern).fullmatch(word):
-                found.append(number)
-        return frozenset(found)
-
-    return matching
 
 
 def cut_text(lexicon: Lexicon, spec: CuttingSpec, text: str) -> Cut:
@@ -86,7 +34,7 @@ class Cutter:
     def __init__(self, lexicon: Lexicon, spec: CuttingSpec) -> None:
         self.cut = Cut([], [], [], [])
         self._lexicon = lexicon
-        self._layout = _Layout(spec, self.cut) if spec.layout else None
+        self._layout = Layout(spec, self.cut) if spec.layout else None
         self._literals: dict[str, Terminals] = {}  # by their text and the character after it
 
     @property
@@ -178,59 +126,3 @@ def _literals_at(lexicon: Lexicon, text: str, start: int, end: int) -> Terminals
         for number, terminal in terminals
         if terminal.length == end - start and lexicon.matcher(terminal)(text, start)
     )
-
-
-class _Layout:
-    """Puts Newline and Dedent where the last token ends, and Indent where the next starts."""
-
-    def __init__(self, spec: CuttingSpec, cut: Cut) -> None:
-        self._newline, self._indent, self._dedent = map(frozenset, spec.layout)
-        self._opening, self._closing = frozenset(spec.opening), frozenset(spec.closing)
-        self._cut = cut
-        self._levels = [""]
-        self._depth = 0  # of brackets
-        self.brackets = self._opening | self._closing
-        self.level: str | None = None  # of the line, until it has a token
-        self._history = [(-1, [""], 0)]  # the levels and the depth after each token that set them
-
-    def resume(self, text: str, offset: int) -> int:
-        """Go back to how things stood after the last token, and give the offset to go on from."""
-        while self._history[-1][0] >= len(self._cut.starts):
-            self._history.pop()
-        _, self._levels, self._depth = self._history[-1]
-        self.level = None if offset else text[: len(text) - len(text.lstrip(" \t"))]
-        return offset or len(self.level or "")
-
-    def break_line(self, level: str) -> None:
-        if not self._depth:
-            if self.level is None:
-                self._close(self._newline)
-            self.level = level
-
-    def take(self, offset: int, terminals: Terminals) -> bool:
-        """Note a line's first token, or a bracket. False if the line's level is wrong."""
-        level, levels = self.level, self._levels
-        if level is not None and level not in levels:
-            if not level.startswith(levels[-1]):
-                self._cut.add(offset, 1, _NO_TERMINALS)
-                self._cut.fault.append(LEVEL_FAULTS[len(set(level).union(*levels)) > 1])
-                return False
-            levels = [*levels, level]
-            self._cut.add(offset, 0, self._indent)
-        while level is not None and levels[-1] != level:
-            levels = levels[:-1]
-            self._close(self._dedent)
-        self.level, self._levels = None, levels
-        self._depth += bool(terminals & self._opening)
-        self._depth -= bool(self._depth and terminals & self._closing)
-        self._history.append((len(self._cut.starts), levels, self._depth))
-        return True
-
-    def finish(self) -> None:
-        if self.level is None:
-            self._close(self._newline)
-        for _ in self._levels[1:]:
-            self._close(self._dedent)
-
-    def _close(self, terminals: Terminals) -> None:
-        self._cut.add(self._cut.starts[-1] + self._cut.lengths[-1], 0, terminals)

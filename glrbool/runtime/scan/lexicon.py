@@ -122,6 +122,7 @@ class Lexicon:
         pieces = []
         while start < end:
             after = min(end, self._piece_end(text, start))
-            pieces += [(start, after)] * (after > start)
+            if after > start:
+                pieces.append((start, after))
             start = max(after, start + 1)
         return pieces

@@ -1,15 +1,12 @@
-"""`lint` and `render`, which hand their work to plugins."""
+"""From a grammar to what the plugins' checks find in it, less what it allows."""
 
 import re
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from glrbool.diagnostics import Diagnostic, GrammarError, PluginError, TemplateUse, blaming, suggest
 from glrbool.grammar.analysis import reachable
 from glrbool.grammar.model import Grammar
 from glrbool.host.registry import Registry, registry
-from glrbool.runtime.forest.forest import Forest
-from glrbool.runtime.tree import Tree, adopted
 
 
 def lint(
@@ -82,52 +79,3 @@ def _worth_showing(grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic
     return sorted(
         kept.values(), key=lambda e: ("" if e.path == own else e.path, e.line, e.column, e.code)
     )
-
-
-def render(
-    value: object,
-    format: str = "text",
-    *,
-    plugins: Iterable[object] = (),
-    disable: Iterable[str] = (),
-) -> str:
-    """A tree, forest, table, trace or list of diagnostics, in a format."""
-    text = attempt_render(value, format, registry(plugins, disable))
-    if text is None:
-        kind = "list of diagnostics" if isinstance(value, list) else type(value).__name__.lower()
-        raise PluginError(f"the format `{format}` cannot show a {kind}")
-    return text
-
-
-def attempt_render(value: object, format: str, plugins: Registry) -> str | None:
-    function = plugins.get("format", format)
-    with blaming("format", format):
-        text = function(_adopted(value))
-    if text is None or isinstance(text, str):
-        return text
-    raise PluginError(f"the format `{format}` gave a {type(text).__name__}, not a string")
-
-
-def _adopted(value: object) -> object:
-    """A generated module's tree or forest, in the classes that formats know."""
-    is_forest = hasattr(value, "first") and hasattr(value, "_others")
-    return _ForeignForest(value) if is_forest and not isinstance(value, Forest) else adopted(value)
-
-
-class _ForeignForest(Forest):
-    def __init__(self, forest: Any) -> None:
-        self._forest = forest
-        self.first = adopted(forest.first)
-
-    @property
-    def ambiguity(self) -> Any:
-        return self._forest.ambiguity
-
-    def count(self) -> Any:
-        return self._forest.count()
-
-    def __iter__(self) -> Iterator[Tree]:
-        return map(adopted, self._forest)
-
-    def __repr__(self) -> str:
-        return repr(self._forest)

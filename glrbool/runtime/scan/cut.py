@@ -1,0 +1,56 @@
+"""A text as a list of tokens, each with every terminal that matches it. Words come already cut."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.scan.lexicon import Lexicon
+from glrbool.runtime.source import Source
+from glrbool.runtime.syntax import TerminalSpec
+
+Terminals = frozenset[int]
+
+
+class Cut(NamedTuple):
+    """A token that no terminal matches ends a cut. `fault` says why, if that is not its text."""
+
+    starts: list[int]
+    lengths: list[int]
+    terminals: list[Terminals]
+    fault: list[str]
+
+    def add(self, start: int, length: int, terminals: Terminals) -> None:
+        self.starts.append(start)
+        self.lengths.append(length)
+        self.terminals.append(terminals)
+
+
+def cut_words(lexicon: Lexicon, source: Source) -> Cut:
+    spans = source.words or []
+    words = source.labels or [source.text[start:end] for start, end in spans]
+    lengths = [end - start for start, end in spans]
+    return Cut([start for start, _ in spans], lengths, list(map(word_matcher(lexicon), words)), [])
+
+
+def word_matcher(lexicon: Lexicon) -> Callable[[str], Terminals]:
+    named: dict[str, list[int]] = {}
+    for number, terminal in enumerate(lexicon.terminals):
+        if terminal.role == "layout":
+            named.setdefault(terminal.spelling, []).append(number)
+
+    @cache
+    def matching(word: str) -> Terminals:
+        checkpoint()
+        starters = lexicon.starting_with(word[0]) if word else ()
+        whole = (n for n in starters if _takes_whole(lexicon, lexicon.terminals[n], word))
+        return frozenset([*named.get(word, ()), *whole])
+
+    return matching
+
+
+def _takes_whole(lexicon: Lexicon, terminal: TerminalSpec, word: str) -> bool:
+    if terminal.token is not None:
+        found = lexicon.matcher(terminal)(word, 0)
+        return found is not None and found.end() == len(word)
+    return terminal.role != "gap" and bool(lexicon.compiled(terminal.pattern).fullmatch(word))
