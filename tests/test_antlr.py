@@ -3,7 +3,7 @@
 import pytest
 from helpers import parser_for, shape
 
-from glrbool import Grammar, GrammarError, Parser, Tree
+from glrbool import Grammar, GrammarError, Parser, Tree, lint
 
 LEXERS = [
     ("IF : 'if' ; ID : [a-z]+ ;", "if iffy", "IF=if ID=iffy"),
@@ -83,6 +83,13 @@ def test_the_order_of_alternatives_is_precedence(tree):
 def test_verdicts(rules, accepted, rejected):
     for parser in parsers(f"grammar G; {rules} W : ' ' -> skip ;"):
         assert all(map(parser.accepts, accepted)) and not any(map(parser.accepts, rejected))
+
+
+def test_levels_that_the_reader_made_up_get_no_warning(tmp_path):
+    (tmp_path / "G.g4").write_text("grammar G; e : e '!' | e '?' | 'x' ;")
+    (tmp_path / "main.bg").write_text('%import "G.g4"\nS -> e')
+    own, importing = (Grammar.from_file(tmp_path / name) for name in ("G.g4", "main.bg"))
+    assert lint(own) == lint(importing) == lint(Grammar.from_text(str(own))) == []
 
 
 def test_labels_and_fields():

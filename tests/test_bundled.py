@@ -7,7 +7,7 @@ import re
 import pytest
 
 from glrbool import Grammar, Parser, Transformer, lint
-from glrbool.host.loading import bundled_names
+from glrbool.host.imports import bundled_names
 from glrbool.testing.samples import strings
 
 

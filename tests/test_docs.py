@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from glrbool import Grammar, Limits, Parser, lint, plugin
-from glrbool.host.loading import bundled_names
+from glrbool.host.imports import bundled_names
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

@@ -123,6 +123,18 @@ def test_allow_holds_for_its_rules_and_its_file_and_is_written_back(tmp_path):
         Grammar.from_text('S -> "a"\n%allow unused-rule V')
 
 
+def test_the_check_of_names_can_be_turned_off_like_any_other(cli, tmp_path):
+    (tmp_path / "g.bg").write_text(text := 'S -> "a"\n%allow from-a-plugin\n')
+    assert cli("lint", "g.bg", "--strict").status == 1
+    assert cli("lint", "g.bg", "--strict", "--disable", "unknown-check").status == 0
+    assert lint(Grammar.from_text(text + "%allow unknown-check")) == []
+
+
+def test_the_help_keeps_a_hash_that_is_text():
+    (found,) = findings('S -> (X " #"?  # note\n /#/?)*' + X)
+    assert f'write `((X " #"? /#/?) {SOME})*`' in found.help
+
+
 LET = 'S -> K /[a-z]+/\nK -> "let"\n%ignore " "\n#'
 NAME = 'S -> N\nN -> W & ~ "if"\nW -> /[a-z]/+\n%token N\n'
 

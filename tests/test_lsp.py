@@ -11,7 +11,7 @@ from pygments.lexers import get_lexer_for_filename
 from pygments.token import Error, Name, String
 
 from glrbool import Grammar
-from glrbool.host.loading import bundled_names
+from glrbool.host.imports import bundled_names
 from glrbool.host.registry import registry
 from glrbool.lsp.analysis import Analysis
 from glrbool.lsp.positions import Positions

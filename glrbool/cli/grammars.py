@@ -4,7 +4,7 @@ import click
 
 from glrbool.cli.terminal import show
 from glrbool.grammar.model import Grammar
-from glrbool.host.loading import bundled_names
+from glrbool.host.imports import bundled_names
 
 
 @click.command("grammars", short_help="List the bundled grammars, or print one.")

@@ -24,7 +24,8 @@ from glrbool.tools import fixing
 
 
 def _known_checks(context: click.Context, _: click.Parameter, codes: tuple[str, ...]) -> list[str]:
-    listed, known = [code for each in codes for code in each.split(",")], registry().names("check")
+    listed = [code for each in codes for code in each.split(",")]
+    known = registry().known("check")
     for code in (each for each in listed if each not in known):
         hint = suggest(code, known) or "`glrbool plugins` lists them"
         raise click.BadParameter(f"{code!a} is no check; {hint}")
@@ -65,12 +66,15 @@ def command(
             status = max(status, 2)
         except GlrboolError as error:
             complain(error)
-            code = "unreadable" if isinstance(error, FileError) else "not-checked"
-            failure = _in_file(name, Diagnostic(code, "error", str(error), 1, 1), settings)
-            found += [failure] * (settings.format != "text")
+            if settings.format != "text":
+                code = "unreadable" if isinstance(error, FileError) else "not-checked"
+                found.append(_in_file(name, Diagnostic(code, "error", str(error), 1, 1), settings))
             status = max(status, status_of(error))
-    if text := settings.render(found):
-        tell(text) if diff else show(text, styled=settings.format == "text")
+    text = settings.render(found)
+    if text and diff:  # standard output is for the patch
+        tell(text)
+    elif text:
+        show(text, styled=settings.format == "text")
     for plugin in settings.plugins.plugins:
         if plugin.faults:
             tell(f"warning: the plugin {plugin} is broken, so any checks of its own did not run")

@@ -72,7 +72,7 @@ class Job:
             errors = list(map(_details, repair.errors))
             whole = {"file": name, "accepted": False, "error": errors[0], "errors": errors}
             line = json.dumps(whole | {"edits": repair.edits, "repaired": repair.tree is not None})
-        tally = [f"{source.name}: {len(outcomes)} errors"] * (len(outcomes) > 1)
+        tally = [f"{source.name}: {len(outcomes)} errors"] if outcomes[1:] else []
         return Outcome(1, line, "\n\n".join([*(each.message for each in outcomes), *tally]))
 
     @property

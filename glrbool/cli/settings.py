@@ -14,6 +14,7 @@ from glrbool.diagnostics import GrammarError, suggest
 from glrbool.grammar.model import Grammar
 from glrbool.host import loading
 from glrbool.host.files import FileError
+from glrbool.host.imports import bundled_names
 from glrbool.host.registry import Registry, registry
 from glrbool.host.rendering import attempt_render, render
 from glrbool.parser import Parser
@@ -120,13 +121,13 @@ class Settings:
         """Flags win over configuration."""
         path, config = find_config(Path.cwd())
         chosen = {name: value for name, value in given.items() if value is not None}
-        if chosen.get("table", config.get("table")) != config.get("table", chosen.get("table")):
+        if "table" in chosen and "table" in config and chosen["table"] != config["table"]:
             config.pop("k", None)  # it was meant for the other table
         values = config | chosen
         limits = Limits(**{name: values.pop(name) for name in LIMITS if name in values})
         values["disable"] = tuple(values.get("disable", ()))
         everything = registry()
-        known = [*everything.names("check"), *(plugin.name for plugin in everything.plugins)]
+        known = [*everything.known("check"), *(plugin.name for plugin in everything.plugins)]
         for name in values["disable"]:
             if name not in known:
                 hint = suggest(name, known) or "`glrbool plugins` lists them"
@@ -144,7 +145,7 @@ class Settings:
 
     def grammar(self, name: str) -> Grammar:
         """A file if there is one of that name, else a bundled grammar."""
-        bundled = loading.bundled_names()
+        bundled = bundled_names()
         if name in bundled and not os.path.isfile(name):
             return loading.bundled(name, self.start, self.limits)
         if not os.path.exists(name):
@@ -174,18 +175,13 @@ class Settings:
         if malformed := [each for each in self.option if "=" not in each]:
             raise click.BadParameter(f"{malformed[0]!a} is not KEY=VALUE", param_hint="--option")
         options = dict(each.split("=", 1) for each in self.option)
-        return Choices(self.table, self.k, self.engine, self.limits, options, {})._replace(
-            **changes
-        )
+        chosen = Choices(self.table, self.k, self.engine, self.limits, options, {})
+        return chosen._replace(**changes)
 
     def render(self, value: object) -> str:
         """A configured format is only a default: where it does not apply, text does."""
         with deadline(self.limits):
-            if (
-                self.format_is_default
-                and (text := attempt_render(value, self.format, self.plugins)) is not None
-            ):
-                return text
-            return render(
-                value, "text" if self.format_is_default else self.format, disable=self.disable
-            )
+            if not self.format_is_default:
+                return render(value, self.format, disable=self.disable)
+            text = attempt_render(value, self.format, self.plugins)
+            return render(value, "text", disable=self.disable) if text is None else text

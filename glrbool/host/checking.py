@@ -8,6 +8,8 @@ from glrbool.grammar.analysis import reachable
 from glrbool.grammar.model import Grammar
 from glrbool.host.registry import Registry, registry
 
+_UNKNOWN = "unknown-check"  # the one check that needs to know the others
+
 
 def lint(
     grammar: Grammar, *, plugins: Iterable[object] = (), disable: Iterable[str] = ()
@@ -38,7 +40,8 @@ def run_checks(grammar: Grammar, plugins: Registry, *, blocking_only: bool) -> l
             if result.severity == "error" and not check.blocking:
                 raise PluginError(f"the check `{name}` gave an error, so it needs blocking=True")
         found += (each for each in results if not _is_allowed(grammar, name, each))
-    found += () if blocking_only else _unknown_checks(grammar, plugins)
+    if not (blocking_only or _UNKNOWN in plugins.disabled or grammar.allows(_UNKNOWN)):
+        found += _unknown_checks(grammar, plugins)
     return _worth_showing(grammar, found)
 
 
@@ -57,11 +60,11 @@ def _is_allowed(grammar: Grammar, check: str, found: Diagnostic) -> bool:
 
 
 def _unknown_checks(grammar: Grammar, plugins: Registry) -> Iterator[Diagnostic]:
-    known = [*plugins.names("check"), *plugins.disabled, *registry().names("check")]
+    known = [*plugins.known("check"), *plugins.disabled, *registry().names("check")]
     for code in dict.fromkeys(each[0] for each in grammar.allowed if each[0] not in known):
         message = f"there is no check called {code}"
         help = suggest(code, known) or "`glrbool plugins` lists the checks"
-        yield Diagnostic.at(grammar.places[f"%allow {code}"], "unknown-check", message, help=help)
+        yield Diagnostic.at(grammar.places[f"%allow {code}"], _UNKNOWN, message, help=help)
 
 
 def _worth_showing(grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic]:
@@ -73,9 +76,8 @@ def _worth_showing(grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic
         if each.path in (own, "") or not rules or any(symbol in used for symbol in rules):
             message = re.sub(r"(?<=\w)\.[0-9]+\b", "", each.message)  # as in any other instance
             in_template = each.marks and isinstance(each.marks[0][0].source, TemplateUse)
-            kept.setdefault(
-                (each.path, each.line, each.column, message) if in_template else id(each), each
-            )
+            key = (each.path, each.line, each.column, message) if in_template else id(each)
+            kept.setdefault(key, each)
     return sorted(
         kept.values(), key=lambda e: ("" if e.path == own else e.path, e.line, e.column, e.code)
     )

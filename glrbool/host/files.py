@@ -30,6 +30,11 @@ class FileError(GlrboolError):
         self.column = column
 
 
+def real_path(path: Path | str) -> Path:
+    """The same for every way to name one file. Unlike `resolve`, a loop of links is no error."""
+    return Path(os.path.realpath(path))
+
+
 def read_stream(stream: BinaryIO, name: str, limits: Limits, limit: str) -> bytes:
     """Read no more than the limit of that name allows, at four bytes a character."""
     data = bytearray()

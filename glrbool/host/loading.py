@@ -12,15 +12,13 @@ from glrbool.grammar.builder import Builder
 from glrbool.grammar.draft import Draft
 from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Grammar
-from glrbool.host.files import FileError, decode, read_file
+from glrbool.host.files import FileError, decode, read_file, real_path
 from glrbool.host.imports import MissingImport, bundled_names, locate
 from glrbool.host.registry import Registry
 from glrbool.notation.reader import read_bg
 from glrbool.runtime.errors import LimitError
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.source import Source
-
-__all__ = ["Loader", "bundled", "bundled_names", "from_file", "from_text"]
 
 Folders = Iterable[str | os.PathLike[str]]
 Origin = Path | str | None  # a file, the name of a bundled grammar, or text
@@ -175,7 +173,9 @@ class Loader:
 
     def _syntax_of(self, origin: Origin) -> str:
         suffix = origin.suffix.lower() if isinstance(origin, Path) else ".bg"
-        for plugin in self._plugins.plugins if self._plugins and suffix != ".bg" else ():
+        if self._plugins is None or suffix == ".bg":
+            return "bg"
+        for plugin in self._plugins.plugins:
             for name, reader in plugin.offers.get("reader", {}).items():
                 if suffix in reader.extensions:
                     return name
@@ -183,7 +183,7 @@ class Loader:
 
 
 def _identity(origin: Origin) -> Origin:
-    return Path(os.path.realpath(origin)) if isinstance(origin, Path) else origin
+    return real_path(origin) if isinstance(origin, Path) else origin
 
 
 def _refuse_cycle(importers: list[Draft], draft: Draft) -> None:

@@ -18,8 +18,9 @@ from glrbool.host import hookspecs
 from glrbool.runtime.excerpts import listing
 
 KINDS = ("table", "check", "format", "reader", "engine", "condition")
-BUILT_IN = {"reader": ("bg",), "engine": ("fast", "networkx")}
+BUILT_IN = {"check": ("unknown-check",), "reader": ("bg",), "engine": ("fast", "networkx")}
 
+_PASSED_IN = "passed in"  # the origin of a plugin that is not installed
 _HOOKS = {f"glrbool_{kind}s": kind for kind in KINDS}
 _TYPES: dict[str, type] = {"check": hookspecs.Check, "reader": Reader}
 
@@ -49,9 +50,13 @@ class Registry:
         names = {name for plugin in self.plugins for name in plugin.offers.get(kind, ())}
         return sorted(names - self.disabled if kind == "check" else names)
 
+    def known(self, kind: str) -> list[str]:
+        """Those names, after the ones that are built in."""
+        return [*BUILT_IN.get(kind, ()), *self.names(kind)]
+
     def clash(self, kind: str, name: str) -> str:
         """Why a name is not usable, if more than one party claims it."""
-        parties = ["glrbool itself"] * (name in BUILT_IN.get(kind, ()))
+        parties = ["glrbool itself"] if name in BUILT_IN.get(kind, ()) else []
         parties += [f"the plugin {plugin}" for plugin in self.providers(kind, name)]
         if len(parties) < 2:
             return ""
@@ -68,14 +73,15 @@ class Registry:
             return providers[0].offers[kind][name]
         if name in BUILT_IN.get(kind, ()):
             return None
-        known = [*BUILT_IN.get(kind, ()), *self.names(kind)]
+        known = self.known(kind)
         lines = [
             f"there is no {kind} `{name}`; the {kind}s are {listing(known, 'and', 40) or 'none'}"
         ]
         lines += filter(None, [suggest(str(name), known)])
         lines += [f"the plugin {p} is broken: {fault}" for p in self.plugins for fault in p.faults]
         lines += [f"the plugin {p} is disabled" for p in self.installed if p not in self.plugins]
-        raise PluginError("\n  ".join(lines))._blaming(kind, *["disable"] * bool(self.disabled))
+        settings = (kind, "disable") if self.disabled else (kind,)
+        raise PluginError("\n  ".join(lines))._blaming(*settings)
 
 
 def registry(plugins: Iterable[object] = (), disable: Iterable[str] = ()) -> Registry:
@@ -85,16 +91,16 @@ def registry(plugins: Iterable[object] = (), disable: Iterable[str] = ()) -> Reg
     for given in plugins:
         if any(given is loaded for _, loaded in installed):
             continue
-        plugin = Plugin(getattr(given, "__name__", type(given).__name__), "passed in")
+        plugin = Plugin(getattr(given, "__name__", type(given).__name__), _PASSED_IN)
         _consult(plugin, given() if isinstance(given, type) else given)
         if plugin.faults:
             raise PluginError(f"the plugin {plugin} is broken: {'; '.join(plugin.faults)}")
         found.append(plugin)
     result = Registry(found, [disable] if isinstance(disable, str) else disable)
-    for plugin in result.plugins:
-        for kind, offers in plugin.offers.items() if plugin.origin == "passed in" else ():
+    for plugin in (each for each in result.plugins if each.origin == _PASSED_IN):
+        for kind, offers in plugin.offers.items():
             for name in offers:
-                result.get(kind, name)
+                result.get(kind, name)  # raises if the name clashes
     return result
 
 
@@ -150,9 +156,8 @@ def _consult(plugin: Plugin, implementation: object) -> None:
 
 
 def _not_a_hook(name: str) -> str:
-    return (
-        f"`{name}` is not a hook; {suggest(name, _HOOKS) or 'the hooks are ' + ', '.join(_HOOKS)}"
-    )
+    hint = suggest(name, _HOOKS) or f"the hooks are {', '.join(_HOOKS)}"
+    return f"`{name}` is not a hook; {hint}"
 
 
 def _malformed(kind: str, answer: object) -> str:

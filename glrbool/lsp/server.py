@@ -11,7 +11,9 @@ from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
 from glrbool.diagnostics import Diagnostic, Place
-from glrbool.lsp.analysis import Analysis, Mention, outline, real
+from glrbool.host.files import real_path
+from glrbool.lsp.analysis import Analysis
+from glrbool.lsp.mentions import Mention, outline
 from glrbool.lsp.positions import Positions
 from glrbool.lsp.workspace import Refusal, Workspace
 
@@ -52,19 +54,25 @@ class Server(LanguageServer):
         """A finding in another file is shown at its `%import`."""
         is_own = bool(found.marks) and found.path == str(analysis.path)
         span = found.marks[0][0][1:] if is_own else analysis.import_of(found)
-        lines = [found.message, *(label for _, label in found.marks[:1] if label and is_own)]
-        lines[0] = lines[0] if is_own or not found.marks else f"in {found.path}: {lines[0]}"
+        lines = [found.message]
+        if is_own:
+            lines.append(found.marks[0][1])
+        elif found.marks:
+            lines = [f"in {found.path}: {found.message}"]
+        if found.help:
+            lines.append(f"help: {found.help}")
+        others = found.marks[1:] if is_own else found.marks
         return lsp.Diagnostic(
             self.range(analysis.text, *span),
-            "\n".join(lines + [f"help: {found.help}"] * bool(found.help)),
+            "\n".join(filter(None, lines)),
             _SEVERITIES[found.severity],
             found.code,
             source="glrbool",
             related_information=[
                 lsp.DiagnosticRelatedInformation(
-                    self.location(real(p.source.name), p), label or "here"
+                    self.location(real_path(p.source.name), p), label or "here"
                 )
-                for p, label in found.marks[is_own:]
+                for p, label in others
             ],
         )
 
@@ -90,7 +98,7 @@ class Server(LanguageServer):
 
 def _path_of(uri: str) -> Path:
     """A text that is in no file yet gets a name in the current folder."""
-    return real(to_fs_path(uri) or uri.replace("/", "_"))
+    return real_path(to_fs_path(uri) or uri.replace("/", "_"))
 
 
 def _initialized(ls: Server, params: lsp.InitializedParams) -> None:

@@ -1,12 +1,19 @@
 """The files that an editor has open, and the questions that reach across them."""
 
+import os
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 
+from glrbool.host.files import decode, read_file, real_path
 from glrbool.host.loading import Origin
 from glrbool.host.registry import Registry
-from glrbool.lsp.analysis import Analysis, Mention, importers, outline
+from glrbool.lsp.analysis import Analysis
+from glrbool.lsp.mentions import Mention, outline
 from glrbool.notation.reader import DIRECTIVES
+from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import Limits
 
 _MOST_FOLDERS = 2_000  # that are searched for the files that import one
@@ -26,7 +33,8 @@ class Workspace:
     def set_text(self, path: Path, text: str | None) -> None:
         """None closes the file. Any file may import it, so all that is known is dropped."""
         others = {each: old for each, old in self._texts.items() if each != path}
-        self._texts, self._analyses = others if text is None else others | {path: text}, {}
+        self._texts = others if text is None else others | {path: text}
+        self._analyses = {}
 
     def analysis(self, path: Path, saved: str = "") -> Analysis:
         analyses, texts = self._analyses, self._texts  # another thread may replace them
@@ -39,7 +47,7 @@ class Workspace:
     def _all_around(self, path: Path) -> list[Analysis]:
         """Those of a file, of the open ones, and of all that might import it."""
         self._analyses = {p: each for p, each in self._analyses.items() if p in self._texts}
-        on_disk = dict(importers([path.parent, *self.folders], _MOST_FOLDERS))
+        on_disk = dict(_importers([path.parent, *self.folders]))
         paths = dict.fromkeys([path, *self._texts, *on_disk])
         return [self.analysis(p, on_disk.get(p, "")) for p in paths if isinstance(p, Path)]
 
@@ -74,7 +82,7 @@ class Workspace:
         if word.startswith("%"):
             found = {name: f"{name} {example}" for name, (_, example) in DIRECTIVES.items()}
         elif line.removesuffix(word).split() == ["%allow"]:
-            found = dict.fromkeys(self._plugins.names("check"), "a check")
+            found = dict.fromkeys(self._plugins.known("check"), "a check")
         else:
             found = {name: Path(file).name for name, file in analysis.visible_names().items()}
         return offset - len(word), found
@@ -85,3 +93,16 @@ def _mentions_among(analyses: list[Analysis], path: Path, offset: int) -> list[M
     here = [m for m in everything if m.path == path and m.place.start <= offset <= m.place.end]
     found = (each for each in everything if here and each.symbol == here[0].symbol)
     return list({(each.path, each.place.start): each for each in found}.values())
+
+
+def _importers(folders: list[Path]) -> Iterator[tuple[Path, str]]:
+    """The `.bg` files under some folders that import anything."""
+    for folder, inner, files in islice(chain.from_iterable(map(os.walk, folders)), _MOST_FOLDERS):
+        inner[:] = sorted(each for each in inner if each[0] != "." and each != "node_modules")
+        for path in (
+            real_path(Path(folder, name)) for name in sorted(files) if name.endswith(".bg")
+        ):
+            with suppress(GlrboolError):
+                data = read_file(path, Limits(), "max_grammar") if path.is_file() else b""
+                if "%import" in (text := decode(data, str(path), None, "")):
+                    yield path, text

@@ -76,8 +76,9 @@ class TableContract:
         yield "networkx", Front(pipeline.networkx, limits)
 
     def _fault(self, rules: Sketch) -> str:
-        answers = _answers(written(rules))
-        for engine, parser in self._parsers(written(rules)) if answers else ():
+        if not (answers := _answers(written(rules))):
+            return ""
+        for engine, parser in self._parsers(written(rules)):
             for text, trees in zip(_INPUTS, answers, strict=True):
                 accepted = parser.accepts(text)
                 if accepted != bool(trees):

@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from glrbool.grammar.model import Condition, Grammar, Lexis, Rule, Terminal
+from glrbool.grammar.model import Condition, Grammar, Lexis, Rule
+from glrbool.testing.terminals import Matching
 
 Span = tuple[int, int]
 Use = tuple[str, bool]  # a symbol, and whether it is written in a lexical rule
 Part = tuple[Use, Span]
-Piece = tuple[set[str], int, int]  # the terminals of one token, and the span of its text
 
 
 class Definition:
@@ -38,9 +38,11 @@ class Definition:
             symbols = (symbol for rule in self._rules(use[0]) for symbol in rule.symbols)
             found = dict.fromkeys((symbol, self._is_tight(use)) for symbol in symbols)
             self._uses += [each for each in found if each not in self._uses]
-        self._pieces = self._cut() if self._lexis.longest else None
+        self._matching = Matching(grammar, text, self._longest)
+        rivals = {s for s, _ in self._uses if not self._rules(s)} | {*self._lexis.tokens}
+        self._pieces = self._matching.cut(rivals) if self._lexis.longest else None
         size = len(text if self._pieces is None else self._pieces)
-        self._whole = (self._skip(0), size)
+        self._whole = (self._matching.skip(0), size)
         self._holds: dict[Span, dict[Use, int]] = {}  # with the earliest end of its text
         self._counts: dict[Part, int | float] = {}
         for length in range(size + 1):
@@ -54,8 +56,6 @@ class Definition:
         """The number of trees, which may be infinite."""
         return self._count_conjunct((self._grammar.start,), False, self._whole)
 
-    # Terminals
-
     def _rules(self, symbol: str) -> tuple[Rule, ...]:
         is_token = symbol in self._lexis.tokens or symbol in self._lexis.layout
         return () if is_token else self._grammar.nonterminals.get(symbol, ())
@@ -67,82 +67,13 @@ class Definition:
         )
         return max(ends, default=start)
 
-    def _end(self, terminal: str | Terminal, start: int, tight: bool = False) -> int:
-        """Where a terminal's text ends; `start` if it does not match."""
-        if isinstance(terminal, str):
-            if terminal in self._grammar.nonterminals:
-                return self._longest(terminal, start) if terminal in self._inner else start
-            terminal = self._grammar.terminals[terminal]
-        caseless, word = self._lexis.caseless, self._lexis.word
-        folds = (
-            terminal.text
-            and caseless is not None
-            and (not caseless or terminal.spelling in caseless)
-        )
-        found = re.compile(terminal.pattern, re.I if folds else 0).match(self._text, start)
-        if found and terminal.text and word and not tight:
-            edge = terminal.text[-1], self._text[found.end() : found.end() + 1]
-            if all(re.match(word.pattern, character) for character in edge):
-                return start
-        return found.end() if found else start
-
-    def _ignored_end(self, offset: int) -> int:
-        ignored: list[str | Terminal] = [*self._grammar.ignore, *self._lexis.ignored]
-        return max((self._end(each, offset) for each in ignored), default=offset)
-
-    def _skip(self, offset: int) -> int:
-        while not self._lexis.longest and (end := self._ignored_end(offset)) > offset:
-            offset = end
-        return offset
-
-    def _cut(self) -> list[Piece]:
-        text, layout = self._text, self._lexis.layout
-        rivals = {s for s, _ in self._uses if not self._rules(s)} | {*self._lexis.tokens}
-        brackets = [each.spelling for each in self._lexis.brackets]
-        pieces: list[Piece] = []
-        offset = depth = 0
-        levels, line = [""], 0 if layout else None  # where a line with no token so far begins
-        while offset < len(text):
-            if offset == line:
-                offset += len(text[offset:]) - len(text[offset:].lstrip(" \t"))
-                level, line = text[line:offset], -1
-                continue
-            ends = {each: self._end(each, offset) for each in rivals}
-            end = max(ends.values(), default=offset)
-            if self._ignored_end(offset) > end:
-                offset = self._ignored_end(offset)
-            elif end == offset and layout and text.startswith(("\n", "\r\n"), offset):
-                offset = text.index("\n", offset) + 1
-                if depth > 0:
-                    offset += len(text[offset:]) - len(text[offset:].lstrip(" \t"))
-                    continue
-                pieces += [({layout[0]}, pieces[-1][2], pieces[-1][2])] if line is None else []
-                line = offset
-            else:
-                if line is not None and level != levels[-1] and level.startswith(levels[-1]):
-                    levels.append(level)
-                    pieces.append(({layout[1]}, offset, offset))
-                while line is not None and levels.pop() != level:
-                    last = pieces[-1][2]
-                    pieces.append(({layout[2]} if level in levels else set(), last, last))
-                    levels = levels or [level]
-                levels += [level] if line is not None else []
-                tied = {each for each in rivals if ends[each] == end > offset}
-                pieces.append((tied, offset, offset := max(end, offset + 1)))
-                depth += bool(tied & {*brackets[::2]}) - bool(depth and tied & {*brackets[1::2]})
-                line = None
-        closing = [*layout[:1] * (line is None), *layout[2:] * (len(levels) - 1)]
-        return pieces + [({name}, pieces[-1][2], pieces[-1][2]) for name in closing]
-
     def _step(self, use: Use, start: int) -> Span | None:
         """The position after a terminal, and the end of its text."""
         if self._pieces is not None:
             found = self._pieces[start : start + 1]
-            return (start + 1, found[0][2]) if found and use[0] in found[0][0] else None
-        end = self._end(use[0], start, use[1])
-        return (end if use[1] else self._skip(end), end) if end > start else None
-
-    # Rules
+            return (start + 1, found[0].end) if found and use[0] in found[0].terminals else None
+        end = self._matching.end(use[0], start, use[1])
+        return (end if use[1] else self._matching.skip(end), end) if end > start else None
 
     def _is_tight(self, use: Use) -> bool:
         """Whether nothing is skipped in a symbol's rules."""
@@ -174,9 +105,8 @@ class Definition:
         if not first or list(map(bool, others)) != signs:
             return None
         taken = ([(use, s) for use, s in parts if s[0] < s[1]] for parts in first)
-        texts = [(p[0][1][0], self._holds[p[-1][1]][p[-1][0]]) if p else (0, 0) for p in taken]
-        end = min(end for _, end in texts)
-        start = span[0] if not self._pieces or span[0] == span[1] else self._pieces[span[0]][1]
+        end = min(self._holds[parts[-1][1]][parts[-1][0]] if parts else 0 for parts in taken)
+        start = span[0] if not self._pieces or span[0] == span[1] else self._pieces[span[0]].start
         passes = (
             self._passes(each, tight, span, self._text[start:end]) for each in rule.conditions
         )
@@ -190,8 +120,9 @@ class Definition:
         if condition.test == "named":
             return bool(self._functions[condition.arguments[0]](text)) != condition.negated
         if not condition.symbols:
-            rest = self._text[span[1] :] if self._pieces is None else self._pieces[span[1] :]
-            return all(not isinstance(each, str) and each[1] == each[2] for each in rest)
+            if self._pieces is None:
+                return span[1] == len(self._text)
+            return all(each.start == each.end for each in self._pieces[span[1] :])
         symbols = list(condition.symbols)
         for symbol in symbols:  # grows
             symbols += {s for rule in self._rules(symbol) for s in rule.symbols} - {*symbols}
@@ -200,13 +131,14 @@ class Definition:
     def _splits(self, body: tuple[str, ...], tight: bool, span: Span) -> Iterator[list[Part]]:
         start, end = span
         if not body:
-            yield from [[]] * (start == end)
+            if start == end:
+                yield []
             return
         use = (body[0], tight)
         if self._rules(body[0]) and tight and not self._is_tight(use):
-            start = self._skip(start)
+            start = self._matching.skip(start)
         for middle in range(start, end + 1):
-            after = middle if tight or not self._is_tight(use) else self._skip(middle)
+            after = middle if tight or not self._is_tight(use) else self._matching.skip(middle)
             if use in self._holds[start, middle] and after <= end:
                 for rest in self._splits(body[1:], tight, (after, end)):
                     yield [(use, (start, middle)), *rest]

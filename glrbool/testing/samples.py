@@ -52,10 +52,8 @@ def smaller(rules: Sketch) -> Iterator[Sketch]:
             if any(not sign for sign, _ in left + right):
                 yield [*before, (head, left + right), *after]
             for cut, symbol in enumerate(body):
-                for filling in [
-                    (),
-                    *([(letter,) for letter in _LETTERS] * (symbol not in _LETTERS)),
-                ]:
+                letters = [] if symbol in _LETTERS else [(letter,) for letter in _LETTERS]
+                for filling in (), *letters:
                     changed = (negated, body[:cut] + filling + body[cut + 1 :])
                     yield [*before, (head, [*left, changed, *right]), *after]
 

@@ -1,1 +1,1 @@
-"""Questions about a whole grammar: its words, and the classes that it is in."""
+"""Work on a whole grammar: its words, classes, examples, witnesses and fixes."""

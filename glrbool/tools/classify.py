@@ -33,17 +33,9 @@ def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) 
     rules = make_tokens(grammar).rules
     negating = next((rule for rule in rules if rule.negative), None)
     joining = next((rule for rule in rules if rule.conjuncts[1:] or rule.conditions), None)
+    joint = "several conjuncts" if joining and joining.conjuncts[1:] else "a condition"
     verdicts = [
-        Verdict(
-            "context-free",
-            "",
-            not joining,
-            _uses(
-                grammar,
-                joining,
-                "several conjuncts" if joining and joining.conjuncts[1:] else "a condition",
-            ),
-        ),
+        Verdict("context-free", "", not joining, _uses(grammar, joining, joint)),
         Verdict("conjunctive", "", not negating, _uses(grammar, negating, "a negation")),
         Verdict("Boolean", "", True),
     ]
@@ -106,9 +98,9 @@ def _takes(choices: Choices, plugins: Registry, name: str, k: int) -> bool:
 
 
 def _describe(conflict: Conflict, k: int) -> str:
-    moves = [f"reduce {item.conjunct}" for item in conflict.reductions] + ["shift"] * bool(
-        conflict.shifts
-    )
+    moves = [f"reduce {item.conjunct}" for item in conflict.reductions]
+    if conflict.shifts:
+        moves.append("shift")
     place = f"after {' '.join(conflict.example)}" if conflict.example else "at the start"
     return f"{place}, on {' '.join([*conflict.lookaheads[0], '$'][:k])}: {listing(moves, most=3)}"
 

@@ -34,7 +34,8 @@ class _Enough(Exception):
 
 def edited(text: str, edits: Iterable[tuple[int, int, str]]) -> str:
     """New lines get the line ends that the text has."""
-    line_end, limit = "\r\n" if "\r\n" in text else "\n", len(text)
+    line_end = "\r\n" if "\r\n" in text else "\n"
+    limit = len(text)
     for start, end, replacement in sorted(edits, reverse=True):
         if not 0 <= start <= end <= limit:
             raise ValueError("its edits overlap, or lie outside the file")
@@ -94,10 +95,9 @@ def _require_same_language(old: Grammar, new: Grammar, plugins: Registry, limits
         if next(tried) > _MOST_STRINGS:
             raise _Enough
 
+    examples = ((e.text, [x.recognise(Source(e.text)) for x in engines]) for e in old.examples)
+    strings = search(engines, samples([old, new]), _LONGEST_STRING, spend)
     with suppress(_Enough):
-        examples = ((e.text, [x.recognise(Source(e.text)) for x in engines]) for e in old.examples)
-        for text, answers in chain(
-            examples, search(engines, samples([old, new]), _LONGEST_STRING, spend)
-        ):
+        for text, answers in chain(examples, strings):
             if answers[0] != answers[1]:
                 raise ValueError(f"it would change the language, as {quote(text, 40)} shows")

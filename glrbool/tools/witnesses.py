@@ -20,7 +20,7 @@ from glrbool.runtime.limits import Limits
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.source import Source
 from glrbool.tools.alphabets import samples
-from glrbool.tools.words import may_go_on
+from glrbool.tools.prefixes import may_go_on
 
 if TYPE_CHECKING:
     from glrbool.engines.gss.stack import Action, Arc
@@ -91,11 +91,16 @@ def _program(grammar: Grammar) -> Program:
     return Program(numbered.syntax, make_lexicon(numbered.syntax.spec, {}), rows, 1)
 
 
+def _accepts(program: Program, text: str) -> bool:
+    return FastEngine(program, Limits()).recognise(Source(text))
+
+
 def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -> Witness | None:
     """Prefixes grow for as long as the grammar without its negations could take them."""
     from glrbool.engines.gss.stack import Stack  # it imports networkx, which is slow
 
-    program, has_meaning = _program(grammar), not any(c.self_negating for c in fed_cycles(grammar))
+    has_meaning = not any(cycle.self_negating for cycle in fed_cycles(grammar))
+    program = _program(grammar)
     lenient = _program(grammar.with_rules(replace(r, negative=()) for r in grammar.rules))
     names, texts, work = program.syntax.spec.names, [""], 0
     for text in texts:  # grows
@@ -103,7 +108,7 @@ def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -
         if work > _MOST_WORK:
             break
         goes_on = may_go_on(lenient, text)
-        if not (goes_on or FastEngine(lenient, Limits()).recognise(Source(text))):
+        if not (goes_on or _accepts(lenient, text)):
             continue
         watcher = _Watcher(work)
         try:
@@ -116,11 +121,7 @@ def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -
                 return Witness(text, "never ends")
         else:
             takes_part = any(names[symbol] in members for symbol in watcher.symbols)
-            if (
-                has_meaning
-                and takes_part
-                and accepts != FastEngine(program, Limits()).recognise(Source(text))
-            ):
+            if has_meaning and takes_part and accepts != _accepts(program, text):
                 return Witness(text, "accepts" if accepts else "rejects")
         work = watcher.work
         texts += (text + each for each in characters if goes_on)

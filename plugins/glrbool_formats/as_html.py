@@ -121,10 +121,8 @@ def _table(table: Table) -> str:
         )
     body.append("<h2>States</h2>\n<table><tr><th>state<th>items<th>moves")
     for state in common.watched(table.states()):
-        items, moves = (
-            _block(table.automaton.kernel(state)),
-            _block(common.state_moves(table, state)),
-        )
+        items = _block(table.automaton.kernel(state))
+        moves = _block(common.state_moves(table, state))
         body.append(f'<tr id="s{state}"><th>{state}<td>{items}<td>{moves}')
     return _page(common.table_summary(table, len(conflicts)), [*body, "</table>"])
 

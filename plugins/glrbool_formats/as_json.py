@@ -96,16 +96,5 @@ def _table(table: Table) -> str:
 
 
 def _diagnostic(diagnostic: Diagnostic) -> dict[str, object]:
-    keys = (
-        "code",
-        "severity",
-        "message",
-        "path",
-        "line",
-        "column",
-        "symbols",
-        "help",
-        "edits",
-        "witness",
-    )
-    return {key: getattr(diagnostic, key) for key in keys}
+    keys = "code severity message path line column symbols help edits witness"
+    return {key: getattr(diagnostic, key) for key in keys.split()}

@@ -28,6 +28,7 @@ _DESCRIPTIONS = {
     "syntax": "The grammar is not written in its notation.",
     "token-stops-in-keyword": "A token that forbids a keyword still takes a part of it.",
     "undefined-name": "A name has no rule.",
+    "unknown-check": "%allow names no check.",
     "unreadable": "A file cannot be read.",
     "unused-precedence": "A level of precedence settles nothing.",
     "unused-rule": "The start symbol does not lead to a rule.",

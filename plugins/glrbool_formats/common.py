@@ -118,7 +118,10 @@ def outline(root: Tree) -> Iterator[Line]:
 def _below(tree: Tree, depth: int) -> Iterator[Line | tuple[int, str, object]]:
     prefixes, indices = _prefixes(tree), count()
     for number, conjunct in enumerate(tree.conjuncts):
-        yield from [Line(depth, "&")] * bool(number) + [Line(depth, '""')] * (not conjunct)
+        if number:
+            yield Line(depth, "&")
+        if not conjunct:
+            yield Line(depth, '""')
         yield from ((depth, prefixes.get(next(indices), ""), child) for child in conjunct)
 
 
@@ -126,7 +129,8 @@ def _prefixes(tree: Tree) -> dict[int, str]:
     """The names of fields, by the index of their child."""
     found: dict[int, str] = {}
     for name, own in field_indices(tree).items():
-        for index in own if isinstance(own, list) else [own] * (own is not None):
+        indices = own if isinstance(own, list) else [] if own is None else [own]
+        for index in indices:
             found[index] = f"{found.get(index, '')}{printable(name)}: "
     return found
 
@@ -160,7 +164,7 @@ def state_moves(table: Table, state: int) -> list[str]:
         for conjunct, lookaheads in table.reductions(state).items()
     ]
     accepts = state == table.transitions(0)[table.automaton.grammar.start]
-    return moves + ["on $ accept"] * accepts
+    return [*moves, "on $ accept"] if accepts else moves
 
 
 def conflict_lines(conflict: Conflict, k: int) -> list[str]:

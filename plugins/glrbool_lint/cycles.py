@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _MOST_SEARCHES = 3  # for witnesses, in one grammar
 _FED = "negatively-fed-cycle"
+_TERMINAL_OR_COMMENT = re.compile(r"""((["'/])(?:\\.|(?!\2).)*\2)|#.*""")
 _FAULTS = {
     "accepts": "the paper's reduction phase ends wrongly, and accepts it",
     "rejects": "the paper's reduction phase ends wrongly, and rejects it",
@@ -59,8 +60,10 @@ def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
         elif path[1:]:
             label += f", which feeds it through {_path(grammar, path)}"
         is_shown = self_negating or not whole.allows(_FED, names)
-        searches += (is_sought := is_shown and members[0] in used)
-        witness = find_witness(whole, members) if is_sought and searches <= _MOST_SEARCHES else None
+        witness = None
+        if is_shown and members[0] in used and searches < _MOST_SEARCHES:
+            searches += 1
+            witness = find_witness(whole, members)
         if witness:
             paradox = f"{witness.symbol} holds exactly if it does not"
             message += f": on {quote(witness.text)}, {_FAULTS.get(witness.fault, paradox)}"
@@ -153,11 +156,8 @@ def _path(grammar: Grammar, symbols: list[str]) -> str:
 def _label(grammar: Grammar, cycle: list[Link], empty: set[str]) -> str:
     head = cycle[0].rule.head
     if grammar.is_repeating(cycle[0].rule) and not cycle[1:]:
-        until = (
-            ""
-            if empty.issuperset(cycle[0].conjunct.body[1:])
-            else " until its negations are tested"
-        )
+        is_empty = empty.issuperset(cycle[0].conjunct.body[1:])
+        until = "" if is_empty else " until its negations are tested"
         return f"the cycle: {head[:-1]} can be empty{until}"
     return f"the cycle: {_path(grammar, [head, *(link.target for link in cycle)])}"
 
@@ -190,4 +190,5 @@ def _remedy(
 
 
 def _one_line(text: str) -> str:
-    return " ".join(re.sub(r"\s#.*", "", text).split())
+    """Without its comments. A `#` in a literal or a regex starts none."""
+    return " ".join(_TERMINAL_OR_COMMENT.sub(lambda found: found[1] or "", text).split())

@@ -15,6 +15,7 @@ Edit = tuple[int, int, str]
 
 _SUFFIX = re.compile(r"\s*(?:[*+]|\{[ \t]*[0-9]+[ \t]*,[ \t]*\})\Z")
 _NOT_EMPTY = re.compile(r"""(?<=&)\s*[~¬]\s*(?:""|''|ε)(?=\s*[&)])""")
+_BAR_BEFORE = re.compile(r"(?:\r?\n)?[ \t]*\|[ \t]*\Z")
 _FIELD = r"(?:[\w-]+:\s*)*"
 
 
@@ -80,9 +81,7 @@ class Mender:
         has_more = re.compile(r"(?:\s|#.*)*&").match(text, end)  # a conjunct that is written twice
         if has_more or "#" in text[start:end] or not self._grammar.nonterminals[link.rule.head][1:]:
             return None
-        if before := re.search(
-            r"(?:\r?\n[ \t]*|[ \t]*)\|[ \t]*\Z", text[max(0, start - 200) : start]
-        ):
+        if before := _BAR_BEFORE.search(text, max(0, start - 200), start):
             return start - len(before[0]), end, ""
         if after := re.compile(r"((?:\s*#[^\r\n]*)*\s*)\|[ \t]*").match(text, end):
             return start, after.end(), after[1] * ("#" in after[1])
@@ -92,14 +91,12 @@ class Mender:
         head, body = link.conjunct
         name, test = re.escape(head), self.test
         if body.count(head) == 1 and "!" not in text:
-            if body[0] == head and (
-                found := re.fullmatch(rf"(?s)({_FIELD}{name}(?![\w-])\s*)(.*)", text)
-            ):
-                return f"{found[1]}({found[2]} & {test})"
-            if body[-1] == head and (
-                found := re.fullmatch(rf"(?s)(.*?)(\s*(?<![\w-]){_FIELD}{name})", text)
-            ):
-                return f"({found[1]} & {test}){found[2]}"
+            opens = re.fullmatch(rf"(?s)({_FIELD}{name}(?![\w-])\s*)(.*)", text)
+            if opens and body[0] == head:
+                return f"{opens[1]}({opens[2]} & {test})"
+            closes = re.fullmatch(rf"(?s)(.*?)(\s*(?<![\w-]){_FIELD}{name})", text)
+            if closes and body[-1] == head:
+                return f"({closes[1]} & {test}){closes[2]}"
         if "".join(text.split()) != "".join("".join(body).split()):
             return ""  # it has fields, comments or templates, which writing it anew would lose
         ways = list(self._with_more_text(head, body))

@@ -77,7 +77,9 @@ def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
     ignored = [
         t for t in grammar.ignore if t.self_contained and not (t.text and grammar.lexis.word)
     ]
-    for symbol, terminal in grammar.terminals.items() if ignored else ():
+    if not ignored:
+        return
+    for symbol, terminal in grammar.terminals.items():
         if terminal.text and grammar.lexis.caseless is not None:
             continue
         takers = [
@@ -96,8 +98,7 @@ def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def unused_precedence(grammar: Grammar) -> Iterator[Diagnostic]:
-    """An ANTLR grammar has a level for each alternative, whether its author meant one or not."""
-    for level in idle_levels(grammar) if grammar.syntax != "antlr" else ():
+    for level in idle_levels(grammar):
         yield Diagnostic.at(
             grammar.places.get(str(level)) or grammar.places[grammar.start],
             "unused-precedence",

@@ -5,12 +5,14 @@ from itertools import chain
 from typing import Any, ClassVar
 
 from glrbool import Diagnostic, Grammar, GrammarError, PluginError
-from glrbool.plugin import Grid, Input, Match, Report, Rule, listing, require_context_free
-from glrbool_matrix.matrices import Clash, Matrix, Move
+from glrbool.plugin import Input, Match, Report, Rule, listing, require_context_free
+from glrbool_matrix.matrices import Clash, Matrix
 from glrbool_matrix.operators import END, OperatorGrammar, Star
+from glrbool_matrix.report import report
 from glrbool_matrix.search import Roots, best_partition, candidates
 
 _MOST_CLASHES = 10
+_VERBS = {"reduce": "finish", "extend": "go on with", "push": "begin", "switch": "switch to"}
 
 
 class MatrixEngine:
@@ -93,73 +95,5 @@ class MatrixEngine:
 
     @property
     def table(self) -> Report:
-        cells = sum(matrix.part.cells for matrix in self._matrices.values())
-        stored = sum(len(matrix.moves) for matrix in self._matrices.values())
         whole = Matrix(self._operators, self._operators.partition(())[0])
-        listed, grids = [], []
-        for root, matrix in self._matrices.items():
-            part = matrix.part
-            entries = [
-                {"row": _starred(top), "column": terminal, "e": e, "move": _spell(move)}
-                for (top, terminal, e), move in matrix.moves.items()
-            ]
-            rows = [_starred(top) for top in part.rows]
-            listed.append(
-                {
-                    "root": root,
-                    "rows": rows,
-                    "columns": part.columns,
-                    "cells": part.cells,
-                    "moves": entries,
-                }
-            )
-            letters: dict[tuple[Star, str], set[str]] = {}
-            for (top, terminal, _), move in matrix.moves.items():
-                letters.setdefault((top, terminal), set()).add(_LETTERS[move.kind])
-            lines = [
-                [
-                    _starred(top),
-                    *("".join(sorted(letters.get((top, c), "."))) for c in part.columns),
-                ]
-                for top in part.rows
-            ]
-            grids.append(
-                Grid(
-                    f"Matrix of {root}: {len(rows)} x {len(part.columns)}",
-                    ["", *part.columns],
-                    lines,
-                )
-            )
-        summary = (
-            f"{cells} cells in {len(listed)} {'matrices' if listed[1:] else 'matrix'}, "
-            f"against {whole.part.cells} unpartitioned ({_change(cells, whole.part.cells)}). "
-            f"Only moves are stored: {stored}, "
-            f"against {len(whole.moves)} ({_change(stored, len(whole.moves))}). "
-            "By E, a cell may (p)ush, (e)xtend, (r)educe, (s)witch or go (b)ack."
-        )
-        data = {
-            "matrices": listed,
-            "cells": cells,
-            "cells_unpartitioned": whole.part.cells,
-            "stored_moves": stored,
-            "stored_moves_unpartitioned": len(whole.moves),
-        }
-        return Report(summary, data, grids)
-
-
-_VERBS = {"reduce": "finish", "extend": "go on with", "push": "begin", "switch": "switch to"}
-_LETTERS = {"reduce": "r", "extend": "e", "push": "p", "switch": "s", "return": "b"}
-
-
-def _change(parted: int, whole: int) -> str:
-    """A partition can also cost: switches are moves, and two parts may repeat a rule."""
-    saved = (whole - parted) / whole if whole else 0
-    return f"{abs(saved):.0%} {'more' if saved < 0 else 'saved'}"
-
-
-def _starred(star: Star) -> str:
-    return f"[{' '.join(star) or END}]"
-
-
-def _spell(move: Move) -> str:
-    return f"{move.kind} {_starred(move.target) if isinstance(move.target, tuple) else move.target}"
+        return report(list(self._matrices.values()), whole)

@@ -47,15 +47,14 @@ class OperatorGrammar:
         self.heads = {symbol: self._heads(symbol) for symbol in self.rules}
 
     def fault(self, rule: Rule, message: str, help: str, other: Rule | None = None) -> Diagnostic:
+        related = [(other.place, "the other rule")] if other and other.place != rule.place else []
         return Diagnostic.at(
             rule.place,
             "not-a-t-grammar",
             message,
             severity="error",
             symbols=[self.grammar.owner(rule.head)],
-            related=[(other.place, "the other rule")]
-            if other and other.place != rule.place
-            else [],
+            related=related,
             help=f"{help}, or use the `fast` engine",
         )
 

@@ -7,7 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from glrbool.plugin import Builder, CharacterSet
-from glrbool_readers.expressions import Emitter, Expression, joined
+from glrbool_readers.emitter import Emitter
+from glrbool_readers.expressions import Expression, joined
 from glrbool_readers.tokens import Cursor, Span, Token, Unreadable, bg_names, split_rules, token_at
 
 _TOKEN = re.compile(

@@ -9,7 +9,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from glrbool.plugin import Builder, CharacterSet
-from glrbool_readers.expressions import Emitter, Expression, characters_of, joined, vanishing
+from glrbool_readers.emitter import Emitter
+from glrbool_readers.expressions import REPEATS, Expression, characters_of, joined, vanishing
 from glrbool_readers.tokens import Cursor, Span, Token, Unreadable, bg_names, split_rules
 from glrbool_readers.w3c_tokens import is_another_notation, w3c_tokens
 
@@ -17,7 +18,6 @@ _MEMBER = re.compile(r"(#x[0-9a-fA-F]+|.)(?:-(#x[0-9a-fA-F]+|.))?")
 # The notation has no escapes, but `@pass [ \t\r\n]+` is how that directive is written.
 _PASS_MEMBER = re.compile(_MEMBER.pattern.replace("|.", r"|\\[tnrf]|."))
 _ESCAPES = {r"\t": "\t", r"\n": "\n", r"\r": "\r", r"\f": "\f"}
-_REPEATS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _STARTS = ("name", "code", "string", "class", "link", "(")
 _PASS = "@pass"
 
@@ -67,7 +67,8 @@ def _with_pass_as_a_rule(tokens: list[Token]) -> list[Token]:
             found.append(token)
         elif token.text == _PASS:
             found.append(token._replace(kind="name"))
-            found += [token._replace(kind="defines")] * (not after or after.kind != "defines")
+            if not after or after.kind != "defines":
+                found.append(token._replace(kind="defines"))
     return found
 
 
@@ -127,8 +128,8 @@ class _Parser:
     def _repeated(self) -> Expression:
         cursor = self._cursor
         first, expression, levels = cursor.next, self._primary(), 0
-        while operator := cursor.take(*_REPEATS):
-            least, most = _REPEATS[operator.kind]
+        while operator := cursor.take(*REPEATS):
+            least, most = REPEATS[operator.kind]
             expression = Expression(
                 "repeat", cursor.since(first), (expression,), least=least, most=most
             )
@@ -150,12 +151,10 @@ class _Parser:
                 raise cursor.fail(span, "this `(` is never closed", "add `)`")
             cursor.enter(-1)
             return inner._replace(span=cursor.since(token)) if inner.parts else inner
-        if kind in ("name", "string"):
-            return (
-                Expression("name", span, text=text)
-                if kind == "name"
-                else Expression("text", span, text=text[1:-1])
-            )
+        if kind == "name":
+            return Expression("name", span, text=text)
+        if kind == "string":
+            return Expression("text", span, text=text[1:-1])
         if kind == "link":  # [http://www.w3.org/TR/REC-xml#NT-Char]XML
             anchor = re.search(r"#(?:NT-|prod-(?:\w+-)?|doc-(?:\w+-)?)?([^\]]+)\]", text)
             return Expression("prose", span, text=anchor[1] if anchor else self._head)

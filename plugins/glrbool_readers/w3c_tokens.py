@@ -79,10 +79,8 @@ def _scanned(builder: Builder) -> Iterator[Token]:
 def _is_number(builder: Builder, tokens: list[Token], index: int) -> bool:
     """`[12]` before a rule is its number, unless it is a class that ends the rule before."""
     text, (kind, written, (start, end)) = builder.text, tokens[index]
-    if kind != "class" or [each.kind for each in tokens[index + 1 : index + 3]] != [
-        "name",
-        "defines",
-    ]:
+    following = [each.kind for each in tokens[index + 1 : index + 3]]
+    if kind != "class" or following != ["name", "defines"]:
         return False
     if not index or tokens[index - 1].text == "@terminals":
         return True

@@ -5,8 +5,9 @@ from itertools import pairwise
 from typing import Literal
 
 from glrbool.plugin import Builder
+from glrbool_readers.emitter import Emitter
 from glrbool_readers.end_of_input import EndOfInput
-from glrbool_readers.expressions import Emitter, Expression, joined
+from glrbool_readers.expressions import Expression, joined
 from glrbool_readers.tokens import Omissions, Token, bg_names
 from glrbool_readers.yacc_tokens import unquoted, yacc_tokens
 
@@ -72,38 +73,38 @@ class _File:
                 message = f"`{token.text}` is in no declaration"
                 self._builder.error(token.span, message, "rules come after `%%`")
         for directive, *arguments in groups:
-            symbols = [each for each in arguments if each.kind in _SYMBOLS]
-            if directive.text in ("%token", "%term") or directive.text in _LEVELS:
-                self._tokens.update(each.text for each in symbols if each.kind == "name")
-                self._ends.update(
-                    name.text
-                    for name, number in pairwise(arguments)
-                    if name.kind == "name"
-                    and number.kind == "number"
-                    and not number.text.strip("0xX")
-                )
-            if directive.text in _LEVELS:
-                self._levels.append((_LEVELS[directive.text], symbols))
-            elif directive.text in ("%token", "%term"):
-                for name, alias in pairwise(symbols):
-                    if alias.kind == "string" and name.kind != "string":
-                        self._aliases[unquoted(alias)] = name
-            elif directive.text == "%start" and symbols:
-                self._start = self._start or symbols[0]
-                for other in (each for each in symbols if each.text != self._start.text):
-                    message = f"{other.text} is a start symbol too, but a parser has only one"
-                    help = (
-                        f"it starts from {self._start.text}, unless you give --start {other.text}"
-                    )
-                    self._builder.note(other.span, message, help)
-            elif directive.text.replace("_", "-") == "%no-default-prec":
-                message = (
-                    "%no-default-prec is not kept, so some conflicts are settled that Bison leaves"
-                )
-                help = "an alternative with no %prec has the precedence of its last token here"
-                self._builder.note(directive.span, message, help)
-            elif directive.text not in _ABOUT_TYPES:
-                self.omissions.add(directive.text, directive.span)
+            self._declaration(directive, arguments)
+
+    def _declaration(self, directive: Token, arguments: list[Token]) -> None:
+        symbols = [each for each in arguments if each.kind in _SYMBOLS]
+        if directive.text in _LEVELS:
+            self._declare_tokens(arguments)
+            self._levels.append((_LEVELS[directive.text], symbols))
+        elif directive.text in ("%token", "%term"):
+            self._declare_tokens(arguments)
+            for name, alias in pairwise(symbols):
+                if alias.kind == "string" and name.kind != "string":
+                    self._aliases[unquoted(alias)] = name
+        elif directive.text == "%start" and symbols:
+            start = self._start = self._start or symbols[0]
+            for other in (each for each in symbols if each.text != start.text):
+                message = f"{other.text} is a start symbol too, but a parser has only one"
+                help = f"it starts from {start.text}, unless you give --start {other.text}"
+                self._builder.note(other.span, message, help)
+        elif directive.text.replace("_", "-") == "%no-default-prec":
+            message = (
+                "%no-default-prec is not kept, so some conflicts are settled that Bison leaves"
+            )
+            help = "an alternative with no %prec has the precedence of its last token here"
+            self._builder.note(directive.span, message, help)
+        elif directive.text not in _ABOUT_TYPES:
+            self.omissions.add(directive.text, directive.span)
+
+    def _declare_tokens(self, arguments: list[Token]) -> None:
+        self._tokens.update(each.text for each in arguments if each.kind == "name")
+        for name, number in pairwise(arguments):
+            if name.kind == "name" and number.kind == "number" and not number.text.strip("0xX"):
+                self._ends.add(name.text)
 
     def rules(self, tokens: list[Token]) -> None:
         rest = [Token("end", "", (0, 0)), *reversed(tokens)]
@@ -139,7 +140,8 @@ class _File:
                 self._tokens.add(current.precedence.text)
             elif token.kind == "directive" and token.text not in ("%empty", "%prec"):
                 self.omissions.add(token.text, token.span)
-                del rest[len(rest) - (rest[-1].kind == "number") :]
+                if rest[-1].kind == "number":
+                    rest.pop()
             elif token.text != "%empty" and not (token.kind == "=" and rest[-1].kind == "code"):
                 help = "a rule holds names, strings, characters, actions and `%prec TOKEN`"
                 self._builder.error(token.span, f"unexpected `{token.text}`", help)

@@ -74,17 +74,16 @@ class SemiLL2:
         found: dict[tuple[int, int], Diagnostic] = {}
         for (first, second), entries in sorted(self._cells.items()):
             checkpoint()
+            if first in self._nonterminals:
+                continue
             rivals: dict[str, list[Entry]] = {}
-            for entry in sorted(entries, key=_order) if first not in self._nonterminals else ():
+            for entry in sorted(entries, key=_order):
                 rivals.setdefault(self._productions[entry.number].head, []).append(entry)
             for one, other in (pair for each in rivals.values() for pair in combinations(each, 2)):
                 overlap = None in (one.context, other.context) or one.context == other.context
-                if (
-                    overlap
-                    and one.number != other.number
-                    and (one.number, other.number) not in found
-                ):
-                    found[one.number, other.number] = self._clash(one, other, f"{first} {second}")
+                pair = one.number, other.number
+                if overlap and one.number != other.number and pair not in found:
+                    found[pair] = self._clash(one, other, f"{first} {second}")
                     if len(found) == _MOST_CLASHES:
                         return list(found.values())
         return list(found.values())
@@ -92,24 +91,24 @@ class SemiLL2:
     def _clash(self, one: Entry, other: Entry, lookahead: str) -> Diagnostic:
         left, right = self._productions[one.number], self._productions[other.number]
         owner = self._grammar.owner(left.rule.head)
-        recursive = any(each.body[:1] == (each.head,) for each in (left, right))
         if left.rule.head in self._grammar.helpers and left.head != left.rule.head:
             subject = f"{left.rule.head} in {owner} may go on or stop"
         else:
             subject = f"`{left.rule}` and `{right.rule}` both apply"
+        related = (
+            [] if left.rule.place == right.rule.place else [(right.rule.place, "the other rule")]
+        )
+        help = "factor out what they share"
+        if any(each.body[:1] == (each.head,) for each in (left, right)):
+            help = "write the left recursion as a repetition"
         return Diagnostic.at(
             left.rule.place,
             "not-semi-ll2",
             f"{subject} on the look-ahead {lookahead}",
             severity="error",
             symbols=[owner],
-            related=[(right.rule.place, "the other rule")] * (left.rule.place != right.rule.place),
-            help=(
-                "write the left recursion as a repetition"
-                if recursive
-                else "factor out what they share"
-            )
-            + ", or use the `fast` engine",
+            related=related,
+            help=f"{help}, or use the `fast` engine",
         )
 
     @property

@@ -7,20 +7,17 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from glrbool.plugin import CharacterSet
 from glrbool_readers.antlr.characters import (
     BadCharacters,
     character_range,
     set_members,
     string_text,
 )
-from glrbool_readers.expressions import Expression, characters_of, joined
+from glrbool_readers.expressions import ANY_CHARACTER, REPEATS, Expression, characters_of, joined
 from glrbool_readers.tokens import Cursor, Omissions, Span, Token
 
-ANYTHING = ~CharacterSet()
 NO_MODES = "rewrite the lexer without modes, or give the parser your own lexer's tokens as Words"
 
-_REPEATS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _STARTS = ("name", "string", "set", "(", "~", ".", "code", "settings")
 
 
@@ -109,8 +106,8 @@ class BodyReader:
         while cursor.take("arguments"):
             self._omissions.add("the arguments of rules", cursor.last.span)
         cursor.take("settings")
-        if operator := cursor.take(*_REPEATS):
-            least, most = _REPEATS[operator.kind]
+        if operator := cursor.take(*REPEATS):
+            least, most = REPEATS[operator.kind]
             lazy = cursor.take("?") is not None and self._in_lexer
             element = Expression(
                 "repeat", cursor.since(first), (element,), least=least, most=most, lazy=lazy
@@ -139,7 +136,7 @@ class BodyReader:
         if kind == "name":
             return Expression("end" if text == "EOF" else "name", span, text=text)
         if kind == ".":
-            return Expression("characters", span, characters=ANYTHING)
+            return Expression("characters", span, characters=ANY_CHARACTER)
         if kind == "set":
             found, spelled = set_members(text, self._caseless, lambda why: self._note(span, why))
             return Expression("characters", span, text=spelled, characters=found)
@@ -158,7 +155,8 @@ class BodyReader:
     def _block(self, opener: Token) -> Expression:
         cursor = self._cursor
         if cursor.next.text == "options":
-            cursor.take("name"), cursor.take("code")
+            cursor.take("name")
+            cursor.take("code")
         cursor.take(":")
         inner = joined("choice", [each.body for each in self.alternatives()])
         if not cursor.take(")"):
@@ -169,7 +167,7 @@ class BodyReader:
         inner, span = self._atom(), self._cursor.since(tilde)
         if not self._in_lexer:
             listed = inner.parts if inner.kind == "choice" else [inner]
-            anything = Expression("characters", span, characters=ANYTHING)
+            anything = Expression("characters", span, characters=ANY_CHARACTER)
             others = [each for each in listed if each.kind != "end"]
             return joined("difference", [anything, *others])._replace(span=span)
         if (found := characters_of(inner)) is None:

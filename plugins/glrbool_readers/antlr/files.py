@@ -55,9 +55,8 @@ def gather(builder: Builder) -> AntlrGrammar | None:
         seen.add(file.name)
         grammar.is_sound &= file.is_sound
         for rule in file.rules.values():
-            (grammar.lexer if rule.name[0].isupper() else grammar.parser).setdefault(
-                rule.name, rule
-            )
+            rules = grammar.lexer if rule.name[0].isupper() else grammar.parser
+            rules.setdefault(rule.name, rule)
         for name in file.imports:
             include(name, file, file.caseless)
 
@@ -140,7 +139,8 @@ class _File:
                     and cursor.take("name", ",", ".")
                 ):
                     pass
-                cursor.take("arguments"), cursor.take("code")
+                cursor.take("arguments")
+                cursor.take("code")
                 self._omissions.add("arguments, results and exceptions", first.span)
             else:
                 return caseless

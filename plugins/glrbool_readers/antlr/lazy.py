@@ -10,8 +10,9 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 
 from glrbool.plugin import checkpoint
-from glrbool_readers.antlr.elements import ANYTHING
 from glrbool_readers.expressions import (
+    ANY_CHARACTER,
+    REPEATS,
     Expression,
     characters_of,
     class_pattern,
@@ -21,7 +22,7 @@ from glrbool_readers.expressions import (
 )
 
 _MOST_ALTERNATIVES = 64  # into which one rule is spread
-_SUFFIXES = {(0, 1): "?", (0, None): "*", (1, None): "+"}
+_SUFFIXES = {count: suffix for suffix, count in REPEATS.items()}
 
 
 class LazyRules:
@@ -92,7 +93,7 @@ class LazyRules:
             return self._spread(before, [_placed(self._bodies[head.text], head), *after])
         is_option = head.kind == "repeat" and head.most == 1 and not head.lazy
         if (head.kind == "choice" or is_option) and self._room > 0:
-            ways = [[part] for part in head.parts] + [[]] * is_option
+            ways = [[part] for part in head.parts] + ([[]] if is_option else [])
             self._room -= len(ways)
             return [each for way in ways for each in self._spread(before, [*way, *after])]
         if not self._recurs(rest):
@@ -140,7 +141,7 @@ class LazyRules:
     def _shortest(self, expression: Expression) -> Expression:
         """For a non-greedy loop inside a recursion, as in Lua's long strings."""
         whole = self._without_laziness(expression)
-        anything = Expression("characters", whole.span, characters=ANYTHING)
+        anything = Expression("characters", whole.span, characters=ANY_CHARACTER)
         longer = (whole, anything, Expression("repeat", whole.span, (anything,)))
         return Expression("difference", whole.span, (whole, joined("sequence", list(longer))))
 
@@ -163,7 +164,7 @@ class LazyRules:
         kind, _, parts, text, *_ = expression
         checkpoint()
         if (characters := characters_of(expression)) is not None and len(characters) != 1:
-            return "." if characters == ANYTHING else class_pattern(expression)
+            return "." if characters == ANY_CHARACTER else class_pattern(expression)
         if kind == "name":
             return self._one_pattern(self._bodies[text]) if text in self._bodies else "(?!)"
         if kind == "choice":

@@ -12,7 +12,8 @@ from glrbool.plugin import Builder
 from glrbool_readers.antlr.files import AntlrGrammar, Rule
 from glrbool_readers.antlr.lazy import LazyRules
 from glrbool_readers.antlr.overlap import Outline
-from glrbool_readers.expressions import Emitter, Expression, characters_of, joined
+from glrbool_readers.emitter import Emitter
+from glrbool_readers.expressions import Expression, characters_of, joined
 from glrbool_readers.tokens import Span
 
 ANY_TOKEN = "_token"

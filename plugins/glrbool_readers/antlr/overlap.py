@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from glrbool.plugin import CharacterSet, checkpoint
-from glrbool_readers.expressions import Expression, characters_of
+from glrbool_readers.expressions import ANY_CHARACTER, Expression, characters_of
 
 _MOST_POSITIONS = 2000
-_ANYTHING = ~CharacterSet()
 
 
 class _Ends(NamedTuple):
@@ -79,7 +78,7 @@ class Outline:
 
     def _rule(self, name: str) -> _Ends:
         if name in self._entered or name not in self._rules or len(self._sets) > _MOST_POSITIONS:
-            anything = self._position(_ANYTHING)
+            anything = self._position(ANY_CHARACTER)
             return self._link(anything, anything)._replace(may_be_empty=True)
         self._entered.add(name)
         ends = self._add(self._rules[name])

@@ -3,17 +3,17 @@
 from collections import Counter
 
 from glrbool.plugin import Builder
-from glrbool_readers.antlr.elements import ANYTHING
 from glrbool_readers.antlr.files import AntlrGrammar, Rule
 from glrbool_readers.antlr.lexer import Lexer
+from glrbool_readers.emitter import Emitter
 from glrbool_readers.end_of_input import EndOfInput
-from glrbool_readers.expressions import Emitter, Expression
+from glrbool_readers.expressions import ANY_CHARACTER, Expression
 
 
 def emit_parser(builder: Builder, grammar: AntlrGrammar, lexer: Lexer) -> None:
     """A lexer grammar gets the one rule `tokens`, which takes any."""
     if not grammar.parser:
-        token = lexer.in_parser(Expression("characters", (0, 0), characters=ANYTHING))
+        token = lexer.in_parser(Expression("characters", (0, 0), characters=ANY_CHARACTER))
         Emitter(builder, {}).rule("tokens", (0, 0), Expression("repeat", (0, 0), (token,)))
     first = next(iter(grammar.parser), "tokens")
     builder.declare_start(first, (0, 0))
@@ -34,6 +34,8 @@ def emit_parser(builder: Builder, grammar: AntlrGrammar, lexer: Lexer) -> None:
                 emitter.rule(rule.name, rule.span, _with_tokens(each, lexer), label)
         for is_right, label, span in reversed(levels):
             rule.builder.precedence("right" if is_right else "left", [(label, span)])
+        if levels:  # each alternative has one, whether its author meant it to or not
+            rule.builder.allow("unused-precedence", rule.span)
 
 
 def _has_at(rule: Rule, body: Expression, index: int) -> bool:

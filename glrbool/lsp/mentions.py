@@ -1,0 +1,96 @@
+"""From the drafts of a file and its imports to each place where a rule is named."""
+
+from collections.abc import Iterator, Mapping
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from glrbool.diagnostics import Diagnostic, Place
+from glrbool.grammar.builder import Builder
+from glrbool.grammar.draft import Draft, Reference, Span
+from glrbool.grammar.faults import Faults
+from glrbool.grammar.model import Associativity
+from glrbool.grammar.names import Names
+from glrbool.host.files import real_path
+from glrbool.host.loading import Origin
+from glrbool.notation.lexer import Lexeme
+from glrbool.notation.splitting import Block, split
+from glrbool.runtime.limits import Limits
+from glrbool.runtime.source import Source
+
+
+class Symbol(NamedTuple):
+    """A rule, by its file and its name there."""
+
+    path: Path
+    name: str
+
+
+class Mention(NamedTuple):
+    path: Path
+    place: Place
+    symbol: Symbol
+    is_head: bool
+    is_editable: bool
+
+
+class _Forgiving(Faults):
+    def add(self, error: Diagnostic) -> None:
+        pass
+
+
+def outline(text: str) -> tuple[list[Block], list[list[Lexeme]]]:
+    """The rules and directives of a text, whatever faults it has."""
+    return split(Builder(Source(text), None, Limits(), _Forgiving(Limits())))
+
+
+def find_mentions(drafts: Mapping[Origin, Draft]) -> Iterator[Mention]:
+    names = Names()
+    paths = {draft: _path_of(origin) for origin, draft in drafts.items()}
+    for origin, draft in drafts.items():
+        is_bg = not isinstance(origin, Path) or origin.suffix in (".bg", "")
+        is_editable = is_bg and isinstance(origin, Path)
+        for name, span, is_head in (_lexed if is_bg else _reported)(draft):
+            target = names.find(draft, name)
+            if target and target.draft in paths:
+                place = Place(draft.source, *span)
+                symbol = Symbol(paths[target.draft], target.name)
+                is_own_head = is_head and target.draft is draft
+                yield Mention(paths[draft], place, symbol, is_own_head, is_editable)
+
+
+def _path_of(origin: Origin) -> Path:
+    if isinstance(origin, Path):
+        return real_path(origin)
+    return real_path(str(resources.files("glrbool.grammars") / f"{origin}.bg"))
+
+
+def _lexed(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
+    """The names that are not of fields, labels, conditions, parameters or checks."""
+    blocks, directives = outline(draft.source.text)
+    labels = {each.label for rule in draft.definitions.values() for each in rule.alternatives}
+    tokens = {name for d in draft.directives if d.name == "%token" for name, _ in d.arguments}
+    for block in blocks:
+        yield block.name.text, block.name.span, True
+        kinds = ["", *(each.kind for each in block.body), ""]
+        parameters = {each.text for each in block.parameters}
+        for before, each, after in zip(kinds, block.body, kinds[2:], strict=False):
+            is_other = before in ("=>", "@") or after == ":" or each.text in parameters
+            if each.kind == "name" and not is_other:
+                yield each.text, each.span, False
+    for directive, *arguments in directives:
+        is_level = directive.text[1:] in get_args(Associativity)
+        names = arguments[1:] if directive.text == "%allow" else arguments
+        for each in names:
+            if each.kind == "name" and not (is_level and each.text in labels - tokens):
+                yield each.text, each.span, directive.text == "%indent"
+
+
+def _reported(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
+    """What the reader of another notation has reported."""
+    yield from ((name, each.span, True) for name, each in draft.definitions.items())
+    for name in filter(draft.is_name, draft.spans):
+        yield from ((name, span, False) for span in draft.spans[name])
+    for part in draft.parts.values():
+        if isinstance(part, Reference):
+            yield part.name, part.span, False
