@@ -1,16 +1,16 @@
 """ANTLR's grammars, beside the parsers that its Python target makes of them."""
 
 import importlib
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.measuring import Bench, Skipped, in_python
-from glrbool import Grammar, Parser
+from benchmarks.measuring import GLRBOOL, Bench, Skipped, in_both_languages, on_all, run_command
+from glrbool import Grammar
 
 _GRAMMARS = {  # each one's folder, start rule, and the suffix of its examples
     "Java": ("java", "compilationUnit", ".java"),
@@ -29,25 +29,16 @@ def antlr(bench: Bench) -> None:
         print(f"  {name}: {len(texts)} files, {sum(map(len, texts)):,} characters")
         grammar = Grammar.from_file(path, start=start)
         parsers = {
-            "glrbool": Parser(grammar).parse,
-            "glrbool in Python": in_python(grammar).parse,
+            **in_both_languages(grammar),
             "ANTLR, LL": _python_target(path, name, start, "LL"),
             "ANTLR, SLL first": _python_target(path, name, start, "SLL"),
         }
-        runs = {side: _on_all(parse, texts) for side, parse in parsers.items()}
+        runs = on_all(texts, parsers)
         for run in runs.values():
             run()  # both sides build their automata as they go
         bench.compare(runs)
-        command = [sys.executable, "-m", "glrbool", "parse", path, examples[0], "--start", start]
-        bench.compare({"a new process, on the smallest file": _running(command)})
-
-
-def _on_all(parse: Callable[[str], object], texts: list[str]) -> Callable[[], object]:
-    return lambda: [parse(text) for text in texts]
-
-
-def _running(command: list[str | Path]) -> Callable[[], object]:
-    return lambda: subprocess.run(command, check=True, capture_output=True)
+        command = [*GLRBOOL, "parse", path, examples[0], "--start", start]
+        bench.compare({"a new process, on the smallest file": partial(run_command, *command)})
 
 
 def _python_target(path: Path, name: str, start: str, mode: str) -> Callable[[str], object]:
@@ -59,7 +50,7 @@ def _python_target(path: Path, name: str, start: str, mode: str) -> Callable[[st
     with tempfile.TemporaryDirectory() as folder, patch("sys.path", [folder, *sys.path]):
         sources = [f"{name}Lexer.g4", f"{name}Parser.g4"]
         command = ["java", "-jar", str(jar), "-Dlanguage=Python3", "-o", folder, *sources]
-        subprocess.run(command, cwd=path.parent, check=True, capture_output=True)
+        run_command(*command, folder=path.parent)
         lexer, parser = (getattr(importlib.import_module(s[:-3]), s[:-3]) for s in sources)
 
     def parse(text: str, mode: str = mode) -> object:

@@ -3,7 +3,6 @@
 import ctypes
 import json
 import shutil
-import subprocess
 import sys
 import tempfile
 import tomllib
@@ -16,7 +15,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from benchmarks import inputs
-from benchmarks.measuring import GRAMMARS, Bench, Skipped, in_python
+from benchmarks.measuring import GLRBOOL, GRAMMARS, Bench, Skipped, in_python, run_command
 from glrbool import Grammar, Parser
 
 _ANBNCN = 'S {0} &(A !"b") "a"* B {1}\nA {0} ("a" A "b")?\nB {0} ("b" B "c")?'
@@ -42,13 +41,13 @@ def _in_c(folder: str) -> dict[str, Callable[[bytes], bool]]:
     if not all(map(shutil.which, ["cc", "flex", "bison"])):
         raise Skipped("it needs cc, flex and bison")
     commands = [
-        [sys.executable, "-m", "glrbool", "generate", "json", "-o", "ours.c"],
+        [*GLRBOOL, "generate", "json", "-o", "ours.c"],
         ["bison", "-d", "-o", "parser.c", str(GRAMMARS / "json.y")],
         ["flex", "-Cfa", "-8", "-o", "lexer.c", str(GRAMMARS / "json.l")],
         ["cc", "-O2", "-shared", "-fPIC", "-o", "both.so", "ours.c", "parser.c", "lexer.c"],
     ]
     for command in commands:
-        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        run_command(*command, folder=folder)
     library = ctypes.CDLL(str(Path(folder, "both.so")))
 
     def accepts(name: str, data: bytes) -> bool:

@@ -2,9 +2,12 @@
 
 import gc
 import random
+import subprocess
+import sys
 import tracemalloc
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple
@@ -13,6 +16,9 @@ from unittest.mock import patch
 from glrbool import Grammar, Parser
 
 GRAMMARS = Path(__file__).parent / "grammars"
+GLRBOOL = (sys.executable, "-m", "glrbool")
+
+Parse = Callable[[str], object]
 
 _ROUNDS = 7
 _PATIENCE = 10.0  # seconds of a comparison, after which no new round begins
@@ -63,6 +69,23 @@ class Bench:
                 line += f" {peak / 1e6:9.2f} MB {peak / costs[0].peak:8.2f}x"
             print(line, flush=True)
         return costs
+
+
+def on_all(texts: list[str], parsers: Mapping[str, Parse]) -> dict[str, Callable[[], object]]:
+    """For each parser, a run over all the texts."""
+
+    def run(parse: Parse) -> list[object]:
+        return [parse(text) for text in texts]
+
+    return {name: partial(run, parse) for name, parse in parsers.items()}
+
+
+def in_both_languages(grammar: Grammar) -> dict[str, Parse]:
+    return {"glrbool": Parser(grammar).parse, "glrbool in Python": in_python(grammar).parse}
+
+
+def run_command(*command: str | Path, folder: str | Path | None = None) -> object:
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
 
 def in_python(grammar: Grammar) -> Parser:

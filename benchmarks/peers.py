@@ -2,24 +2,24 @@
 
 import runpy
 import shutil
-import subprocess
-import sys
 import tempfile
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from benchmarks import inputs
 from benchmarks.compiled import tree_sitter
-from benchmarks.measuring import GRAMMARS, Bench, Skipped, in_python
+from benchmarks.measuring import (
+    GLRBOOL,
+    GRAMMARS,
+    Bench,
+    Parse,
+    Skipped,
+    in_both_languages,
+    on_all,
+    run_command,
+)
 from glrbool import Grammar, Parser
-
-Parse = Callable[[str], object]
-
-
-def _ours(grammar: Grammar) -> dict[str, Parse]:
-    return {"glrbool": Parser(grammar).parse, "glrbool in Python": in_python(grammar).parse}
 
 
 def _lark_lalr(name: str) -> dict[str, Parse]:
@@ -37,13 +37,6 @@ def _lark_lalr(name: str) -> dict[str, Parse]:
     }
 
 
-def _on(texts: list[str], parsers: dict[str, Parse]) -> dict[str, Callable[[], object]]:
-    def run(parse: Parse) -> list[object]:
-        return [parse(text) for text in texts]
-
-    return {name: partial(run, parse) for name, parse in parsers.items()}
-
-
 def _walking(parsers: dict[str, Parse]) -> dict[str, Parse]:
     def walk(parse: Parse, text: str) -> int:
         nodes = [parse(text)]
@@ -59,12 +52,11 @@ def json_tree(bench: Bench) -> None:
     text = inputs.json_text(bench.chance(), 500_000)
     with tempfile.TemporaryDirectory() as folder:
         module = str(Path(folder, "generated.py"))
-        command = [sys.executable, "-m", "glrbool", "generate", "json", "-o", module]
-        subprocess.run(command, check=True, capture_output=True)
+        run_command(*GLRBOOL, "generate", "json", "-o", module)
         generated = runpy.run_path(module)
-    parsers = {**_ours(Grammar.bundled("json")), **_lark_lalr("json.lark")}
-    bench.compare(_on([text], parsers | {"glrbool, generated module": generated["parse"]}))
-    bench.compare(_on([text], _walking(parsers)))
+    parsers = {**in_both_languages(Grammar.bundled("json")), **_lark_lalr("json.lark")}
+    bench.compare(on_all([text], parsers | {"glrbool, generated module": generated["parse"]}))
+    bench.compare(on_all([text], _walking(parsers)))
 
 
 def json_glr(bench: Bench) -> None:
@@ -85,8 +77,8 @@ def json_glr(bench: Bench) -> None:
 def statements(bench: Bench) -> None:
     """300 KB of statements; `~ Keyword` excludes keywords from names, as Lark's basic lexer does"""
     text = inputs.statements(bench.chance(), 300_000)
-    ours = _ours(Grammar.from_file(GRAMMARS / "statements.bg"))
-    bench.compare(_on([text], {**ours, **_lark_lalr("statements.lark")}))
+    ours = in_both_languages(Grammar.from_file(GRAMMARS / "statements.bg"))
+    bench.compare(on_all([text], {**ours, **_lark_lalr("statements.lark")}))
 
 
 def lua(bench: Bench) -> None:
@@ -94,9 +86,9 @@ def lua(bench: Bench) -> None:
     paths = sorted({path.resolve() for path in bench.path("lua").rglob("*.lua")})
     texts = [path.read_text("utf-8") for path in paths]
     print(f"  {len(texts)} files, {sum(map(len, texts)):,} characters")
-    parsers = {**_ours(Grammar.bundled("lua")), **_lark_lalr("lua.lark")}
+    parsers = {**in_both_languages(Grammar.bundled("lua")), **_lark_lalr("lua.lark")}
     parsers["tree-sitter"] = tree_sitter("lua")
-    bench.compare(_on(texts, parsers))
+    bench.compare(on_all(texts, parsers))
 
 
 def ambiguous(bench: Bench) -> None:
@@ -134,22 +126,14 @@ def postgresql(bench: Bench) -> None:
     words = ["SELECT", "IDENT", "FROM", "IDENT", "WHERE", "IDENT", "=", "ICONST"]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "g.y").write_text(_as_yacc(Grammar.from_file(path)))
-        run = partial(subprocess.run, check=True, capture_output=True)
-        command = [
-            sys.executable,
-            "-m",
-            "glrbool",
-            "parse",
-            str(path),
-            "--words",
-            "-s",
-            " ".join(words),
-        ]
+        command = [*GLRBOOL, "parse", path, "--words", "-s", " ".join(words)]
         bench.compare(
             {
                 "glrbool": lambda: Parser(Grammar.from_file(path)).parse(words),
-                "glrbool, as a new process": lambda: run(command),
-                "Bison, to its C file": lambda: run(["bison", "-Wnone", "g.y"], cwd=folder),
+                "glrbool, as a new process": lambda: run_command(*command),
+                "Bison, to its C file": lambda: run_command(
+                    "bison", "-Wnone", "g.y", folder=folder
+                ),
             }
         )
 

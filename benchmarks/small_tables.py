@@ -1,50 +1,14 @@
 """The tables of the two deterministic engines, beside what their papers compare them with."""
 
-from collections.abc import Iterable
 
 from benchmarks.measuring import GRAMMARS, Bench
 from glrbool import Grammar, Parser
 from glrbool_semi_ll2.productions import END, Production, productions
 from glrbool_semi_ll2.table import build_table
+from tests.semi_ll2_by_sets import concatenate, first_of, first_table
 
-Strings = set[tuple[str, ...]]  # of up to two terminals
-First = dict[str, Strings]
 Context = tuple[str, frozenset[tuple[str, ...]]]  # a nonterminal, and the look-aheads after it
 Rows = dict[Context, dict[tuple[str, ...], tuple[str | Context, ...]]]
-
-
-def concatenate(left: Strings, right: Strings) -> Strings:
-    """Each string of `left` followed by each of `right`, cut to two terminals."""
-    joined: Strings = {string for string in left if len(string) == 2}
-    if singles := [string for string in left if len(string) == 1]:
-        heads = {string[:1] for string in right}
-        joined.update(single + head for single in singles for head in heads)
-    return joined | right if () in left else joined
-
-
-def first_of(symbols: Iterable[str], first: First) -> Strings:
-    strings: Strings = {()}
-    for symbol in symbols:
-        strings = concatenate(strings, first.get(symbol, {(symbol,)}))
-        if all(len(string) == 2 for string in strings):
-            break
-    return strings
-
-
-def first_table(productions: list[Production]) -> First:
-    """FIRST_2 of each nonterminal."""
-    first: First = {production.head: set() for production in productions}
-    users: dict[str, list[Production]] = {}
-    for production in productions:
-        for symbol in production.body:
-            users.setdefault(symbol, []).append(production)
-    queue = {production.number: production for production in productions}
-    while queue:
-        _, production = queue.popitem()
-        if gained := first_of(production.body, first) - first[production.head]:
-            first[production.head] |= gained
-            queue = {user.number: user for user in users.get(production.head, ())} | queue
-    return first
 
 
 def aho_ullman(rules: list[Production], start: str) -> Rows:

@@ -3,6 +3,7 @@
 import contextlib
 import random
 import re
+from functools import cache
 
 from glrbool import Grammar, GrammarError, ParseError, Parser, Tree
 from glrbool.testing.definition import Definition
@@ -150,6 +151,11 @@ def sound_grammar(seed, family="rich"):
 
 def parser_for(text, **options):
     return Parser(Grammar.from_text(text), **options)
+
+
+@cache
+def bundled(name):
+    return Parser(Grammar.bundled(name))
 
 
 def fast_engine(parser):

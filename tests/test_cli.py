@@ -3,10 +3,6 @@
 import json
 
 import pytest
-from helpers import fast_engine, parser_for, sound_grammar
-
-from glrbool.testing.samples import strings
-from glrbool.tools.words import search
 
 
 @pytest.fixture(autouse=True)
@@ -142,17 +138,3 @@ def test_a_flag_is_not_blamed_on_the_configuration(cli, tmp_path):
 def test_a_check_can_be_turned_off(cli, tmp_path):
     (tmp_path / "glrbool.toml").write_text('disable = ["unused-rule"]')
     assert cli("lint", "unused.bg", "--strict").status == 0
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_pruning_loses_no_word(seed):
-    parser = parser_for(sound_grammar(seed))
-    found = search([fast_engine(parser)], " ab", 4, lambda *_: None)
-    assert [text for text, _ in found] == list(filter(parser.accepts, strings(" ab", 4)))
-
-
-def test_dead_prefixes_are_pruned():
-    tried = []
-    parser = parser_for('S -> "a" S "b" & ~ /./* "x" | ""')
-    assert len(list(search([fast_engine(parser)], "abx", 12, lambda *at: tried.append(at)))) == 7
-    assert len(tried) < 300

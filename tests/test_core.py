@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import parser_for
+from helpers import fast_engine, parser_for
 from shaped import LINEAR
 from twins import FAMILIES, python_twin, sample
 
@@ -48,7 +48,7 @@ def test_failures_are_reported_and_leak_nothing_and_long_inputs_cost_linear_work
     for family in FAMILIES:
         for seed in range(SEEDS):
             parser, texts = sample(family, seed)
-            tables = Tables(parser._pipeline.fast.program)
+            tables = Tables(fast_engine(parser).program)
             texts = [text for text in texts if isinstance(text, str)][-2:]
             if not any(t.needs_host(n) for t in tables.family for n in t.tried_matchers()):
                 cases.append((tables, texts))
@@ -57,7 +57,7 @@ def test_failures_are_reported_and_leak_nothing_and_long_inputs_cost_linear_work
     assert [verdict for verdict, _ in driver(cases, "fail")] == verdicts
 
     for grammar, table, make in LINEAR:
-        tables = Tables(parser_for(grammar, table=table)._pipeline.fast.program)
+        tables = Tables(fast_engine(parser_for(grammar, table=table)).program)
         texts = [make(n) + fault for fault in ("", "\0") for n in (1000, 10_000)]
         (accepted, small), (_, large), (_, rejected), (_, longer) = driver([(tables, texts)])
         assert accepted and large < 15 * (small + 1) and longer < 15 * (rejected + 1), grammar

@@ -22,7 +22,6 @@ def texts(tree):
     }
 
 
-@pytest.mark.parametrize("engine", ["fast", "networkx"])
 @pytest.mark.parametrize(
     ("rules", "text", "fields"),
     [

@@ -1,18 +1,10 @@
 """How a rejection words what was expected, and what it shows as still open."""
 
-from functools import cache
 
 import pytest
-from helpers import parser_for, rejection
-
-from glrbool import Grammar, Parser
+from helpers import bundled, parser_for, rejection
 
 COMMENTED = r"""E -> E "/" N | N  N -> /[0-9]+/  %ignore /\s+/ /\/\*.*?\*\//s"""
-
-
-@cache
-def bundled(name):
-    return Parser(Grammar.bundled(name))
 
 
 def marked(error, label):

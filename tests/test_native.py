@@ -14,7 +14,7 @@ import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import parser_for, random_regex
+from helpers import fast_engine, parser_for, random_regex
 from shaped import LINEAR
 from twins import FAMILIES, compare, facts, python_twin
 
@@ -96,7 +96,7 @@ def test_automata_against_re():
 
 def test_a_regex_with_too_large_an_automaton_is_left_to_re():
     parser = parser_for("S -> /[ab]*a[ab]{20}/")
-    assert Tables(parser._pipeline.fast.program).needs_host(1)
+    assert Tables(fast_engine(parser).program).needs_host(1)
     assert parser.accepts("ba" + "b" * 20) and not parser.accepts("ab" + "b" * 20)
 
 

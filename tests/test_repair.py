@@ -6,8 +6,7 @@ import random
 import runpy
 
 import pytest
-from helpers import parser_for, rejection
-from test_messages import bundled
+from helpers import bundled, parser_for, rejection
 from twins import FAMILIES, python_twin, sample
 
 from glrbool import Grammar, ParseError, Parser, Words

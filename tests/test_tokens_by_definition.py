@@ -20,7 +20,6 @@ from glrbool import Grammar, Parser, Token
 from glrbool.compile import terminals
 from glrbool.regex.automata import RegexAutomaton, Unsupported
 from glrbool.testing.samples import strings
-from glrbool.tools.words import search
 
 TABLES = [("lalr", 1), ("lalr", 1), ("slr", 2), ("lr1", 1), ("lr0", 1)]
 
@@ -79,13 +78,6 @@ def test_layout():
     pieces = ["a", "a", "\na", "\n a", "\n  a", "\r\n\ta", "\n", " ", "#", "(\n a)", ")"]
     texts = ["".join(chance.choices(pieces, k=chance.randint(0, 5))) for _ in range(300)]
     assert sum(check(grammar, chance, texts[at : at + 12]) for at in range(0, 300, 12)) > 100
-
-
-@pytest.mark.parametrize("seed", range(25))
-def test_pruning_loses_no_word(seed):
-    parser = Parser(Grammar.from_text(sound_grammar(seed, "lexical")), conditions=CONDITIONS)
-    found = search([fast_engine(parser)], " -ab", 4, lambda *_: None)
-    assert [text for text, _ in found] == list(filter(parser.accepts, strings(" -ab", 4)))
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -4,7 +4,7 @@ import contextlib
 import random
 import re
 
-from helpers import CONDITIONS, parser_for, sound_grammar
+from helpers import CONDITIONS, fast_engine, parser_for, sound_grammar
 from precedence_oracle import any_grammar, derived
 from shaped import SHAPES, long_inputs, shaped_grammar
 
@@ -25,7 +25,7 @@ Z -> ""
 
 
 def python_twin(parser):
-    return Front(FastEngine(parser._pipeline.fast.program, parser.limits), parser.limits)
+    return Front(FastEngine(fast_engine(parser).program, parser.limits), parser.limits)
 
 
 def facts(parser, text):

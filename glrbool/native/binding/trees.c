@@ -70,15 +70,10 @@ static PyObject *kind_of(const Store *store, int32_t number, int32_t what) {
     const Rule *rule = rule_numbered(store, number);
     if (!rule->has_shape)
         return Py_XNewRef(PyTuple_GetItem(store->kinds, number));
-    const int32_t *words = store->words + what + 1;
-    for (int32_t left = list_at(store->table, rule->positive).count; left; left--)
-        words += 1 + VALUE_SIZE * *words;
+    size_t conjuncts = (size_t)list_at(store->table, rule->positive).count;
+    const int32_t *words = block_part(store->words, what, conjuncts);
     return PyObject_CallFunction(store->kind_with_fields, "iy#", number, (const char *)(words + 1),
                                  (Py_ssize_t)*words * 2 * (Py_ssize_t)sizeof *words);
-}
-
-static int32_t rule_of(const Store *store, Value value) {
-    return value.what <= LEAF ? LEAF - value.what : store->words[value.what] / 2;
 }
 
 static PyObject *new_tree(Store *store, Value value) {
@@ -88,7 +83,7 @@ static PyObject *new_tree(Store *store, Value value) {
     SLOT(tree, SLOT_PARTS) =
         value.what <= LEAF ? new_span(store, token_class, value) : new_folded(store, value.what);
     if (!SLOT(tree, SLOT_PARTS) ||
-        !(SLOT(tree, SLOT_KIND) = kind_of(store, rule_of(store, value), value.what)))
+        !(SLOT(tree, SLOT_KIND) = kind_of(store, rule_of(store->words, value.what), value.what)))
         Py_CLEAR(tree);
     return tree;
 }
@@ -106,8 +101,8 @@ static PyObject *object_of(Store *store, Value value) {
     if (value.what == TOKEN || value.what == PLACED)
         return new_span(store, value.what == TOKEN ? token_class : placed_class, value);
     const Symbol *symbols = (const Symbol *)(store->table + syntax_of(store)->symbols);
-    if (store->shared && may_recur(&symbols[rule_numbered(store, rule_of(store, value))->head],
-                                   value.start, value.end))
+    const Rule *rule = rule_numbered(store, rule_of(store->words, value.what));
+    if (store->shared && may_recur(&symbols[rule->head], value.start, value.end))
         return shared_tree(store, value);
     return new_tree(store, value);
 }
@@ -128,12 +123,13 @@ static PyObject *new_children(Store *store, const int32_t *words, int32_t offset
 }
 
 static PyObject *new_parts(Store *store, int32_t what, int32_t offset) {
-    const int32_t *words = store->words + what + 1;
-    int32_t count = list_at(store->table, rule_numbered(store, words[-1] / 2)->positive).count;
+    const Rule *rule = rule_numbered(store, rule_of(store->words, what));
+    int32_t count = list_at(store->table, rule->positive).count;
     if (count == 1)
-        return new_children(store, words, offset);
+        return new_children(store, block_part(store->words, what, 0), offset);
     PyObject *parts = PyList_New(count);
-    for (int32_t index = 0; parts && index < count; index++, words += 1 + VALUE_SIZE * *words) {
+    for (int32_t index = 0; parts && index < count; index++) {
+        const int32_t *words = block_part(store->words, what, (size_t)index);
         PyObject *children = new_children(store, words, offset);
         if (!children)
             Py_CLEAR(parts);

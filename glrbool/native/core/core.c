@@ -30,7 +30,9 @@
 
 #include "loop.c"
 #include "driver.c"
-#include "trials.c"
+#include "rollback.c"
+#include "outlook.c"
+#include "causes.c"
 #include "explain.c"
 
 /* Serves one parse at a time, and keeps what it learns of the tables. It starts as all zeros, and

@@ -155,7 +155,6 @@ typedef struct {
 typedef struct {
     Value root;
     int32_t *tree;
-    int32_t tree_size;
     /* Empty, or the least one: length, start, symbol, and twice a rule with its conjuncts' cuts. */
     List ambiguity;
     Count count; /* or -1 for infinitely many */

@@ -131,8 +131,8 @@ static Count enter_part(Parse *parse, Part part) {
     int32_t *number = place_of(parse->pool, &counter->numbers, key);
     if (*number != NONE)
         return counter->counts.at[*number] == UNKNOWN ? INFINITE : counter->counts.at[*number];
-    Sum sum = { *number = counter->counts.count, counter->factors.count, counter->factors.count, 0,
-                1};
+    Sum sum = {counter->counts.count, counter->factors.count, counter->factors.count, 0, 1};
+    *number = sum.number;
     PUSH(parse->pool, counter->counts, UNKNOWN);
     if (part.length > 1) {
         list_run(parse, part);

@@ -13,8 +13,8 @@ static void note_ambiguity(Parse *parse, Goal goal) {
     if (least->count && own[index] >= least->at[index])
         return;
     least->count = 0;
-    append_numbers(parse, least, own, 3);
-    append_numbers(parse, least, parse->reader->choices.at, parse->reader->choices.count);
+    append_numbers(parse->pool, least, own, 3);
+    append_numbers(parse->pool, least, parse->reader->choices.at, parse->reader->choices.count);
 }
 
 /* Puts a goal's only choice in `choices`, if that is plain to see. */

@@ -142,9 +142,8 @@ static bool parse_input(Parse *parse, Outcome *outcome) {
                                : first_value(parse, symbol, parse->first, parse->stop);
         outcome->root = make_root(parse, value);
         outcome->ambiguity = (List){parse->ambiguity.at, parse->ambiguity.count};
-        outcome->tree_size = parse->builder.tree.count;
-        outcome->tree = resize(parse->pool, parse->builder.tree.at, (size_t)outcome->tree_size,
-                               sizeof(int32_t));
+        const Numbers *tree = &parse->builder.tree;
+        outcome->tree = resize(parse->pool, tree->at, (size_t)tree->count, sizeof *tree->at);
     }
     if (parse->want == WANT_COUNT) {
         Count count = is_plain ? parse->counts.at[top]

@@ -39,7 +39,8 @@ static void note_items_before(Parse *parse, int32_t number) {
             continue;
         List body = body_of(machine, LIST(machine, machine->rules[*rule].positive).at[0]);
         find_hops(parse, body, goal.start, goal.end);
-        for (int32_t each = reader->layers.at[0].member; each < reader->layers.at[0].rest; each++) {
+        for (int32_t each = reader->hops_of.at[0].first; each < reader->hops_of.at[0].stop;
+             each++) {
             Hop hop = reader->hops.at[each];
             if (hop.start == goal.start && goal.start < hop.end && hop.end < goal.end)
                 note_item(parse, (Goal){body.at[0], goal.start, hop.end, 0}, number);

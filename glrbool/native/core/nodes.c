@@ -76,7 +76,7 @@ HOT uint64_t mark_word(Parse *parse, int32_t set, int32_t index, uint64_t number
     COVER(parse->pool, phase->sets.at[set], index);
     uint64_t *word = &phase->sets.at[set].at[index], old = *word;
     if (!old)
-        PUSH(parse->pool, phase->marked, (Link){set, index});
+        PUSH(parse->pool, phase->marked, (MarkedWord){set, index});
     *word |= numbers;
     return numbers & ~old;
 }
@@ -95,8 +95,8 @@ HOT bool is_marked(const Parse *parse, const Marks *marks, int32_t number) {
 
 HOT void empty_sets(Phase *phase) {
     while (phase->marked.count) {
-        Link word = POP(phase->marked);
-        phase->sets.at[word.member].at[word.rest] = 0;
+        MarkedWord word = POP(phase->marked);
+        phase->sets.at[word.set].at[word.index] = 0;
     }
     phase->sets_used = 0;
 }

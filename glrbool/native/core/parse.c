@@ -76,6 +76,11 @@ typedef struct {
     int64_t next_collection;
 } Graph;
 
+/* A word of one of a phase's sets that is not 0. */
+typedef struct {
+    int32_t set, index;
+} MarkedWord;
+
 /* What lasts for one reduction phase. */
 typedef struct {
     int32_t position, look;
@@ -88,7 +93,7 @@ typedef struct {
     VECTOR(Waiting) queue;
     VECTOR(Bits) sets;
     int32_t sets_used;
-    VECTOR(Link) marked; /* each a set, and a word of it that is not 0 */
+    VECTOR(MarkedWord) marked;
 } Phase;
 
 /* A symbol over a span. For a nonterminal, a `tag` from 0 is a rule that holds there. For a

@@ -7,6 +7,10 @@ typedef struct {
     int32_t index, start, end;
 } Hop;
 
+typedef struct {
+    int32_t first, stop;
+} Range;
+
 /* A symbol over a span, inside a chain of other symbols of its cycle over that same span. */
 typedef struct {
     int32_t symbol, start, end, enclosing;
@@ -29,7 +33,7 @@ typedef struct {
 /* What reading first trees from the chart needs. */
 struct Reader {
     VECTOR(Hop) hops;
-    VECTOR(Link) layers; /* by index, the range of its hops */
+    VECTOR(Range) hops_of; /* by index */
     Numbers fronts[2], spare, cuts;
     Numbers choices; /* each a rule, and a split of each positive conjunct */
     Numbers splits;
@@ -64,7 +68,7 @@ HOT void advance_front(Parse *parse, int32_t side, int32_t symbol, Hop bounds) {
             if (fact->symbol == symbol && fact->start >= bounds.start && fact->end <= bounds.end)
                 add_hop(parse, (Hop){bounds.index, fact->start, fact->end}, side);
     }
-    reader->layers.at[bounds.index] = (Link){first, reader->hops.count};
+    reader->hops_of.at[bounds.index] = (Range){first, reader->hops.count};
     reader->fronts[side] = reader->spare;
     reader->spare = front;
 }
@@ -81,7 +85,7 @@ static int64_t cost_of_front(const Parse *parse, int32_t side) {
 static void find_hops(Parse *parse, List body, int32_t start, int32_t end) {
     Reader *reader = parse->reader;
     reader->hops.count = reader->fronts[FROM].count = reader->fronts[TO].count = 0;
-    RESERVE(parse->pool, reader->layers, body.count);
+    RESERVE(parse->pool, reader->hops_of, body.count);
     PUSH(parse->pool, reader->fronts[FROM], start);
     PUSH(parse->pool, reader->fronts[TO], end);
     for (int32_t low = 0, high = body.count; low < high;) {
@@ -93,14 +97,14 @@ static void find_hops(Parse *parse, List body, int32_t start, int32_t end) {
     unmark_places(&parse->chart);
     mark_place(&parse->chart, end);
     for (int32_t index = body.count - 1; index >= 0; index--) {
-        Link *layer = &reader->layers.at[index];
-        int32_t kept = layer->member;
-        for (int32_t hop = layer->member; hop < layer->rest; hop++)
+        Range *own = &reader->hops_of.at[index];
+        int32_t kept = own->first;
+        for (int32_t hop = own->first; hop < own->stop; hop++)
             if (is_marked_place(&parse->chart, reader->hops.at[hop].end))
                 reader->hops.at[kept++] = reader->hops.at[hop];
-        layer->rest = kept;
+        own->stop = kept;
         unmark_places(&parse->chart);
-        for (int32_t hop = layer->member; hop < kept; hop++)
+        for (int32_t hop = own->first; hop < kept; hop++)
             mark_place(&parse->chart, reader->hops.at[hop].start);
     }
 }
@@ -108,7 +112,7 @@ static void find_hops(Parse *parse, List body, int32_t start, int32_t end) {
 /* The last end before `bound` of a symbol's hops from `start`, or NONE. */
 static int32_t longest_hop(const Reader *reader, int32_t index, int32_t start, int32_t bound) {
     int32_t best = NONE;
-    for (int32_t each = reader->layers.at[index].member; each < reader->layers.at[index].rest;
+    for (int32_t each = reader->hops_of.at[index].first; each < reader->hops_of.at[index].stop;
          each++) {
         const Hop *hop = &reader->hops.at[each];
         if (hop->start == start && hop->end < bound)
@@ -175,7 +179,7 @@ static int32_t list_splits(Parse *parse, List body, Goal span, int32_t first_cut
     if (find_only_split(parse, body, span, cuts)) {
         if (is_covered(reader, body, cuts) || (first_cut != NONE && first_cut != cuts[1]))
             return 0;
-        append_numbers(parse, &reader->splits, cuts, body.count + 1);
+        append_numbers(parse->pool, &reader->splits, cuts, body.count + 1);
         return 1;
     }
     find_hops(parse, body, span.start, span.end);
@@ -188,7 +192,7 @@ static int32_t list_splits(Parse *parse, List body, Goal span, int32_t first_cut
         } else if (index < body.count - 1) {
             cuts[++index + 1] = INT32_MAX;
         } else if (!is_covered(reader, body, cuts)) {
-            append_numbers(parse, &reader->splits, cuts, body.count + 1);
+            append_numbers(parse->pool, &reader->splits, cuts, body.count + 1);
             found++;
         }
     }
@@ -216,13 +220,13 @@ static int32_t list_rule(Parse *parse, int32_t rule, Goal span, int32_t first_cu
             width = body.count + 1;
             second = listed + width;
         }
-        append_numbers(parse, choices, reader->splits.at + listed, body.count + 1);
+        append_numbers(parse->pool, choices, reader->splits.at + listed, body.count + 1);
     }
     if (changed == NONE)
         return 1;
     int32_t size = choices->count - first;
     RESERVE(parse->pool, *choices, size);
-    append_numbers(parse, choices, choices->at + first, size);
+    append_numbers(parse->pool, choices, choices->at + first, size);
     memcpy(choices->at + first + size + changed, reader->splits.at + second,
            (size_t)width * sizeof(int32_t));
     return 2;

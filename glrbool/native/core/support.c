@@ -141,6 +141,12 @@ COLD void *grow(Pool *pool, void *items, int32_t *room, int64_t needed, size_t s
 
 typedef VECTOR(int32_t) Numbers;
 
+static void append_numbers(Pool *pool, Numbers *to, const int32_t *numbers, int32_t count) {
+    RESERVE(pool, *to, count);
+    for (int32_t index = 0; index < count; index++)
+        to->at[to->count++] = numbers[index];
+}
+
 #define EACH(name, list)                                                                           \
     for (const int32_t *name = (list).at, *name##_stop = name ? name + (list).count : NULL;        \
          name != name##_stop; name++)

@@ -17,6 +17,19 @@ HOT Value value_at(const int32_t *words) {
     return (Value){words[0], words[1], words[2]};
 }
 
+/* For hosts, which read a tree: the rule of a node. */
+HOT int32_t rule_of(const int32_t *tree, int32_t what) {
+    return what <= LEAF ? LEAF - what : tree[what] / 2;
+}
+
+/* In a node's block, the count of a conjunct's children; after the last, that of its fields. */
+HOT const int32_t *block_part(const int32_t *tree, int32_t what, size_t conjunct) {
+    const int32_t *words = tree + what + 1;
+    for (; conjunct; conjunct--)
+        words += 1 + VALUE_SIZE * *words;
+    return words;
+}
+
 HOT void append_value(Parse *parse, Value value) {
     Numbers *tree = &parse->builder.tree;
     RESERVE(parse->pool, *tree, VALUE_SIZE);
@@ -136,12 +149,6 @@ HOT void add_conjunct(Parse *parse, Children *children, const Value *parts, int3
     tree->at[children->first - 1] = (tree->count - children->first) / VALUE_SIZE;
 }
 
-static void append_numbers(Parse *parse, Numbers *to, const int32_t *numbers, int32_t count) {
-    RESERVE(parse->pool, *to, count);
-    for (int32_t index = 0; index < count; index++)
-        to->at[to->count++] = numbers[index];
-}
-
 /* Takes back the node that was just made, and gives its only child. */
 static Value collapse(Parse *parse, Value node, int32_t position) {
     Builder *builder = &parse->builder;
@@ -149,7 +156,8 @@ static Value collapse(Parse *parse, Value node, int32_t position) {
     if (position == parse->first) { /* it may be the root, which is put back */
         builder->collapsed = node;
         builder->collapsed_block.count = 0;
-        append_numbers(parse, &builder->collapsed_block, block, builder->tree.count - node.what);
+        append_numbers(parse->pool, &builder->collapsed_block, block,
+                       builder->tree.count - node.what);
     }
     builder->tree.count = node.what;
     return value_at(block + 2);
@@ -176,7 +184,7 @@ static Value make_node(Parse *parse, int32_t number, int32_t position, const Val
     builder->tree.at[node.what] += children.is_placed;
     if (rule->has_shape) {
         PUSH(parse->pool, builder->tree, builder->fields.count / 2);
-        append_numbers(parse, &builder->tree, builder->fields.at, builder->fields.count);
+        append_numbers(parse->pool, &builder->tree, builder->fields.at, builder->fields.count);
     }
     const int32_t *block = builder->tree.at + node.what;
     if (rule->collapses && block[1] == 1)
@@ -230,6 +238,6 @@ static Value make_root(Parse *parse, Value value) {
         block->at[4] != value.end)
         return value;
     builder->collapsed.what = builder->tree.count;
-    append_numbers(parse, &builder->tree, block->at, block->count);
+    append_numbers(parse->pool, &builder->tree, block->at, block->count);
     return builder->collapsed;
 }

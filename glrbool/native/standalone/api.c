@@ -111,7 +111,7 @@ static NAME_node view_of(const NAME_result *result, Value value) {
         .value_ = {value.what, value.start, value.end},
     };
     if (value.what >= 0 || value.what <= LEAF) {
-        int32_t number = value.what < 0 ? LEAF - value.what : result->tree[value.what] / 2;
+        int32_t number = rule_of(result->tree, value.what);
         const int32_t *table;
         const Rule *rule = stored_rule(number, &table);
         node.name = stored_names[number];
@@ -129,25 +129,21 @@ int NAME_is_ambiguous(const NAME_result *result) {
     return result->is_ambiguous;
 }
 
-/* In a node's block, the count of a conjunct's children; after the last, that of its fields. */
-static const int32_t *block_part(NAME_node node, size_t conjunct) {
-    const int32_t *words = node.result_->tree + node.value_[0] + 1;
-    for (; conjunct; conjunct--)
-        words += 1 + VALUE_SIZE * *words;
-    return words;
+static const int32_t *part_of(NAME_node node, size_t conjunct) {
+    return block_part(node.result_->tree, node.value_[0], conjunct);
 }
 
 size_t NAME_child_count(NAME_node node, size_t conjunct) {
     if (conjunct >= node.conjunct_count)
         return 0;
-    return node.value_[0] < 0 ? 1 : (size_t)*block_part(node, conjunct);
+    return node.value_[0] < 0 ? 1 : (size_t)*part_of(node, conjunct);
 }
 
 NAME_node NAME_child(NAME_node node, size_t conjunct, size_t index) {
     Value own = value_at(node.value_);
     if (own.what < 0)
         return view_of(node.result_, (Value){TOKEN, own.start, own.end});
-    Value child = value_at(block_part(node, conjunct) + 1 + VALUE_SIZE * index);
+    Value child = value_at(part_of(node, conjunct) + 1 + VALUE_SIZE * index);
     if (own.start == own.end && !(node.result_->tree[own.what] & 1))
         child.start = child.end = own.start;
     return view_of(node.result_, child);
@@ -172,10 +168,10 @@ static bool has_pair(const int32_t *pairs, int32_t count, int32_t index, const c
 int NAME_is_field(NAME_node node, size_t conjunct, size_t index, const char *field) {
     if (index >= NAME_child_count(node, conjunct))
         return 0;
-    int32_t what = node.value_[0], number = what < 0 ? LEAF - what : node.result_->tree[what] / 2;
+    int32_t number = rule_of(node.result_->tree, node.value_[0]);
     const int32_t *table;
     const int32_t *pairs = stored_rule(number, &table)->has_shape
-                               ? block_part(node, node.conjunct_count)
+                               ? part_of(node, node.conjunct_count)
                                : stored_pairs + stored_pair_offsets[number];
     while (conjunct)
         index += NAME_child_count(node, --conjunct);

@@ -1,5 +1,11 @@
 /* Going back to an earlier graph: from far by a snapshot, and from one step on by a rollback. */
 
+typedef struct {
+    Graph graph;
+    int64_t work;
+    int32_t position, limit; /* of its last phase, and up to which it was advanced */
+} Snapshot;
+
 static void copy_graph(Pool *pool, Graph *to, const Graph *from) {
     COPY(pool, to->nodes, from->nodes);
     COPY(pool, to->arcs, from->arcs);
@@ -10,6 +16,19 @@ static void copy_graph(Pool *pool, Graph *to, const Graph *from) {
     to->first_young = from->first_young;
     to->old_leaps = from->old_leaps;
     to->next_collection = from->next_collection;
+}
+
+static void save(Parse *parse, Snapshot *snapshot, int32_t limit) {
+    copy_graph(parse->pool, &snapshot->graph, &parse->graph);
+    snapshot->position = parse->phase.position;
+    snapshot->limit = limit;
+    snapshot->work = parse->work;
+}
+
+static void restore(Parse *parse, const Snapshot *snapshot) {
+    copy_graph(parse->pool, &parse->graph, &snapshot->graph);
+    parse->phase.position = snapshot->position;
+    parse->work = snapshot->work;
 }
 
 typedef struct {
@@ -49,41 +68,4 @@ static void roll_back(Parse *parse, const Rollback *rollback) {
     graph->arcs.count = rollback->arcs;
     graph->fans.count = rollback->fans;
     parse->phase.position = rollback->position;
-}
-
-/* Negations before mismatches, then inner before outer. */
-static int compare_failures(const void *left, const void *right) {
-    const Failure *one = left, *other = right;
-    if (one->is_mismatch != other->is_mismatch)
-        return one->is_mismatch ? 1 : -1;
-    if (one->start != other->start)
-        return other->start - one->start;
-    if (one->rank != other->rank)
-        return one->rank - other->rank;
-    return one->rule != other->rule ? one->rule - other->rule : one->matched - other->matched;
-}
-
-/* Runs the next layer, and sets `failures` in order. */
-static void step_noting(Parse *parse, int32_t look) {
-    parse->failures.count = parse->verdicts.count = 0;
-    parse->notes_failures = true;
-    step(parse, next_position(parse), look);
-    parse->notes_failures = false;
-    if (parse->failures.count)
-        qsort(parse->failures.at, (size_t)parse->failures.count, sizeof(Failure), compare_failures);
-}
-
-/* Likewise, had the terminals of a look all matched. */
-static void step_supposing(Parse *parse, int32_t look) {
-    parse->supposes = true;
-    step_noting(parse, look);
-    parse->supposes = false;
-}
-
-static int32_t look_of_all_wanted(Parse *parse) {
-    const uint64_t *wanted = wanted_at(parse, next_position(parse));
-    int32_t look = END + 1;
-    for (int32_t terminal = END + 1; terminal < parse->machine->terminal_count; terminal++)
-        look = has_bit(wanted, terminal) ? look_with(parse->machine, look, terminal) : look;
-    return look;
 }
