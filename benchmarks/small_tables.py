@@ -1,6 +1,5 @@
 """The tables of the two deterministic engines, beside what their papers compare them with."""
 
-
 from benchmarks.measuring import GRAMMARS, Bench
 from glrbool import Grammar, Parser
 from glrbool_semi_ll2.productions import END, Production, productions

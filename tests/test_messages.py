@@ -1,6 +1,5 @@
 """How a rejection words what was expected, and what it shows as still open."""
 
-
 import pytest
 from helpers import bundled, parser_for, rejection
 

@@ -1,5 +1,6 @@
 """The fast engine: the plain loop where it can, the graph where it must, and back again."""
 
+from itertools import pairwise
 from typing import Any
 
 from glrbool.runtime.forest.chart import Chart
@@ -84,9 +85,12 @@ class Driver:
             return None
         path.reverse()
         stack = self._stand_on(node)
-        starts = [node.position, *(each.position for each in path)]
-        spans = zip(path, starts, strict=False)
-        values = self._values([(to.state.symbol, start, to.position) for to, start in spans])
+        if self._reading is None or not path:
+            for each in path:
+                stack = (each.state.view, each.position, None, stack)
+            return stack
+        spans = pairwise([node, *path])
+        values = self._values([(to.state.symbol, at.position, to.position) for at, to in spans])
         for each, value in zip(path, values, strict=True):
             stack = (each.state.view, each.position, value, stack)
         return stack
@@ -107,6 +111,6 @@ class Driver:
         return node.stack
 
     def _values(self, arcs: list[tuple[int, int, int]]) -> list[Value]:
-        if self._reading is None or self.graph.chart is None or not arcs:
+        if self._reading is None or self.graph.chart is None:
             return [None] * len(arcs)
         return self._reading.values(self.graph.chart, arcs)

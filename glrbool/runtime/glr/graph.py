@@ -94,7 +94,7 @@ class Graph:
         character = scanner.text[position]
         candidates: set[Candidate] = set()
         for state in self.layers[position]:
-            candidates.update(state.candidates_for(character))
+            candidates.update(state.candidates.get(character) or state.candidates_for(character))
         return scanner.match(candidates, position)
 
     def step(self, supposed: Matches | None = None) -> Layer:
