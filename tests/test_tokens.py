@@ -1,6 +1,7 @@
 """Tokens, keywords, layout and lexical rules, by example."""
 
 import copy
+import math
 import pickle
 
 import pytest
@@ -53,6 +54,32 @@ def test_what_each_directive_means(grammar, trees, engine):
     for text in grammar, str(Grammar.from_text(grammar)):
         parser = pickle.loads(pickle.dumps(parser_for(text, engine=engine)))
         assert {text: count(parser, text) for text in trees} == trees
+
+
+def with_lexical_rules(rules, engine):
+    return parser_for(f'{rules}\nN -> "n"?\n%lexical S\n%ignore / +/', engine=engine)
+
+
+@pytest.mark.parametrize(
+    ("body", "trees"),
+    [
+        ('"-"? N', {"- ": 1, "-": 1, "- n ": 1, " ": 1}),
+        ('"-" N?', {"- ": 2, "-": 2, "- n": 1}),
+        ('"-"? N " x"', {"- x": 0}),
+        ('"-" (N | "b") " x"', {"- x": 0, "-b x": 1}),
+        ('"-" ("" & ~ N) /[ x]+/', {"- x": 1, "-x": 0}),
+        ('"-" N* " x"', {"- x": 1}),
+        ('"-" N* "x"', {"- x": math.inf, "-x": math.inf}),
+    ],
+)
+def test_an_empty_rule_in_a_lexical_one_stands_after_ignored_text(body, trees, engine):
+    parser = with_lexical_rules(f"S -> {body}", engine)
+    assert {text: count(parser, text) for text in trees} == trees
+
+
+def test_a_lexical_repetition_of_what_may_be_empty_is_greedy(engine):
+    parser = with_lexical_rules('S -> "<" ("-" | I)* ">"\nI -> /[a-z]/*', engine)
+    assert shape(parser.parse("< ab c ->")) == "S(< I(a b c) - >)"
 
 
 def test_a_token_is_a_node_with_one_token(engine):

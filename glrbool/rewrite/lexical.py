@@ -4,49 +4,34 @@ The terminals and groups of a lexical rule get *tight* copies, after which nothi
 *gap* does the skipping where such a rule meets any other: after a lexical rule in an ordinary one,
 and before an ordinary rule in a lexical one. The gap is optional, since there may be nothing to
 skip, so a condition beside it drops the reading that leaves ignored text standing.
+
+No condition sees an empty span, and for the engines a symbol is empty everywhere or nowhere. But an
+ordinary rule cannot be empty in front of ignored text: it comes after the gap. So whatever may be
+empty by way of one is *fickle*, and has a second copy for such places. The text beside it chooses.
 """
 
 from dataclasses import replace
-from functools import partial
+from itertools import takewhile
 
-from glrbool.grammar.analysis import nullable, trimmed
+from glrbool.grammar.analysis import grounded, nullable, trimmed
 from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule, Terminal
 from glrbool.regex.facts import regex_facts
+from glrbool.rewrite.regrouping import ITEM, empty_items_apart, fields_apart
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import Test
 
 _GAP = "<ignored>"
 _TIGHT = f"{PRIME}tight"
+_BEFORE_GAP = f"{PRIME}gap"
+
+Ahead = bool | None  # whether ignored text stands at a position; None if that is not known
 
 
 def rewrite_lexical(grammar: Grammar) -> Grammar:
-    return _Rewriting(_fields_apart(grammar)).result() if grammar.lexis.lexical else grammar
-
-
-def _fields_apart(grammar: Grammar) -> Grammar:
-    """Each named symbol that may get a gap beside it becomes a group, which keeps its names."""
-    helpers, forms, groups = dict(grammar.helpers), dict(grammar.forms), []
-
-    def grouped(rule: Rule, names: tuple[str, ...], symbol: str) -> str:
-        name = ":".join([*names, symbol]) + PRIME
-        if names and name not in helpers:
-            helpers[name], forms[name] = grammar.owner(rule.head), "group"
-            body = (Conjunct(name, (symbol,)),)
-            groups.append(Rule(name, body, places=(rule.place,), fields=((names,),)))
-        return name if names else symbol
-
-    def apart(rule: Rule) -> Rule:
-        head = grammar.spell(rule.head)
-        if not rule.fields or not (head in grammar.helpers or head in grammar.lexis.lexical):
-            return rule
-        positive = (
-            Conjunct(rule.head, tuple(map(partial(grouped, rule), names, conjunct.body)))
-            for names, conjunct in zip(rule.fields, rule.positive, strict=True)
-        )
-        return replace(rule, positive=tuple(positive), fields=())
-
-    rules = list(map(apart, grammar.rules))
-    return replace(grammar, rules=(*rules, *groups), helpers=helpers, forms=forms)
+    if not grammar.lexis.lexical:
+        return grammar
+    grammar = fields_apart(grammar)
+    return _Rewriting(empty_items_apart(grammar) if grammar.ignore else grammar).result()
 
 
 class _Rewriting:
@@ -60,13 +45,14 @@ class _Rewriting:
         self._forms = dict(grammar.forms)
         self._made: list[Rule] = []
         self._work = [(head, head, self._is_lexical(head)) for head in grammar.nonterminals]
-        self._opens_skipping = self._find_openers()
+        self._openers = self._find_openers() if grammar.ignore else set()
+        self._fickle = self._find_fickle()
 
     def result(self) -> Grammar:
         grammar = self._grammar
         rules: list[Rule] = []
         first = grammar.nonterminals[grammar.start][0]
-        start = self._sequence(first, (grammar.start,), tight=False)[0]
+        start = self._loose(first, (grammar.start,))[0]
         if start != grammar.start:
             self._helpers[start] = grammar.start
         for name, head, tight in self._work:  # grows
@@ -98,7 +84,8 @@ class _Rewriting:
     def _find_openers(self) -> set[str]:
         """The names of the rules that skip before all their text. Their users do it for them."""
         grammar = self._grammar
-        others = set()
+        # An item that is only a gap is still an item, so its gap must stay inside it.
+        others = {head for head in grammar.helpers if head.endswith(ITEM)}
         starters: dict[str, set[str]] = {}
         for head, conjuncts in grammar.conjuncts.items():
             if not (self._is_part(head) or self._is_lexical(head)):
@@ -113,9 +100,32 @@ class _Rewriting:
             work += starters.pop(name, ())
         return set(map(grammar.spell, grammar.nonterminals)).difference(work)
 
+    def _find_fickle(self) -> frozenset[str]:
+        """The nonterminals whose being empty may depend on whether ignored text stands there."""
+        grammar = self._grammar
+        return grounded(
+            (head, set() if self._opens(head) else {symbol})
+            for head, conjuncts in grammar.conjuncts.items()
+            for _, body in conjuncts
+            if self._empty.issuperset((head, *body))
+            for symbol in body or (head,)
+        )
+
+    def _opens(self, symbol: str) -> bool:
+        return symbol not in self._terminals and self._grammar.spell(symbol) in self._openers
+
     def _rule(self, rule: Rule, head: str, tight: bool) -> Rule:
+        is_known = rule.head in self._fickle or self._opens(rule.head)
+        ahead = head.endswith(_BEFORE_GAP) if is_known else None
+
         def rewritten(conjunct: Conjunct) -> Conjunct:
-            return Conjunct(head, self._sequence(rule, conjunct.body, tight))
+            body = conjunct.body
+            if not tight:
+                return Conjunct(head, self._loose(rule, body))
+            if self._grammar.is_repeating(rule) and not self._empty.issuperset(body[1:]):
+                item = self._sequence(rule, body[1:], None)
+                return Conjunct(head, (*self._sequence(rule, body[:1], ahead), *item))
+            return Conjunct(head, self._sequence(rule, body, ahead))
 
         conditions = (
             replace(each, arguments=tuple(map(self._tight, each.symbols)))
@@ -130,30 +140,43 @@ class _Rewriting:
             rule, head=head, positive=positive, negative=negative, conditions=tuple(conditions)
         )
 
-    def _sequence(self, rule: Rule, body: tuple[str, ...], tight: bool) -> tuple[str, ...]:
-        spell, skipping = self._grammar.spell, bool(self._grammar.ignore)
-        if not tight:
-            return tuple(
-                self._clear("end", rule, each) if skipping and self._is_lexical(each) else each
-                for each in body
-            )
-        kept = int(self._grammar.is_repeating(rule))
-        done: list[str] = []
+    def _loose(self, rule: Rule, body: tuple[str, ...]) -> tuple[str, ...]:
+        """A sequence of an ordinary rule."""
+        return tuple(
+            self._tested(rule, (each, self._gap(rule)), "end", False)
+            if self._grammar.ignore and self._is_lexical(each)
+            else each
+            for each in body
+        )
+
+    def _sequence(self, rule: Rule, body: tuple[str, ...], ahead: Ahead) -> tuple[str, ...]:
+        """A sequence of a lexical rule. If `ahead` is not known, only spans with text matter."""
+        if ahead is None and self._fickle.intersection(takewhile(self._empty.__contains__, body)):
+            ways = ((self._sequence(rule, body, each), each) for each in (False, True))
+            return self._either(rule, *((self._tested(rule, b, "start", a),) for b, a in ways))
+        done: tuple[str, ...] = ()
         for symbol in body:
             copy = self._tight(symbol) if self._is_part(symbol) else symbol
-            already_skipped = not done and spell(rule.head) in self._opens_skipping
-            opens = symbol not in self._terminals and spell(symbol) in self._opens_skipping
-            if not skipping or not opens or already_skipped:
-                done.append(copy)
-            elif symbol in self._empty and not self._empty.issuperset(done[kept:]):
-                # No condition sees an empty span, so what comes before carries this one.
-                done[kept:] = [self._clear("end", rule, *done[kept:]), copy]
+            if self._opens(symbol) and not done and ahead is False:
+                done = (copy,)
+            elif self._opens(symbol) and symbol in self._fickle:
+                done = (self._ending(rule, (*done, self._gap(rule)), ahead, False), copy)
+            elif self._opens(symbol):
+                done += (self._gap(rule), self._tested(rule, (copy,), "start", False))
+            elif symbol not in self._fickle:
+                done += (copy,)
+            elif not done:
+                done = (self._tight(symbol, _BEFORE_GAP) if ahead else copy,)
             else:
-                done += [self._gap(rule), self._clear("start", rule, copy)]
-        return tuple(done)
+                done = self._either(
+                    rule,
+                    (self._ending(rule, done, ahead, False), copy),
+                    (self._ending(rule, done, ahead, True), self._tight(symbol, _BEFORE_GAP)),
+                )
+        return done
 
-    def _tight(self, symbol: str) -> str:
-        copy = symbol + _TIGHT
+    def _tight(self, symbol: str, suffix: str = _TIGHT) -> str:
+        copy = symbol + suffix
         if symbol in self._terminals:
             self._terminals[copy] = replace(self._terminals[symbol], skips=False)
         elif copy not in self._originals:
@@ -172,13 +195,21 @@ class _Rewriting:
             self._terminals[_GAP] = Terminal(_GAP, f"(?:{first})(?s:.*)$", role="gap")
         return self._helper(f"{_GAP}?", rule, [(), (_GAP,)], ())
 
-    def _clear(self, side: Test, rule: Rule, *symbols: str) -> str:
-        """The symbols, with no ignored text left at their start, or after them."""
-        gap = self._gap(rule)
-        body = (*symbols, gap) if side == "end" else symbols
-        name = f"({' '.join(body)} & {side})"
-        condition = Condition(side, (_GAP,), True, "", rule.place)
-        return self._helper(name, rule, [body], (condition,))
+    def _ending(self, rule: Rule, body: tuple[str, ...], ahead: Ahead, after: bool) -> str:
+        """The body, where `after` is true of its end. It is empty only if `ahead` agrees."""
+        return self._tested(rule, body, "end" if ahead in (None, after) else "next", after)
+
+    def _tested(self, rule: Rule, body: tuple[str, ...], side: Test, ahead: bool) -> str:
+        """The body, where ignored text stands at one side of it, or where none does."""
+        self._gap(rule)
+        name = f"({' '.join(body)} & {'' if ahead else '~ '}{side})"
+        return self._helper(
+            name, rule, [body], (Condition(side, (_GAP,), not ahead, "", rule.place),)
+        )
+
+    def _either(self, rule: Rule, first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str]:
+        """A choice of two readings of one sequence. The first is enough to name it."""
+        return (self._helper(f"({' '.join(first)} | ...)", rule, [first, second], ()),)
 
     def _helper(
         self,
