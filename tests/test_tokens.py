@@ -77,6 +77,20 @@ def test_an_empty_rule_in_a_lexical_one_stands_after_ignored_text(body, trees, e
     assert {text: count(parser, text) for text in trees} == trees
 
 
+@pytest.mark.parametrize(
+    ("body", "trees"),
+    [
+        ('(N "x" & @/nx/ | "y")', {"- nx": 1, "- x": 0, "- y": 0}),
+        ('((N | "y") "x" & @/[ny]x/)', {"- nx": 1, "-yx": 1, "- yx": 0}),
+        ('((N | " y") "x" & @/nx| yx/)', {"- nx": 1, "- yx": 1}),
+        ('("y"? N & @/.*/)', {"- n": 1, "- ": 0}),
+    ],
+)
+def test_a_condition_in_a_lexical_rule_sees_no_ignored_text_first(body, trees, engine):
+    parser = with_lexical_rules(f'S -> "-" {body}', engine)
+    assert {text: count(parser, text) for text in trees} == trees
+
+
 def test_a_lexical_repetition_of_what_may_be_empty_is_greedy(engine):
     parser = with_lexical_rules('S -> "<" ("-" | I)* ">"\nI -> /[a-z]/*', engine)
     assert shape(parser.parse("< ab c ->")) == "S(< I(a b c) - >)"

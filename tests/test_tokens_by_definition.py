@@ -1,5 +1,6 @@
 """Tokens, directives and conditions on random grammars, against the definition and `re`."""
 
+import contextlib
 import random
 import re
 import runpy
@@ -16,7 +17,7 @@ from helpers import (
     true_count,
 )
 
-from glrbool import Grammar, Parser, Token
+from glrbool import Grammar, GrammarError, Parser, Token
 from glrbool.compile import terminals
 from glrbool.regex.automata import RegexAutomaton, Unsupported
 from glrbool.testing.samples import strings
@@ -67,6 +68,24 @@ def check_seed(seed):
 @pytest.mark.parametrize("batch", range(4))
 def test_answers_counts_and_trees(batch):
     assert sum(check_seed(seed) for seed in range(batch * 15, batch * 15 + 15)) > 50
+
+
+@pytest.mark.parametrize("batch", range(2))
+def test_rules_that_may_be_empty_in_lexical_ones(batch):
+    chance = random.Random(batch)
+    symbols = ["N", "N", "N?", "N*", "L", "L?", '"a"', '"b"?', "/[a ]/", '(N | "b")', '("b" | N)+']
+    tails = ["", "", "", " & @/a.*/", " & ~ @/.* /", " & ~ N"]
+
+    def alternative():
+        return " ".join(chance.choices(symbols, k=chance.randint(1, 3))) + chance.choice(tails)
+
+    accepted = 0
+    for _ in range(12):
+        rules = f'S -> "b" L {alternative()}\nL -> {alternative()} | {alternative()}\nN -> "a"?'
+        grammar = Grammar.from_text(f"{rules}\n%lexical S L\n%ignore / +/")
+        with contextlib.suppress(GrammarError):  # a negatively fed cycle
+            accepted += check(grammar, chance, [f"b{rest}" for rest in strings("ab ", 3)])
+    assert accepted > 50
 
 
 def test_layout():

@@ -138,8 +138,8 @@ class NumberedGrammar:
         )
 
     def _condition(self, condition: Condition) -> ConditionSpec:
-        subject = "" if condition.symbols else "".join(condition.arguments)
         test, terminals = condition.test, self._set(condition.symbols)
+        subject = condition.arguments[0] if test in ("regex", "named") else ""
         in_place = test == "regex" and all(
             p.kind != "test" for p in regex_facts(subject).root.walk()
         )

@@ -112,6 +112,7 @@ class Condition:
     """A test of the span that a rule's conjuncts cover. `text` is how it is written.
 
     `arguments` are a pattern, the name of a function, or terminals. See `Test` for the kinds.
+    Rewriting may put terminals after a pattern or a name: see `ConditionSpec`.
     """
 
     test: Test
@@ -123,7 +124,7 @@ class Condition:
     @property
     def symbols(self) -> tuple[str, ...]:
         """The symbols that it looks for."""
-        return () if self.test in ("regex", "named") else self.arguments
+        return self.arguments[1:] if self.test in ("regex", "named") else self.arguments
 
 
 @dataclass(frozen=True)

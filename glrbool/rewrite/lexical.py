@@ -13,10 +13,11 @@ empty by way of one is *fickle*, and has a second copy for such places. The text
 from dataclasses import replace
 from itertools import takewhile
 
-from glrbool.grammar.analysis import grounded, nullable, trimmed
+from glrbool.grammar.analysis import nullable, trimmed
 from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule, Terminal
 from glrbool.regex.facts import regex_facts
-from glrbool.rewrite.regrouping import ITEM, empty_items_apart, fields_apart
+from glrbool.rewrite.regrouping import empty_items_apart, fields_apart
+from glrbool.rewrite.tightness import Tightness
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import Test
 
@@ -37,16 +38,14 @@ def rewrite_lexical(grammar: Grammar) -> Grammar:
 class _Rewriting:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._lexical = set(grammar.lexis.lexical)
+        self._facts = Tightness(grammar)
         self._empty = set(nullable(grammar))
         self._terminals = dict(grammar.terminals)
         self._originals = dict(grammar.originals)
         self._helpers = dict(grammar.helpers)
         self._forms = dict(grammar.forms)
         self._made: list[Rule] = []
-        self._work = [(head, head, self._is_lexical(head)) for head in grammar.nonterminals]
-        self._openers = self._find_openers() if grammar.ignore else set()
-        self._fickle = self._find_fickle()
+        self._work = [(head, head, self._facts.is_lexical(head)) for head in grammar.nonterminals]
 
     def result(self) -> Grammar:
         grammar = self._grammar
@@ -69,53 +68,8 @@ class _Rewriting:
         )
         return trimmed(made)
 
-    def _is_lexical(self, symbol: str) -> bool:
-        return self._grammar.spell(symbol) in self._lexical and not self._is_part(symbol)
-
-    def _is_part(self, symbol: str) -> bool:
-        """Whether a symbol is no rule of its own, and so is as tight as the one that holds it."""
-        grammar = self._grammar
-        rules = grammar.nonterminals.get(symbol)
-        if not rules or grammar.spell(symbol) in grammar.helpers:
-            return True
-        only = grammar.terminals.get(rules[0].positive[0].text)
-        return only is not None and only.role == "token"
-
-    def _find_openers(self) -> set[str]:
-        """The names of the rules that skip before all their text. Their users do it for them."""
-        grammar = self._grammar
-        # An item that is only a gap is still an item, so its gap must stay inside it.
-        others = {head for head in grammar.helpers if head.endswith(ITEM)}
-        starters: dict[str, set[str]] = {}
-        for head, conjuncts in grammar.conjuncts.items():
-            if not (self._is_part(head) or self._is_lexical(head)):
-                continue
-            for _, body in conjuncts:
-                if not body or body[0] in grammar.terminals:
-                    others.add(grammar.spell(head))
-                else:
-                    starters.setdefault(grammar.spell(body[0]), set()).add(grammar.spell(head))
-        work = list(others)
-        for name in work:  # grows
-            work += starters.pop(name, ())
-        return set(map(grammar.spell, grammar.nonterminals)).difference(work)
-
-    def _find_fickle(self) -> frozenset[str]:
-        """The nonterminals whose being empty may depend on whether ignored text stands there."""
-        grammar = self._grammar
-        return grounded(
-            (head, set() if self._opens(head) else {symbol})
-            for head, conjuncts in grammar.conjuncts.items()
-            for _, body in conjuncts
-            if self._empty.issuperset((head, *body))
-            for symbol in body or (head,)
-        )
-
-    def _opens(self, symbol: str) -> bool:
-        return symbol not in self._terminals and self._grammar.spell(symbol) in self._openers
-
     def _rule(self, rule: Rule, head: str, tight: bool) -> Rule:
-        is_known = rule.head in self._fickle or self._opens(rule.head)
+        is_known = rule.head in self._facts.fickle or self._facts.opens(rule.head)
         ahead = head.endswith(_BEFORE_GAP) if is_known else None
 
         def rewritten(conjunct: Conjunct) -> Conjunct:
@@ -127,12 +81,7 @@ class _Rewriting:
                 return Conjunct(head, (*self._sequence(rule, body[:1], ahead), *item))
             return Conjunct(head, self._sequence(rule, body, ahead))
 
-        conditions = (
-            replace(each, arguments=tuple(map(self._tight, each.symbols)))
-            if tight and each.symbols
-            else each
-            for each in rule.conditions
-        )
+        conditions = (self._condition(rule, each) if tight else each for each in rule.conditions)
         positive, negative = (tuple(map(rewritten, s)) for s in (rule.positive, rule.negative))
         if tight and rule.fields:  # a group of one symbol
             rule = replace(rule, fields=(rule.fields[0] * len(positive[0].body),))
@@ -140,30 +89,43 @@ class _Rewriting:
             rule, head=head, positive=positive, negative=negative, conditions=tuple(conditions)
         )
 
+    def _condition(self, rule: Rule, condition: Condition) -> Condition:
+        if condition.symbols:
+            return replace(condition, arguments=tuple(map(self._tight, condition.symbols)))
+        if condition.test == "next" or not condition.text or not self._grammar.ignore:
+            return condition
+        first = self._facts.first(rule)
+        if not any(map(self._facts.is_ordinary, first)):
+            return condition
+        self._gap(rule)
+        terminals = [self._tight(each) for each in first if each in self._terminals]
+        return replace(condition, arguments=(*condition.arguments, _GAP, *terminals))
+
     def _loose(self, rule: Rule, body: tuple[str, ...]) -> tuple[str, ...]:
         """A sequence of an ordinary rule."""
         return tuple(
             self._tested(rule, (each, self._gap(rule)), "end", False)
-            if self._grammar.ignore and self._is_lexical(each)
+            if self._grammar.ignore and self._facts.is_lexical(each)
             else each
             for each in body
         )
 
     def _sequence(self, rule: Rule, body: tuple[str, ...], ahead: Ahead) -> tuple[str, ...]:
         """A sequence of a lexical rule. If `ahead` is not known, only spans with text matter."""
-        if ahead is None and self._fickle.intersection(takewhile(self._empty.__contains__, body)):
+        leading = takewhile(self._empty.__contains__, body)
+        if ahead is None and self._facts.fickle.intersection(leading):
             ways = ((self._sequence(rule, body, each), each) for each in (False, True))
             return self._either(rule, *((self._tested(rule, b, "start", a),) for b, a in ways))
         done: tuple[str, ...] = ()
         for symbol in body:
-            copy = self._tight(symbol) if self._is_part(symbol) else symbol
-            if self._opens(symbol) and not done and ahead is False:
+            copy = self._tight(symbol) if self._facts.is_part(symbol) else symbol
+            if self._facts.opens(symbol) and not done and ahead is False:
                 done = (copy,)
-            elif self._opens(symbol) and symbol in self._fickle:
+            elif self._facts.opens(symbol) and symbol in self._facts.fickle:
                 done = (self._ending(rule, (*done, self._gap(rule)), ahead, False), copy)
-            elif self._opens(symbol):
+            elif self._facts.opens(symbol):
                 done += (self._gap(rule), self._tested(rule, (copy,), "start", False))
-            elif symbol not in self._fickle:
+            elif symbol not in self._facts.fickle:
                 done += (copy,)
             elif not done:
                 done = (self._tight(symbol, _BEFORE_GAP) if ahead else copy,)

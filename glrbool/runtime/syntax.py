@@ -69,6 +69,11 @@ class TerminalSpec(NamedTuple):
 
 
 class ConditionSpec(NamedTuple):
+    """A test of text has `terminals` only if its span may start with a gap.
+
+    They are all that may come first. Where the gap alone matches, the text starts after it.
+    """
+
     test: Test
     negated: bool
     subject: str  # the pattern, or the name of the function

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
+from glrbool.grammar.analysis import nullable
 from glrbool.grammar.model import Condition, Grammar, Lexis, Rule
 from glrbool.testing.terminals import Matching
 
@@ -105,12 +106,29 @@ class Definition:
         if not first or list(map(bool, others)) != signs:
             return None
         taken = ([(use, s) for use, s in parts if s[0] < s[1]] for parts in first)
-        end = min(self._holds[parts[-1][1]][parts[-1][0]] if parts else 0 for parts in taken)
+        end = min(max((self._holds[s][use] for use, s in parts), default=0) for parts in taken)
         start = span[0] if not self._pieces or span[0] == span[1] else self._pieces[span[0]].start
+        if tight and rule.conditions and not self._may_take_text(rule, start):
+            start = self._matching.skip(start)
+            span = (min(start, span[1]), span[1])
         passes = (
             self._passes(each, tight, span, self._text[start:end]) for each in rule.conditions
         )
         return end if all(passes) else None
+
+    def _may_take_text(self, rule: Rule, start: int) -> bool:
+        """Whether a terminal matches that can begin a lexical rule, before any ordinary one."""
+        grammar = self._grammar
+        tight = [each for each in grammar.rules if self._is_tight((each.head, True))]
+        empty, rules = nullable(grammar.with_rules(tight)), [rule]
+        for each in rules:  # grows
+            for symbol in each.positive[0].body:
+                if not self._rules(symbol) and self._step((symbol, True), start):
+                    return True
+                rules += [r for r in self._rules(symbol) if r in tight and r not in rules]
+                if symbol not in empty:
+                    break
+        return False
 
     def _passes(self, condition: Condition, tight: bool, span: Span, text: str) -> bool:
         if span[0] == span[1]:

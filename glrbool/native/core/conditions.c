@@ -18,6 +18,25 @@ static bool any_matches(Parse *parse, List terminals, int32_t position, int32_t 
     return false;
 }
 
+/* Where a span's text starts, given the terminals that may come first in it. */
+static int32_t after_gap(Parse *parse, List terminals, int32_t start) {
+    int32_t first = start;
+    if (!terminals.count || parse->is_cut)
+        return start;
+    const Candidates *candidates = candidates_at(parse, start);
+    EACH(terminal, candidates->all) {
+        if (index_in(terminals, *terminal) == NONE)
+            continue;
+        Reach reach = try_terminal(parse, *terminal, start);
+        if (reach.next == NONE)
+            continue;
+        if (reach.text_end != start)
+            return start;
+        first = reach.next;
+    }
+    return first;
+}
+
 static bool has_text_left(const Parse *parse, int32_t position) {
     while (parse->is_cut && position < parse->stop && !parse->pieces.at[position].length)
         position++;
@@ -39,11 +58,13 @@ static int32_t failed_condition(Parse *parse, const Rule *rule, int32_t start, i
     for (int32_t index = 0; index < conditions.count; index++) {
         const Condition *condition = &machine->conditions[conditions.at[index]];
         List terminals = LIST(machine, condition->terminals);
-        int32_t offset = offset_of(parse, start);
         bool found;
-        if (condition->test == TEST_TEXT)
+        if (condition->test == TEST_TEXT) {
+            int32_t first = after_gap(parse, terminals, start), offset = offset_of(parse, first);
+            if (first == end)
+                return index;
             found = matches_in_full(parse, condition->matcher, offset, GREATER(offset, text_end));
-        else if (condition->test == TEST_SAME)
+        } else if (condition->test == TEST_SAME)
             found = any_matches(parse, terminals, start, end);
         else if (condition->test == TEST_NEXT && !terminals.count)
             found = has_text_left(parse, end);

@@ -23,17 +23,28 @@ def failed_condition(
             found = False
             for _, after in scanner.match_any(start, terminals).values():
                 found |= after == end
+        elif test == "regex" or test == "named":
+            first = _after_gap(scanner, start, terminals) if terminals else start
+            if first == end:
+                return index
+            text_end = text_end if isinstance(text_end, int) else text_end()
+            offset = scanner.offset(first)
+            found = is_true_of(scanner.lexicon, condition, scanner.source, offset, text_end)
         elif terminals:
             found = bool(scanner.match_any(start if test == "start" else end, terminals))
-        elif test == "next":
-            found = not scanner.is_at_end(end)
         else:
-            text_end = text_end if isinstance(text_end, int) else text_end()
-            offset = scanner.offset(start)
-            found = is_true_of(scanner.lexicon, condition, scanner.source, offset, text_end)
+            found = not scanner.is_at_end(end)
         if found == negated:
             return index
     return None
+
+
+def _after_gap(scanner: Scanner, start: int, terminals: tuple[int, ...]) -> int:
+    """Where a span's text starts, given the terminals that may come first in it."""
+    matches = scanner.match_any(start, terminals)
+    if [scanner.lexicon.terminals[each].role for each in matches] != ["gap"]:
+        return start
+    return max(after for _, after in matches.values())
 
 
 def is_true_of(
