@@ -3,6 +3,7 @@
 import copy
 import math
 import pickle
+import re
 
 import pytest
 from helpers import count, parser_for, rejection, shape
@@ -89,6 +90,14 @@ def test_an_empty_rule_in_a_lexical_one_stands_after_ignored_text(body, trees, e
 def test_a_condition_in_a_lexical_rule_sees_no_ignored_text_first(body, trees, engine):
     parser = with_lexical_rules(f'S -> "-" {body}', engine)
     assert {text: count(parser, text) for text in trees} == trees
+
+
+@pytest.mark.parametrize("body", ['"<" N "+"? N "x"', '"<" ("+" | N)* "x"'])
+def test_an_ambiguous_lexical_rule_is_shown_in_its_own_symbols(body, cli, tmp_path):
+    (tmp_path / "g.bg").write_text(f'S -> {body}\nN -> "n"?\n%lexical S\n%ignore / +/')
+    warning = cli("parse", "g.bg", "-s", "< n x").err
+    assert "more than one way" in warning
+    assert not re.search("[&\N{PRIME}]", warning)
 
 
 def test_a_lexical_repetition_of_what_may_be_empty_is_greedy(engine):

@@ -22,6 +22,7 @@ from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import Test
 
 _GAP = "<ignored>"
+_OPTIONAL_GAP = f"{_GAP}?"
 _TIGHT = f"{PRIME}tight"
 _BEFORE_GAP = f"{PRIME}gap"
 
@@ -45,6 +46,7 @@ class _Rewriting:
         self._helpers = dict(grammar.helpers)
         self._forms = dict(grammar.forms)
         self._made: list[Rule] = []
+        self._written: dict[str, list[str]] = {}  # what messages call the groups made here
         self._work = [(head, head, self._facts.is_lexical(head)) for head in grammar.nonterminals]
 
     def result(self) -> Grammar:
@@ -53,7 +55,7 @@ class _Rewriting:
         first = grammar.nonterminals[grammar.start][0]
         start = self._loose(first, (grammar.start,))[0]
         if start != grammar.start:
-            self._helpers[start] = grammar.start
+            self._helpers[self._originals[start]] = grammar.start
         for name, head, tight in self._work:  # grows
             checkpoint()
             rules += (self._rule(rule, name, tight) for rule in grammar.nonterminals[head])
@@ -155,7 +157,7 @@ class _Rewriting:
             )
             first = "|".join(dict.fromkeys(atom.pattern for atom in atoms)) or "(?!)"
             self._terminals[_GAP] = Terminal(_GAP, f"(?:{first})(?s:.*)$", role="gap")
-        return self._helper(f"{_GAP}?", rule, [(), (_GAP,)], ())
+        return self._helper(_OPTIONAL_GAP, rule, [(), (_GAP,)], ())
 
     def _ending(self, rule: Rule, body: tuple[str, ...], ahead: Ahead, after: bool) -> str:
         """The body, where `after` is true of its end. It is empty only if `ahead` agrees."""
@@ -173,6 +175,12 @@ class _Rewriting:
         """A choice of two readings of one sequence. The first is enough to name it."""
         return (self._helper(f"({' '.join(first)} | ...)", rule, [first, second], ()),)
 
+    def _spelled(self, symbol: str) -> list[str]:
+        """The user's symbols that a symbol stands for."""
+        if symbol in self._terminals:
+            return [self._terminals[symbol].spelling]
+        return self._written.get(symbol, [self._originals.get(symbol, symbol)])
+
     def _helper(
         self,
         name: str,
@@ -180,9 +188,13 @@ class _Rewriting:
         bodies: list[tuple[str, ...]],
         conditions: tuple[Condition, ...],
     ) -> str:
-        if name not in self._forms:
-            self._forms[name] = "group"
-            self._helpers[name] = self._grammar.owner(rule.head)
+        if name not in self._originals:
+            self._written[name] = [word for each in bodies[0] for word in self._spelled(each)]
+            spelling = (
+                f"({' '.join(self._written[name])})" if self._written[name] else _OPTIONAL_GAP
+            )
+            self._originals[name], self._forms[spelling] = spelling, "group"
+            self._helpers.setdefault(spelling, self._grammar.owner(rule.head))
             if self._empty.issuperset(bodies[0]):
                 self._empty.add(name)
             self._made += (

@@ -42,7 +42,7 @@ def empty_items_apart(grammar: Grammar) -> Grammar:
     Only the first is in a tree, and must keep its form. The second makes the count infinite.
     """
     helpers, forms, groups = dict(grammar.helpers), dict(grammar.forms), []
-    empty = nullable(grammar)
+    originals, empty = dict(grammar.originals), nullable(grammar)
 
     def apart(rule: Rule) -> Iterator[Rule]:
         earlier, item = rule.positive[0].body[:1], rule.positive[0].body[1:]
@@ -52,12 +52,14 @@ def empty_items_apart(grammar: Grammar) -> Grammar:
         has_text = Condition("regex", ("(?s:.*)",), False, "", rule.place)
         for kind, bodies, conditions in ("text", [item], (has_text,)), ("empty", [item, ()], ()):
             name = f"({' '.join(item)} & {kind}){ITEM}"
-            if name not in helpers:
-                helpers[name], forms[name] = grammar.owner(rule.head), "group"
+            if name not in originals:
+                spelling = originals[name] = f"({' '.join(map(grammar.spell, item))})"
+                helpers.setdefault(spelling, grammar.owner(rule.head))
+                forms[spelling] = "group"
                 positive = tuple(Conjunct(name, body) for body in bodies)
                 places = (rule.place,) * len(bodies)
                 groups.append(Rule(name, positive, places=places, conditions=conditions))
             yield replace(rule, positive=(Conjunct(rule.head, (*earlier, name)),))
 
-    rules = [each for rule in grammar.rules for each in apart(rule)]
-    return replace(grammar, rules=(*rules, *groups), helpers=helpers, forms=forms)
+    rules = (*(each for rule in grammar.rules for each in apart(rule)), *groups)
+    return replace(grammar, rules=rules, originals=originals, helpers=helpers, forms=forms)

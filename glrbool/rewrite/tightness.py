@@ -32,7 +32,7 @@ class Tightness:
         """The names of the rules that skip before all their text. Their users do it for them."""
         grammar = self._grammar
         # An item that is only a gap is still an item, so its gap must stay inside it.
-        others = {head for head in grammar.helpers if head.endswith(ITEM)}
+        others = {grammar.spell(head) for head in grammar.nonterminals if head.endswith(ITEM)}
         starters: dict[str, set[str]] = {}
         for head, conjuncts in grammar.conjuncts.items():
             if self.is_ordinary(head):
