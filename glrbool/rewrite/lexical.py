@@ -13,7 +13,7 @@ empty by way of one is *fickle*, and has a second copy for such places. The text
 from dataclasses import replace
 from itertools import takewhile
 
-from glrbool.grammar.analysis import nullable, trimmed
+from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule, Terminal
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.regrouping import empty_items_apart, fields_apart
@@ -36,12 +36,18 @@ def rewrite_lexical(grammar: Grammar) -> Grammar:
     return _Rewriting(empty_items_apart(grammar) if grammar.ignore else grammar).result()
 
 
+def _gap_terminal(grammar: Grammar) -> Terminal:
+    atoms = (atom for each in grammar.ignore for atom in regex_facts(each.pattern).first_atoms)
+    first = "|".join(dict.fromkeys(atom.pattern for atom in atoms)) or "(?!)"
+    return Terminal(_GAP, f"(?:{first})(?s:.*)$", role="gap")
+
+
 class _Rewriting:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
         self._facts = Tightness(grammar)
-        self._empty = set(nullable(grammar))
-        self._terminals = dict(grammar.terminals)
+        self._empty = set(self._facts.empty)
+        self._terminals = {**grammar.terminals, _GAP: _gap_terminal(grammar)}
         self._originals = dict(grammar.originals)
         self._helpers = dict(grammar.helpers)
         self._forms = dict(grammar.forms)
@@ -99,14 +105,13 @@ class _Rewriting:
         first = self._facts.first(rule)
         if not any(map(self._facts.is_ordinary, first)):
             return condition
-        self._gap(rule)
         terminals = [self._tight(each) for each in first if each in self._terminals]
         return replace(condition, arguments=(*condition.arguments, _GAP, *terminals))
 
     def _loose(self, rule: Rule, body: tuple[str, ...]) -> tuple[str, ...]:
         """A sequence of an ordinary rule."""
         return tuple(
-            self._tested(rule, (each, self._gap(rule)), "end", False)
+            self._tested(rule, (each, self._optional_gap(rule)), "end", False)
             if self._grammar.ignore and self._facts.is_lexical(each)
             else each
             for each in body
@@ -124,9 +129,9 @@ class _Rewriting:
             if self._facts.opens(symbol) and not done and ahead is False:
                 done = (copy,)
             elif self._facts.opens(symbol) and symbol in self._facts.fickle:
-                done = (self._ending(rule, (*done, self._gap(rule)), ahead, False), copy)
+                done = (self._ending(rule, (*done, self._optional_gap(rule)), ahead, False), copy)
             elif self._facts.opens(symbol):
-                done += (self._gap(rule), self._tested(rule, (copy,), "start", False))
+                done += (self._optional_gap(rule), self._tested(rule, (copy,), "start", False))
             elif symbol not in self._facts.fickle:
                 done += (copy,)
             elif not done:
@@ -150,13 +155,7 @@ class _Rewriting:
                 self._empty.add(copy)
         return copy
 
-    def _gap(self, rule: Rule) -> str:
-        if _GAP not in self._terminals:
-            atoms = (
-                a for each in self._grammar.ignore for a in regex_facts(each.pattern).first_atoms
-            )
-            first = "|".join(dict.fromkeys(atom.pattern for atom in atoms)) or "(?!)"
-            self._terminals[_GAP] = Terminal(_GAP, f"(?:{first})(?s:.*)$", role="gap")
+    def _optional_gap(self, rule: Rule) -> str:
         return self._helper(_OPTIONAL_GAP, rule, [(), (_GAP,)], ())
 
     def _ending(self, rule: Rule, body: tuple[str, ...], ahead: Ahead, after: bool) -> str:
@@ -165,7 +164,6 @@ class _Rewriting:
 
     def _tested(self, rule: Rule, body: tuple[str, ...], side: Test, ahead: bool) -> str:
         """The body, where ignored text stands at one side of it, or where none does."""
-        self._gap(rule)
         name = f"({' '.join(body)} & {'' if ahead else '~ '}{side})"
         return self._helper(
             name, rule, [body], (Condition(side, (_GAP,), not ahead, "", rule.place),)

@@ -8,16 +8,15 @@ from glrbool.rewrite.regrouping import ITEM
 class Tightness:
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
-        self._empty = nullable(grammar)
+        self.empty = nullable(grammar)
         tight = (rule for rule in grammar.rules if not self.is_ordinary(rule.head))
         self._empty_unaided = nullable(grammar.with_rules(tight))  # by any ordinary rule
         self._openers = self._find_openers() if grammar.ignore else set()
         self.fickle = self._find_fickle()
 
     def is_lexical(self, symbol: str) -> bool:
-        return self._grammar.spell(symbol) in self._grammar.lexis.lexical and not self.is_part(
-            symbol
-        )
+        grammar = self._grammar
+        return grammar.spell(symbol) in grammar.lexis.lexical and not self.is_part(symbol)
 
     def is_part(self, symbol: str) -> bool:
         """Whether a symbol is no rule of its own, and so is as tight as the one that holds it."""
@@ -49,14 +48,12 @@ class Tightness:
 
     def _find_fickle(self) -> frozenset[str]:
         """The nonterminals whose being empty may depend on whether ignored text stands there."""
-        grammar = self._grammar
-        return grounded(
-            (head, set() if self.opens(head) else {symbol})
-            for head, conjuncts in grammar.conjuncts.items()
-            for _, body in conjuncts
-            if self._empty.issuperset((head, *body))
-            for symbol in body or (head,)
-        )
+        ways: list[tuple[str, set[str]]] = [(h, set()) for h in self.empty if self.opens(h)]
+        for head, conjuncts in self._grammar.conjuncts.items():
+            for _, body in conjuncts:
+                if self.empty.issuperset((head, *body)):
+                    ways += ((head, {symbol}) for symbol in body)
+        return grounded(ways)
 
     def opens(self, symbol: str) -> bool:
         """Whether ignored text is skipped before all of a symbol's text."""
