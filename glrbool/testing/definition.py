@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from glrbool.grammar.analysis import nullable
 from glrbool.grammar.model import Condition, Grammar, Lexis, Rule
 from glrbool.testing.terminals import Matching
 
@@ -118,9 +117,15 @@ class Definition:
 
     def _may_take_text(self, rule: Rule, start: int) -> bool:
         """Whether a terminal matches that can begin a lexical rule, before any ordinary one."""
-        grammar = self._grammar
-        tight = [each for each in grammar.rules if self._is_tight((each.head, True))]
-        empty, rules = nullable(grammar.with_rules(tight)), [rule]
+        tight = [each for each in self._grammar.rules if self._is_tight((each.head, True))]
+        empty: set[str] = set()  # by tight rules alone, with negation left out
+        while fresh := {
+            each.head
+            for each in tight
+            if not each.needs_text and all(empty.issuperset(c.body) for c in each.positive)
+        }.difference(empty):
+            empty |= fresh
+        rules = [rule]
         for each in rules:  # grows
             for symbol in each.positive[0].body:
                 if not self._rules(symbol) and self._step((symbol, True), start):
