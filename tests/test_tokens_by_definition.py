@@ -1,6 +1,5 @@
 """Tokens, directives and conditions on random grammars, against the definition and `re`."""
 
-import contextlib
 import random
 import re
 import runpy
@@ -83,8 +82,10 @@ def test_rules_that_may_be_empty_in_lexical_ones(batch):
     for _ in range(12):
         rules = f'S -> "b" L {alternative()}\nL -> {alternative()} | {alternative()}\nN -> "a"?'
         grammar = Grammar.from_text(f"{rules}\n%lexical S L\n%ignore / +/")
-        with contextlib.suppress(GrammarError):  # a negatively fed cycle
+        try:
             accepted += check(grammar, chance, [f"b{rest}" for rest in strings("ab ", 3)])
+        except GrammarError as error:
+            assert {each.code for each in error.diagnostics} == {"negatively-fed-cycle"}
     assert accepted > 50
 
 
