@@ -15,9 +15,10 @@ import pytest
 from helpers import shape
 from released import record
 
-from glrbool import Grammar, Parser, lint
+from glrbool import Grammar, Parser, Words, lint
 
 FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("released/*/facts.json"))
+since_0_2 = pytest.mark.parametrize("release", FOLDERS[1:], ids=lambda folder: folder.name)
 
 
 @pytest.fixture(params=FOLDERS, ids=lambda folder: folder.name)
@@ -87,6 +88,42 @@ def test_pickled_trees_and_errors_are_whole(stored):
     assert (ambiguous.rule, ambiguous.end) == ("S", 3)
     assert "Missing" in str(faulty.diagnostics[0]) and "max_grammar" in str(limited)
     assert "sarif" in str(unable)
+
+
+@since_0_2
+def test_pickled_parsers_keep_their_tokens_conditions_and_imports(stored, facts):
+    for name, parser in stored["parsers by grammar"].items():
+        assert record.outcomes(parser) == facts["outcomes"][name]
+        assert record.outcomes(Parser(parser.grammar, engine="networkx")) == facts["outcomes"][name]
+    digits = stored["parser with a condition"]
+    assert digits.accepts("12") and not digits.accepts("1a")
+    assert shape(stored["antlr parser"].parse("1 + 2*3")) == "e(e(N(1)) + e(e(N(2)) * e(N(3))))"
+
+
+@since_0_2
+def test_pickled_fields_words_repairs_and_fixes_are_whole(stored):
+    parser, tree = stored["parsers by grammar"]["features"], stored["tree with fields"]
+    assert tree == parser.parse("a = #123; /* note */ b")
+    assert tree["entries"][0]["value"].text == "#123"
+    assert "/* note */" in [token.text for token in tree.ignored()]
+    assert stored["tree of a lexer's words"] == parser.parse(Words("A;B", record.LEXED))
+    repair = stored["repair"]
+    assert repair.tree == parser.parse(repair.text) and repair.errors[0].offset == 9
+    assert repair.original(len(repair.text)) == len("a = #123 b")
+    assert stored["diagnostics with a fix"][0].edits
+
+
+@since_0_2
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+@pytest.mark.parametrize("header", ["regenerated", "released"])
+def test_a_c_program_prints_the_same_with_a_regenerated_parser(release, cli, tmp_path, header):
+    grammar = release / "grammars" / "features.bg"
+    assert cli("generate", grammar, "-o", "made.c").status == 0
+    shutil.copy(release / "c" / "program.c", tmp_path)
+    if header == "released":
+        shutil.copy(release / "c" / "made.h", tmp_path)
+    printed = record.run_c_program(tmp_path, grammar)
+    assert printed == (release / "c" / "output.txt").read_text("utf-8")
 
 
 def test_what_was_opened_can_be_stored_again(stored):
