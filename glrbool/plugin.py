@@ -14,12 +14,12 @@ from glrbool.grammar.analysis import (
     reachable,
     useful_rules,
 )
-from glrbool.grammar.builder import Builder, Reader, Term
 from glrbool.grammar.feeding import fed_cycles
 from glrbool.grammar.model import Conjunct, Rule, Terminal
 from glrbool.grammar.scopes import scopes
 from glrbool.host.hookspecs import Check
 from glrbool.host.numerals import digits
+from glrbool.linking.builder import Builder, Reader, Term
 from glrbool.regex.characters import CharacterSet
 from glrbool.rewrite.precedence import idle_levels
 from glrbool.runtime.excerpts import columns, listing, printable, quote

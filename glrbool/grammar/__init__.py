@@ -1,1 +1,1 @@
-"""The frozen model of a grammar, how readers build one, and what follows from it."""
+"""The frozen model of a grammar, the facts that follow from it, and how it is written as text."""

@@ -7,8 +7,8 @@ import pluggy
 
 from glrbool.diagnostics import Diagnostic
 from glrbool.engines.interface import EngineFactory
-from glrbool.grammar.builder import Reader
 from glrbool.grammar.model import Grammar
+from glrbool.linking.builder import Reader
 from glrbool.tables.table import Strategy
 
 hookspec = pluggy.HookspecMarker("glrbool")

@@ -8,13 +8,13 @@ from importlib import resources
 from pathlib import Path
 
 from glrbool.diagnostics import Diagnostic, GrammarError, Place, blaming, suggest
-from glrbool.grammar.builder import Builder
-from glrbool.grammar.draft import Draft
-from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Grammar
 from glrbool.host.files import FileError, decode, read_file, real_path
 from glrbool.host.imports import MissingImport, bundled_names, locate
 from glrbool.host.registry import Registry
+from glrbool.linking.builder import Builder
+from glrbool.linking.draft import Draft
+from glrbool.linking.faults import Faults
 from glrbool.notation.reader import read_bg
 from glrbool.runtime.errors import LimitError
 from glrbool.runtime.limits import Limits, working

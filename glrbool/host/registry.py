@@ -13,8 +13,8 @@ from typing import Any
 import pluggy
 
 from glrbool.diagnostics import PluginError, describe, suggest
-from glrbool.grammar.builder import Reader
 from glrbool.host import hookspecs
+from glrbool.linking.builder import Reader
 from glrbool.runtime.excerpts import listing
 
 KINDS = ("table", "check", "format", "reader", "engine", "condition")

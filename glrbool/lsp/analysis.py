@@ -9,12 +9,12 @@ from functools import cached_property
 from pathlib import Path
 
 from glrbool.diagnostics import Diagnostic, GrammarError
-from glrbool.grammar.draft import Span
 from glrbool.grammar.model import Grammar
-from glrbool.grammar.names import neighbours
 from glrbool.host.checking import run_checks
 from glrbool.host.loading import Loader, Origin
 from glrbool.host.registry import Registry
+from glrbool.linking.draft import Span
+from glrbool.linking.names import neighbours
 from glrbool.lsp.mentions import Mention, find_mentions, outline
 from glrbool.parser import Parser
 from glrbool.runtime.errors import GlrboolError

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import NamedTuple, get_args
 
 from glrbool.diagnostics import Diagnostic, Place
-from glrbool.grammar.builder import Builder
-from glrbool.grammar.draft import Draft, Reference, Span
-from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Associativity
-from glrbool.grammar.names import Names
 from glrbool.host.files import real_path
 from glrbool.host.loading import Origin
+from glrbool.linking.builder import Builder
+from glrbool.linking.draft import Draft, Reference, Span
+from glrbool.linking.faults import Faults
+from glrbool.linking.names import Names
 from glrbool.notation.lexer import Lexeme
 from glrbool.notation.splitting import Block, split
 from glrbool.runtime.limits import Limits

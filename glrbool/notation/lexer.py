@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from glrbool.grammar.builder import Builder, Span
+from glrbool.linking.builder import Builder, Span
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.source import looks_like_utf16
 

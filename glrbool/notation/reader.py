@@ -3,8 +3,8 @@
 from typing import cast, get_args
 
 from glrbool.diagnostics import suggest
-from glrbool.grammar.builder import Builder
 from glrbool.grammar.model import Associativity
+from glrbool.linking.builder import Builder
 from glrbool.notation.lexer import Lexeme, unquote
 from glrbool.notation.rules import read_rule, read_terminal
 from glrbool.notation.splitting import split

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from glrbool.grammar.builder import Builder, Span, Term
+from glrbool.linking.builder import Builder, Span, Term
 from glrbool.notation.lexer import Lexeme, unquote
 from glrbool.notation.splitting import Block
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from glrbool.grammar.builder import Builder
+from glrbool.linking.builder import Builder
 from glrbool.notation.lexer import Lexeme, lexemes
 
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
 from glrbool.diagnostics import Place
-from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Lexis, Terminal
+from glrbool.linking.faults import Faults
 from glrbool.regex.facts import regex_facts
 
 LAYOUT_PATTERN = r"[\n ](?=)"  # the characters that layout is made of; the look marks it inexact

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from glrbool.diagnostics import Diagnostic, Place
 from glrbool.grammar.analysis import reachable
-from glrbool.grammar.assembly import Assembly
-from glrbool.grammar.directives import LAYOUT_PATTERN, Directive, read_lexis
-from glrbool.grammar.draft import Alternative, Definition, Draft, Term
-from glrbool.grammar.expansion import Expansion
-from glrbool.grammar.faults import Faults
-from glrbool.grammar.fields import inline_fields
-from glrbool.grammar.layout import check_layout
-from glrbool.grammar.levels import link_levels
-from glrbool.grammar.missing import Missing
 from glrbool.grammar.model import PRIME, Grammar, Terminal
-from glrbool.grammar.names import Target
-from glrbool.grammar.not_before import attach_not_before
+from glrbool.linking.assembly import Assembly
+from glrbool.linking.directives import LAYOUT_PATTERN, Directive, read_lexis
+from glrbool.linking.draft import Alternative, Definition, Draft, Term
+from glrbool.linking.expansion import Expansion
+from glrbool.linking.faults import Faults
+from glrbool.linking.fields import inline_fields
+from glrbool.linking.layout import check_layout
+from glrbool.linking.levels import link_levels
+from glrbool.linking.missing import Missing
+from glrbool.linking.names import Target
+from glrbool.linking.not_before import attach_not_before
 from glrbool.runtime.excerpts import printable
 
 

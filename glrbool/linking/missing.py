@@ -4,8 +4,8 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from glrbool.diagnostics import Place
-from glrbool.grammar.draft import Draft
-from glrbool.grammar.faults import Faults
+from glrbool.linking.draft import Draft
+from glrbool.linking.faults import Faults
 from glrbool.runtime.excerpts import NEW_LINE, printable, quote
 
 

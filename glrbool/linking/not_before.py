@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from glrbool.grammar.analysis import empty_rules, terminal_choice
-from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Condition, Conjunct, Grammar, Rule
 from glrbool.grammar.scopes import scopes
+from glrbool.linking.faults import Faults
 
 
 def attach_not_before(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from glrbool.grammar.draft import Definition, Draft, Reference
+from glrbool.linking.draft import Definition, Draft, Reference
 
 
 class Target(NamedTuple):

@@ -8,8 +8,10 @@ from collections import Counter, deque
 from collections.abc import Iterable, Sequence
 
 from glrbool.diagnostics import Place, TemplateUse, suggest
-from glrbool.grammar.assembly import Assembly, PlacedTerm
-from glrbool.grammar.draft import (
+from glrbool.grammar.model import PRIME, Form, Terminal
+from glrbool.grammar.terminals import regex_terminal
+from glrbool.linking.assembly import Assembly, PlacedTerm
+from glrbool.linking.draft import (
     Alternative,
     Call,
     Draft,
@@ -21,11 +23,9 @@ from glrbool.grammar.draft import (
     Span,
     Term,
 )
-from glrbool.grammar.faults import Faults
-from glrbool.grammar.missing import Missing
-from glrbool.grammar.model import PRIME, Form, Terminal
-from glrbool.grammar.names import Names, Target, neighbours
-from glrbool.grammar.terminals import regex_terminal
+from glrbool.linking.faults import Faults
+from glrbool.linking.missing import Missing
+from glrbool.linking.names import Names, Target, neighbours
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import node_name
 

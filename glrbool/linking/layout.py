@@ -3,8 +3,8 @@
 import re
 
 from glrbool.grammar.analysis import empty_rules
-from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Grammar, Terminal
+from glrbool.linking.faults import Faults
 
 
 def check_layout(grammar: Grammar, faults: Faults) -> None:

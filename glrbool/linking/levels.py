@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from glrbool.diagnostics import Place, suggest
-from glrbool.grammar.assembly import Assembly
-from glrbool.grammar.draft import Draft, DraftLevel
-from glrbool.grammar.expansion import Expansion
-from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import Level
+from glrbool.linking.assembly import Assembly
+from glrbool.linking.draft import Draft, DraftLevel
+from glrbool.linking.expansion import Expansion
+from glrbool.linking.faults import Faults
 from glrbool.runtime.excerpts import quote
 
 

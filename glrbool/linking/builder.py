@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from glrbool.diagnostics import Place
-from glrbool.grammar.draft import (
+from glrbool.grammar.model import PRIME, Associativity, Condition, Example, Grammar, Terminal
+from glrbool.grammar.terminals import BadRegex, literal_terminal, may_be_empty, regex_terminal
+from glrbool.linking.draft import (
     Allowance,
     Alternative,
     Call,
@@ -22,11 +24,9 @@ from glrbool.grammar.draft import (
     Span,
     Term,
 )
-from glrbool.grammar.faults import Faults
-from glrbool.grammar.linking import link
-from glrbool.grammar.model import PRIME, Associativity, Condition, Example, Grammar, Terminal
-from glrbool.grammar.repetition import OPERATORS, suffix
-from glrbool.grammar.terminals import BadRegex, literal_terminal, may_be_empty, regex_terminal
+from glrbool.linking.faults import Faults
+from glrbool.linking.linking import link
+from glrbool.linking.repetition import OPERATORS, suffix
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.source import Source
 

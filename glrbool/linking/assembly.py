@@ -6,8 +6,6 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from glrbool.diagnostics import Place
-from glrbool.grammar import repetition
-from glrbool.grammar.faults import Faults
 from glrbool.grammar.model import (
     ANY_CHARACTER,
     PRIME,
@@ -18,6 +16,8 @@ from glrbool.grammar.model import (
     Terminal,
 )
 from glrbool.grammar.terminals import may_be_empty, regex_terminal
+from glrbool.linking import repetition
+from glrbool.linking.faults import Faults
 from glrbool.runtime.limits import checkpoint
 
 _FORMS: dict[str, Form] = {"?": "option", "*": "repetition", "+": "repetition"}
