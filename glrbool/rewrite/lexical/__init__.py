@@ -16,8 +16,8 @@ from itertools import takewhile
 from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule, Terminal
 from glrbool.regex.facts import regex_facts
-from glrbool.rewrite.regrouping import empty_items_apart, fields_apart
-from glrbool.rewrite.tightness import Tightness
+from glrbool.rewrite.lexical.regrouping import empty_items_apart, fields_apart
+from glrbool.rewrite.lexical.tightness import Tightness
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import Test
 

@@ -2,7 +2,7 @@
 
 from glrbool.grammar.analysis import grounded, nullable
 from glrbool.grammar.model import Grammar, Rule
-from glrbool.rewrite.regrouping import ITEM
+from glrbool.rewrite.lexical.regrouping import ITEM
 
 
 class Tightness:
