@@ -1,6 +1,7 @@
 """From a pattern to what shortcuts may assume about its matches.
 
-Each fact errs on the side that costs only time. tests/test_regex_facts.py holds them to `re`.
+Each fact errs on the side that costs only time. tests/scanning/test_regex_facts.py checks the
+facts against `re`.
 """
 
 import math

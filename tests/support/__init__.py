@@ -1,0 +1,1 @@
+"""What the tests share: helpers, generators of random grammars, and independent oracles."""
