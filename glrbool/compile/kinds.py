@@ -1,16 +1,16 @@
-"""What node each rule makes. As much as can be is settled here, and the rest is its `Dressing`."""
+"""What node each rule makes. As much as can be is settled here, and the rest is its `NodeSpec`."""
 
 from glrbool.grammar.model import Grammar, Rule
-from glrbool.runtime.syntax import Dressing, node_name
+from glrbool.runtime.syntax import NodeSpec, node_name
 from glrbool.runtime.tree import Kind, Shape, with_fields
 
 
-def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, Dressing | None]:
+def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, NodeSpec | None]:
     """A rule without a kind hands its children on."""
     if rule.role == "step":
         return None, None
     if grammar.is_spliced(rule.head):
-        return None, Dressing(rule.fields, (), False) if rule.fields else None
+        return None, NodeSpec(rule.fields, (), False) if rule.fields else None
     name = grammar.spell(rule.head)
     kind = (node_name(name), rule.label and node_name(rule.label))
     collapses = grammar.form(name) == "collapsing" and not rule.label
@@ -22,7 +22,7 @@ def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, Dressing | None]
     if collapses and is_fixed and name != grammar.owner(grammar.start):
         return None, None
     if collapses or (rule.shape and not is_fixed):
-        return kind, Dressing(rule.fields, rule.shape, collapses)
+        return kind, NodeSpec(rule.fields, rule.shape, collapses)
     return with_fields(kind, rule.shape, [names for each in rule.fields for names in each]), None
 
 

@@ -121,7 +121,7 @@ class NumberedGrammar:
         count = len(rule.positive)
         tests = [_as_written(each.text, each.place) for each in rule.conditions]
         places = [*rule.places, *(each.place for each in rule.conditions)]
-        kind, dressing = kind_of(grammar, rule)
+        kind, node_spec = kind_of(grammar, rule)
         return RuleSpec(
             head=self.symbols[rule.head],
             kind=kind,
@@ -133,7 +133,7 @@ class NumberedGrammar:
             texts=(*texts[:count], *(f"~ {text}" for text in texts[count:]), *tests),
             lines=tuple(place.line for place in places),
             path=places[0].source.name if places else "",
-            dressing=dressing,
+            node_spec=node_spec,
             repeats=grammar.is_repeating(rule),
         )
 

@@ -141,11 +141,11 @@ class _Job:
 
 def _kind_with_fields(table: SyntaxTable, number: int, data: bytes) -> Kind:
     rule, pairs = table.rules[number], unpacked(data)
-    assert rule.kind and rule.dressing
+    assert rule.kind and rule.node_spec
     names: list[tuple[str, ...]] = [()] * (pairs[-2] + 1 if pairs else 0)
     for index, field in zip(pairs[::2], pairs[1::2], strict=True):
         names[index] += (table.fields[field],)
-    return with_fields(rule.kind, rule.dressing.shape, names)
+    return with_fields(rule.kind, rule.node_spec.shape, names)
 
 
 def _choice(syntax: Syntax, numbers: Iterator[int]) -> Choice:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from glrbool.native.packing import unpacked
 from glrbool.runtime.errors import ParseError
+from glrbool.runtime.explain.expectation import Expectation
 from glrbool.runtime.explain.messages import describe_forbidden, describe_unexpected
-from glrbool.runtime.explain.outlook import Outlook
 from glrbool.runtime.glr.graph import Failure
 from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.glr.program import Program
@@ -46,10 +46,10 @@ class Rejection(NamedTuple):
             cause = Failure(numbers[0], numbers[1], numbers[2], tuple(map(bool, numbers[3:])))
         graph = _Graph(program, self.nodes, self.arcs)
         shifted = list(map(graph.node, self.shifted))
-        outlook = Outlook(self.position, list(self.expected), self.can_end, shifted)
+        expectation = Expectation(self.position, list(self.expected), self.can_end, shifted)
         if cause and self.is_forbidden:
-            return describe_forbidden(syntax, scanner, outlook, cause).error(source)
-        return describe_unexpected(syntax, scanner, outlook, cause).error(source)
+            return describe_forbidden(syntax, scanner, expectation, cause).error(source)
+        return describe_unexpected(syntax, scanner, expectation, cause).error(source)
 
     def _cut(self) -> Cut:
         pieces, links = unpacked(self.pieces), unpacked(self.links)

@@ -5,7 +5,7 @@ from typing import get_args
 
 from glrbool.native.packing import Packer
 from glrbool.runtime.limits import checkpoint
-from glrbool.runtime.syntax import ConditionSpec, Dressing, RuleSpec, Syntax, Test
+from glrbool.runtime.syntax import ConditionSpec, NodeSpec, RuleSpec, Syntax, Test
 from glrbool.runtime.tree import Kind, Shape
 
 TABLES_VERSION = 2
@@ -26,7 +26,7 @@ class SyntaxTable:
         self._packer = Packer(_HEADER_SIZE)
         self.rules = (*spec.rules, _root_rule(syntax, *spec.root)) if spec.root else spec.rules
         self.conditions = list(dict.fromkeys(c for rule in spec.rules for c in rule.conditions))
-        shapes = (rule.dressing.shape for rule in self.rules if rule.dressing)
+        shapes = (rule.node_spec.shape for rule in self.rules if rule.node_spec)
         self.fields = sorted({name for shape in shapes for name, _ in shape})
         self.first_condition = len(spec.terminals) + len(spec.ignore)
         self.shared = _shared_symbols(syntax)
@@ -119,7 +119,7 @@ class SyntaxTable:
         fields = {name: number for number, name in enumerate(self.fields)}
         for number, rule in enumerate(self.rules):
             checkpoint()
-            names, shape, collapses = rule.dressing or Dressing((), (), False)
+            names, shape, collapses = rule.node_spec or NodeSpec((), (), False)
             by_symbol = [own for conjunct in names for own in conjunct]
             yield (
                 rule.head,
@@ -135,7 +135,7 @@ class SyntaxTable:
                 rule.blank,
                 collapses,
                 bool(shape),
-                bool(rule.kind and not (rule.blank or rule.dressing or rule.positive[1:])),
+                bool(rule.kind and not (rule.blank or rule.node_spec or rule.positive[1:])),
                 len(by_symbol)
                 and listed(listed(fields[n] for n in own if n in fields) for own in by_symbol),
             )
@@ -147,8 +147,8 @@ class SyntaxTable:
 
 def _root_rule(syntax: Syntax, kind: Kind, shape: Shape) -> RuleSpec:
     """It puts a node around the start symbol, by the last conjunct."""
-    last, dressing = len(syntax.bodies) - 1, Dressing((), shape, False)
-    return RuleSpec(0, kind, (last,), (), (), False, "", ("",), (), "", dressing, False)
+    last, node_spec = len(syntax.bodies) - 1, NodeSpec((), shape, False)
+    return RuleSpec(0, kind, (last,), (), (), False, "", ("",), (), "", node_spec, False)
 
 
 def _shared_symbols(syntax: Syntax) -> set[int]:

@@ -81,7 +81,7 @@ class ConditionSpec(NamedTuple):
     in_place: bool  # whether the pattern never looks before its start, so needs no copy of the text
 
 
-class Dressing(NamedTuple):
+class NodeSpec(NamedTuple):
     """What a rule does to its value that depends on which children the input gives it."""
 
     names: tuple[tuple[tuple[str, ...], ...], ...]  # by conjunct and symbol; empty if it gives none
@@ -100,7 +100,7 @@ class RuleSpec(NamedTuple):
     texts: tuple[str, ...]  # of the positive conjuncts, the negative ones and the conditions
     lines: tuple[int, ...]  # likewise
     path: str  # of the file with those lines
-    dressing: Dressing | None
+    node_spec: NodeSpec | None
     repeats: bool  # whether it adds an item to a repetition, as `H -> H X` does
 
     @property

@@ -38,7 +38,7 @@ def facts(parser, text):
     return parser.accepts(text), forest.first, leaves, forest.count(), str(forest.ambiguity)
 
 
-def dressed(chance, text):
+def with_tree_marks(chance, text):
     """The grammar with some fields and `?Name` rules."""
     rules, percent, rest = text.partition("T -> ")
 
@@ -88,7 +88,7 @@ def sample(family, seed):
         return _with_levels(chance, table)
     text = sound_grammar(seed, family)
     k = 2 if table == "slr" and chance.random() < 0.3 else 1
-    for each in [dressed(chance, text)] * (chance.random() < 0.5) + [text]:
+    for each in [with_tree_marks(chance, text)] * (chance.random() < 0.5) + [text]:
         try:
             parser = Parser(Grammar.from_text(each), table=table, k=k, conditions=CONDITIONS)
             break

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 from functools import cache
 
-from glrbool.runtime.explain.outlook import OpenItem, Outlook, awaiting
+from glrbool.runtime.explain.expectation import Expectation, OpenItem, awaiting
 from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import END, Syntax, node_name
@@ -25,18 +25,18 @@ class _Tier(IntEnum):
 class _Ways:
     """How each terminal would fit: which rules it starts, and which open items it carries on."""
 
-    def __init__(self, syntax: Syntax, outlook: Outlook) -> None:
+    def __init__(self, syntax: Syntax, expectation: Expectation) -> None:
         self._syntax = syntax
-        self._position = outlook.position
+        self._position = expectation.position
         self._above = cache(self._find_above)
         self._is_started = cache(self._find_started)
         self._corners = cache(self._find_corners)
         self.starts: dict[str, set[int]] = {}  # the terminals that start each rule
         self.depths: dict[str, int] = {}  # how far each rule is from a terminal
-        self.tiers = dict.fromkeys(outlook.terminals, _Tier.SUFFIX)
+        self.tiers = dict.fromkeys(expectation.terminals, _Tier.SUFFIX)
         self.operators: set[int] = set()
         self.owners: dict[int, str] = {}
-        for node, terminal in outlook.arcs():
+        for node, terminal in expectation.arcs():
             checkpoint()
             self._climb(node, terminal)
 
@@ -113,12 +113,12 @@ class _Ways:
             self.owners[terminal] = min(owner, self.owners.get(terminal, owner))
 
 
-def expected_words(syntax: Syntax, outlook: Outlook) -> list[str]:
+def expected_words(syntax: Syntax, expectation: Expectation) -> list[str]:
     """What closes or continues an open rule comes first. Rules stand for regexes and for crowds."""
-    ways = _Ways(syntax, outlook)
+    ways = _Ways(syntax, expectation)
     ranked = sorted((tier, word.lstrip("_") or word) for tier, word in _words(syntax, ways))
     words = list(dict.fromkeys(word for _, word in ranked))
-    return [*words, "the end of the input"] if outlook.can_end else words
+    return [*words, "the end of the input"] if expectation.can_end else words
 
 
 def _words(syntax: Syntax, ways: _Ways) -> Iterator[tuple[_Tier, str]]:

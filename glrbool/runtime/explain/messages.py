@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import LONGEST_MARK, frame, listing, quote
+from glrbool.runtime.explain.expectation import Expectation
 from glrbool.runtime.explain.expecting import expected_words
-from glrbool.runtime.explain.outlook import Outlook
 from glrbool.runtime.explain.unclosed import Unfinished, find_opener, find_unfinished
 from glrbool.runtime.glr.graph import Failure
 from glrbool.runtime.scan.cut_scanner import CutScanner
@@ -50,19 +50,23 @@ def _marks_over(text: str, start: int, end: int) -> list[tuple[int, int, str]]:
     return [(start, end, "")]
 
 
-def spellings_of(scanner: Scanner, outlook: Outlook) -> tuple[str, ...]:
-    return tuple(sorted({scanner.lexicon.terminals[each].spelling for each in outlook.terminals}))
+def spellings_of(scanner: Scanner, expectation: Expectation) -> tuple[str, ...]:
+    return tuple(
+        sorted({scanner.lexicon.terminals[each].spelling for each in expectation.terminals})
+    )
 
 
-def _opener_marks(syntax: Syntax, scanner: Scanner, outlook: Outlook) -> list[tuple[int, int, str]]:
-    span = find_opener(syntax, scanner, outlook)
+def _opener_marks(
+    syntax: Syntax, scanner: Scanner, expectation: Expectation
+) -> list[tuple[int, int, str]]:
+    span = find_opener(syntax, scanner, expectation)
     return [(*span, "this is still open")] if span and not scanner.source.labels else []
 
 
 def describe_forbidden(
-    syntax: Syntax, scanner: Scanner, outlook: Outlook, failure: Failure
+    syntax: Syntax, scanner: Scanner, expectation: Expectation, failure: Failure
 ) -> Finding:
-    """The outlook is from the start of the span."""
+    """The expectation is from the start of the span."""
     rule = syntax.rules[failure.rule]
     index = failure.matched.index(True, len(rule.positive))
     text = scanner.between(failure.start, failure.end)
@@ -77,32 +81,32 @@ def describe_forbidden(
         marks = [(end - size, end - trail, "up to here"), (start, end, "from here")]
     elif re.fullmatch(r"\w+", text) and rule.texts[index].lstrip("~ ")[0] not in "@!":
         terminals, matches = syntax.spec.terminals, scanner.match_any(failure.start)
-        others = [t for t in outlook.terminals if not (terminals[t].length and t in matches)]
-        if words := expected_words(syntax, outlook._replace(terminals=others)):
+        others = [t for t in expectation.terminals if not (terminals[t].length and t in matches)]
+        if words := expected_words(syntax, expectation._replace(terminals=others)):
             message += f"; expected {listing(words)}"
-        marks += _opener_marks(syntax, scanner, outlook)
-    return Finding(message, marks, [note], spellings_of(scanner, outlook))
+        marks += _opener_marks(syntax, scanner, expectation)
+    return Finding(message, marks, [note], spellings_of(scanner, expectation))
 
 
 def describe_unexpected(
-    syntax: Syntax, scanner: Scanner, outlook: Outlook, mismatch: Failure | None
+    syntax: Syntax, scanner: Scanner, expectation: Expectation, mismatch: Failure | None
 ) -> Finding:
-    position, matches = outlook.position, scanner.match_any(outlook.position)
-    expected = [terminal for terminal in outlook.terminals if terminal not in matches]
-    outlook = outlook._replace(terminals=expected or outlook.terminals)
+    position, matches = expectation.position, scanner.match_any(expectation.position)
+    expected = [terminal for terminal in expectation.terminals if terminal not in matches]
+    expectation = expectation._replace(terminals=expected or expectation.terminals)
     start, end, found = _what_is_at(scanner, position)
-    marks, spellings = _marks_over(scanner.text, start, end), spellings_of(scanner, outlook)
+    marks, spellings = _marks_over(scanner.text, start, end), spellings_of(scanner, expectation)
     if isinstance(scanner, CutScanner) and scanner.fault and start < end and not matches:
         return Finding(scanner.fault, marks, [], spellings)
     notes: list[str] = []
-    unfinished = find_unfinished(scanner, outlook)
+    unfinished = find_unfinished(scanner, expectation)
     if not unfinished:
-        marks += _opener_marks(syntax, scanner, outlook)
+        marks += _opener_marks(syntax, scanner, expectation)
         if start < end and scanner.source.words is None:
             notes += _near_misses(scanner, start, end, set(expected))
     elif unfinished.offset < start:
         marks.append((unfinished.offset, unfinished.offset + len(unfinished.closer), "opened here"))
-    words = expected_words(syntax, outlook)
+    words = expected_words(syntax, expectation)
     message = f"unexpected {found}" + (f"; expected {listing(words)}" if words else "")
     if mismatch is not None:
         text = quote(scanner.between(mismatch.start, mismatch.end), 40)

@@ -8,8 +8,8 @@ held. The pass is the same whichever engine rejected the input.
 from collections.abc import Callable
 
 from glrbool.runtime.errors import ParseError
+from glrbool.runtime.explain.expectation import Expectation
 from glrbool.runtime.explain.messages import Finding, describe_forbidden, describe_unexpected
-from glrbool.runtime.explain.outlook import Outlook
 from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.glr.liveness import Liveness, is_alive
@@ -29,15 +29,15 @@ def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
 
 def diagnose(stall: Graph, before: Callable[[int], Graph]) -> tuple[Finding, Failure | None]:
     """`before` gives the graph that has finished the layers before a position."""
-    syntax, outlook, cause = stall.syntax, outlook_of(stall), None
+    syntax, expectation, cause = stall.syntax, expectation_of(stall), None
     if syntax.boolean_rules_of:
         cause = _decisive_failure(stall) or _empty_failure(stall)
-        if cause is None and not outlook.terminals and not outlook.can_end:
+        if cause is None and not expectation.terminals and not expectation.can_end:
             cause = _any_failure(stall)
     if cause and all(cause.matched[: len(syntax.rules[cause.rule].positive)]):
-        outlook = outlook_of(swept(before(cause.start)))._replace(position=cause.start)
-        return describe_forbidden(syntax, stall.scanner, outlook, cause), cause
-    return describe_unexpected(syntax, stall.scanner, outlook, cause), cause
+        expectation = expectation_of(swept(before(cause.start)))._replace(position=cause.start)
+        return describe_forbidden(syntax, stall.scanner, expectation, cause), cause
+    return describe_unexpected(syntax, stall.scanner, expectation, cause), cause
 
 
 def beginning(program: Program, scanner: Scanner) -> Graph:
@@ -88,10 +88,10 @@ def _all_wanted(graph: Graph) -> frozenset[int]:
     return frozenset([END]).union(*(state.wanted for state in graph.layers[min(graph.layers)]))
 
 
-def outlook_of(graph: Graph) -> Outlook:
+def expectation_of(graph: Graph) -> Expectation:
     """The terminals that positive conjuncts want at the next layer, and whether input may end."""
     if not graph.layers:
-        return Outlook(graph.position, [], False, [])
+        return Expectation(graph.position, [], False, [])
     syntax, lexicon = graph.syntax, graph.program.lexicon
     trial = _step_supposing(graph, _all_wanted(graph))
     nodes = tops = list(trial.layers.get(graph.scanner.stop + 1, {}).values())
@@ -116,7 +116,7 @@ def outlook_of(graph: Graph) -> Outlook:
                 _step_supposing(graph, frozenset(t for t in shifted if may_overlap(terminal, t)))
             )
         ]
-    return Outlook(min(graph.layers), expected, trial.can_end, tops)
+    return Expectation(min(graph.layers), expected, trial.can_end, tops)
 
 
 def _decisive_failure(graph: Graph) -> Failure | None:

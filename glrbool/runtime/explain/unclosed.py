@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from itertools import count, product
 from typing import NamedTuple
 
-from glrbool.runtime.explain.outlook import OpenItem, Outlook, awaiting, nodes_under
+from glrbool.runtime.explain.expectation import Expectation, OpenItem, awaiting, nodes_under
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import end_of_line
 from glrbool.runtime.syntax import Syntax, TerminalSpec
@@ -25,7 +25,9 @@ class Unfinished(NamedTuple):
     closer: str
 
 
-def find_opener(syntax: Syntax, scanner: Scanner, outlook: Outlook) -> tuple[int, int] | None:
+def find_opener(
+    syntax: Syntax, scanner: Scanner, expectation: Expectation
+) -> tuple[int, int] | None:
     """The span of the latest bracket or keyword whose rule still lacks its closing one."""
     order, seen, best = count(), set(), (-1, 0)
     queue: list[tuple[int, int, OpenItem, bool]] = []
@@ -36,7 +38,7 @@ def find_opener(syntax: Syntax, scanner: Scanner, outlook: Outlook) -> tuple[int
                 seen.add((item, lacks_word))
                 heappush(queue, (-item.node.position, next(order), item, lacks_word))
 
-    for node, terminal in outlook.arcs():
+    for node, terminal in expectation.arcs():
         offer(awaiting(syntax, node, terminal), False)
     looked_at = 0
     while queue and -queue[0][0] > best[0]:
@@ -47,7 +49,7 @@ def find_opener(syntax: Syntax, scanner: Scanner, outlook: Outlook) -> tuple[int
         lacks_word |= any(texts[:dot]) and any(map(_is_keyword, texts[beyond_a_rule:]))
         index = _opening_index(texts, dot, lacks_word)
         nodes = nodes_under(node, dot - (index or 0))
-        looked_at += len(nodes) * (node.position < outlook.position)
+        looked_at += len(nodes) * (node.position < expectation.position)
         if looked_at > _MOST_OPEN_ITEMS:
             return None
         for origin in nodes:
@@ -82,12 +84,12 @@ def _opening_index(texts: list[str], dot: int, lacks_word: bool) -> int | None:
     return next((n for n in range(dot) if lacks_word and _is_keyword(texts[n])), None)
 
 
-def find_unfinished(scanner: Scanner, outlook: Outlook) -> Unfinished | None:
+def find_unfinished(scanner: Scanner, expectation: Expectation) -> Unfinished | None:
     """It starts at the place of the rejection, or a little before and was read as other tokens."""
     if scanner.source.words is not None:
         return None
-    lexicon, text, stall = scanner.lexicon, scanner.text, scanner.offset(outlook.position)
-    for offset in map(scanner.offset, _latest_positions(outlook)):
+    lexicon, text, stall = scanner.lexicon, scanner.text, scanner.offset(expectation.position)
+    for offset in map(scanner.offset, _latest_positions(expectation)):
         if offset == len(text) or text[offset].isalnum() or stall - offset > _GLANCE:
             continue
         terminals = [lexicon.terminals[number] for number in lexicon.starting_with(text[offset])]
@@ -101,8 +103,11 @@ def find_unfinished(scanner: Scanner, outlook: Outlook) -> Unfinished | None:
     return None
 
 
-def _latest_positions(outlook: Outlook) -> list[int]:
-    positions, nodes = [outlook.position], {node for top in outlook.shifted for node in top.below}
+def _latest_positions(expectation: Expectation) -> list[int]:
+    positions, nodes = (
+        [expectation.position],
+        {node for top in expectation.shifted for node in top.below},
+    )
     seen = set(nodes)
     while nodes and len(positions) <= _LATEST_ARCS:
         latest = {node for node in nodes if node.position == positions[0]}

@@ -86,19 +86,19 @@ def make_value(
     source, start = scanner.source, scanner.offset(position)
     if rule.blank:
         return Token(source, start, start)
-    dressing = rule.dressing
-    if dressing and dressing.names:
+    node_spec = rule.node_spec
+    if node_spec and node_spec.names:
         conjuncts = [
             tuple(Named(own, v) if own and v else v for own, v in zip(names, values, strict=True))
-            for names, values in zip(dressing.names, conjuncts, strict=False)
+            for names, values in zip(node_spec.names, conjuncts, strict=False)
         ]
     if rule.kind is None:
         rope = tuple(filter(None, conjuncts[0]))  # ropes of empty ropes can be exponential
         return rope[0] if len(rope) == 1 else rope
-    if dressing is None:
+    if node_spec is None:
         return _make_tree(source, rule.kind, start, conjuncts)
-    tree = _make_named_tree(source, rule.kind, dressing.shape, start, conjuncts)
-    if dressing.collapses and len(tree.children) == 1:
+    tree = _make_named_tree(source, rule.kind, node_spec.shape, start, conjuncts)
+    if node_spec.collapses and len(tree.children) == 1:
         scanner.last_collapsed = tree
         return tree.children[0]
     return tree

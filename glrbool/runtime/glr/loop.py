@@ -9,7 +9,7 @@ shift, and the graph redoes that whole reduction phase. The lowest entry has Non
 from typing import Any, NoReturn, Protocol
 
 from glrbool.runtime.forest.values import flatten, make_value, settle
-from glrbool.runtime.glr.program import ACCEPT, BLANK, DRESS, SETTLE, SHIFT, TEST, State
+from glrbool.runtime.glr.program import ACCEPT, BLANK, BY_NODE_SPEC, SETTLE, SHIFT, TEST, State
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
@@ -185,7 +185,7 @@ def run_plain(
                         tree._length = last - start
                         tree._source = source
                         value = tree
-                    elif work == DRESS:
+                    elif work == BY_NODE_SPEC:
                         parts = [(value,) if size == 1 else value]
                         value = make_value(scanner, syntax.rules[number], top[1], parts)
                 try:

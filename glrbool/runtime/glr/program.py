@@ -23,7 +23,7 @@ View = dict[Any, Any]
 # under conditions, whose size and symbol are the pair `target`.
 Action = tuple[int, Any, Kind | None, int, int]
 SHIFT, ACCEPT, NEEDS_GRAPH, TEST = -1, -2, -3, -4
-FLATTEN, SETTLE, BLANK, DRESS = 1, 2, 3, 4  # the `work` that the children need, if any
+FLATTEN, SETTLE, BLANK, BY_NODE_SPEC = 1, 2, 3, 4  # the `work` that the children need, if any
 
 # What a walk back along a conjunct is for. A plain conjunct is a rule on its own, a tested one
 # is positive in a Boolean rule, and ABSORB walks an absorbing conjunct less its last symbol.
@@ -236,8 +236,8 @@ class State:
         kind, work = rule.kind, 0
         if rule.blank:
             work = BLANK
-        elif rule.dressing:
-            kind, work = None, DRESS
+        elif rule.node_spec:
+            kind, work = None, BY_NODE_SPEC
         elif not syntax.may_yield_empty_child.isdisjoint(body):
             work = SETTLE
         elif not body or not syntax.spliced.isdisjoint(body):

@@ -7,7 +7,7 @@ from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from glrbool.runtime.explain.messages import Finding
-from glrbool.runtime.explain.rejection import outlook_of
+from glrbool.runtime.explain.rejection import expectation_of
 from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.repair.completion import completion
 from glrbool.runtime.repair.edits import CLOSERS, Editor
@@ -47,7 +47,7 @@ class Candidates:
         self._previous_end = self._tokens[-1][1] if self._tokens else self.offset
         self._cause_start = cause and scanner.offset(cause.start)
         self._closing = self._completion(stall, trials.text)
-        self._outlook = cache(self._find_outlook)
+        self._expectation = cache(self._find_expectation)
 
     def is_plainly_meant(self, edit: Edit) -> bool:
         """Such an edit is right even if the next fault follows at once."""
@@ -67,7 +67,7 @@ class Candidates:
     def _single_edits(self, start: int, previous_end: int) -> Iterator[Edit]:
         """Those that lose least come first, and so win a tie."""
         editor, text = self.editor, self._trials.text
-        words = self._outlook(start, "")[0]
+        words = self._expectation(start, "")[0]
         ends = [end for end in editor.ends(start) if end > start]
         deletions = [editor.edit(start, end, "") for end in ends]
         insertions = {word: self._insertion(start, previous_end, word) for word in words}
@@ -115,18 +115,18 @@ class Candidates:
         for run in self._runs(length - 1):
             if self._trials.is_spent:
                 return
-            words, future = self._outlook(self.offset, run)
+            words, future = self._expectation(self.offset, run)
             if future not in seen:
                 seen.add(future)
                 yield from (self.editor.joined([run, word]) for word in words)
 
-    def _find_outlook(self, offset: int, run: str) -> tuple[list[str], object]:
+    def _find_expectation(self, offset: int, run: str) -> tuple[list[str], object]:
         """The texts that may come after a run at an offset, and a key for all that may follow."""
         edit = self.editor.edit(offset, offset, run) if run else Edit(offset, offset, "", offset)
         if (graph := self._trials.after(edit)) is None:
             return [], None
         self._trials.work += _OUTLOOK_COST
-        lexicon, expected = self._lexicon, outlook_of(graph).terminals
+        lexicon, expected = self._lexicon, expectation_of(graph).terminals
         terminals = [lexicon.terminals[each] for each in expected]
         tries = 1 if self._cause_start is None and not graph.syntax.boolean_rules_of else None
         made_up = [text for t in terminals if not t.length for text in lexicon.samples(t)[:tries]]

@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
-from glrbool.runtime.explain.outlook import awaiting, nodes_under
+from glrbool.runtime.explain.expectation import awaiting, nodes_under
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.limits import checkpoint

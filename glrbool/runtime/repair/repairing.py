@@ -5,7 +5,7 @@ from collections.abc import Callable
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.explain.messages import Finding, spellings_of
-from glrbool.runtime.explain.rejection import advanced, beginning, diagnose, outlook_of
+from glrbool.runtime.explain.rejection import advanced, beginning, diagnose, expectation_of
 from glrbool.runtime.glr.liveness import is_alive
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.repair.candidates import Candidates, Mend
@@ -29,10 +29,10 @@ def expected_after(program: Program, source: Source) -> tuple[str, ...] | None:
     scanner = (rereader_for if source.words is None else scanner_for)(program.lexicon, source)
     end = scanner.open_end() if isinstance(scanner, Rereader) else scanner.stop
     graph = advanced(beginning(program, scanner), end)
-    outlook = outlook_of(graph) if is_alive(graph) else None
-    if not outlook or not (outlook.terminals or outlook.can_end):
+    expectation = expectation_of(graph) if is_alive(graph) else None
+    if not expectation or not (expectation.terminals or expectation.can_end):
         return None
-    return spellings_of(scanner, outlook)
+    return spellings_of(scanner, expectation)
 
 
 def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | None]) -> Repair:

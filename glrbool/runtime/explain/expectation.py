@@ -7,7 +7,7 @@ from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.syntax import END, Syntax
 
 
-class Outlook(NamedTuple):
+class Expectation(NamedTuple):
     """`shifted` has the nodes that the terminals would make, and may have those of others."""
 
     position: int
