@@ -1,3 +1,5 @@
+"""Fixtures for all tests, and the settings that make Hypothesis repeatable."""
+
 import os
 import subprocess
 import sys
@@ -29,7 +31,10 @@ def engine(request):
 
 @pytest.fixture
 def in_python(monkeypatch):
-    """For tests that watch the Python engine at work. test_native.py holds the C core to it."""
+    """Turns the C core off, for tests that look inside the Python engine.
+
+    test_native.py checks that the C core gives the same results.
+    """
     monkeypatch.setattr("glrbool.pipeline.NATIVE", False)
 
 
@@ -79,5 +84,5 @@ def pytest_cmdline_main(config):
 
 @pytest.fixture(autouse=True)
 def short_search_for_witnesses(monkeypatch):
-    """Random grammars have many cycles, and few tests look at what shows one."""
+    """Cuts the search for a cycle's witness short, which would be slow on random grammars."""
     monkeypatch.setattr("glrbool.tools.witnesses._MOST_WORK", 100)

@@ -1,4 +1,7 @@
-"""Random grammars, and the plain tools that tests share."""
+"""Generators of random grammars and regexes, and small functions that many tests use.
+
+Each generator takes `chance`, a seeded `random.Random`, and returns text.
+"""
 
 import contextlib
 import random
@@ -14,7 +17,11 @@ TERMINALS += ["/a(?!b)/", '"A"i', "/./"]
 
 
 def rich_grammar(chance):
-    """Every form of the notation, with the shapes that the fast engine treats specially."""
+    """A grammar that mixes groups, repetitions, regexes, `&` and `~`.
+
+    Some alternatives have the shape of a guard or an absorbing conjunct, for which the fast engine
+    has shortcuts.
+    """
     names = ["S", "A", "_b"][: chance.randint(1, 3)]
 
     def symbol(depth):
@@ -50,7 +57,7 @@ def rich_grammar(chance):
 
 
 def random_regex(chance, plain=False):
-    """A valid pattern. A `plain` one has no anchor, look-around, atomic group or reference."""
+    """A valid regex: if `plain`, without anchors, look-arounds, atomic groups and references."""
 
     def piece(depth):
         roll = chance.random()
@@ -103,7 +110,7 @@ DIRECTIVES = [
 
 
 def lexical_grammar(chance):
-    """Tokens, conditions and look-aheads, under each of the directives."""
+    """A grammar with a token, conditions and `!`, under one of the sets of `DIRECTIVES`."""
     terminals = ['"a"', '"b"', '"-"', '"ab"', '"A"', "/[ab]+/", "/[a ]/", "/[ab ]+/", "T", "T"]
 
     def symbol(depth):
@@ -163,6 +170,7 @@ def fast_engine(parser):
 
 
 def count(parser, text):
+    """The number of trees that the parser finds, which is 0 if it rejects the text."""
     try:
         return parser.forest(text).count()
     except ParseError:
@@ -170,6 +178,7 @@ def count(parser, text):
 
 
 def true_count(grammar, text):
+    """The number of trees according to the reference definition."""
     return Definition(grammar, text, CONDITIONS).count()
 
 
@@ -182,7 +191,7 @@ def rejection(parser, text):
 
 
 def shape(node):
-    """A small tree as nested text, by its first conjuncts."""
+    """A tree as text, such as `S(a A(b))`. Only first conjuncts are shown."""
     if not isinstance(node, Tree):
         return node.text
     return f"{node.name}({' '.join(map(shape, node.children))})"

@@ -1,4 +1,8 @@
-"""Random operator grammars, written plainly and in disguise, and a yacc for the plain ones."""
+"""Random grammars with precedence, and a model of yacc that says which trees they should have.
+
+A *plain* grammar has the one nonterminal E, so yacc can parse with it. Its *disguised* form reaches
+the same operators through other rules, groups and options, and must give the same E nodes.
+"""
 
 import itertools
 from typing import NamedTuple
@@ -7,10 +11,10 @@ from glrbool import Tree
 
 
 class Plain(NamedTuple):
-    """Alternatives of the one nonterminal E, each a string of symbols and a label or ""."""
+    """A grammar with the one nonterminal E. Every other symbol is a one-character terminal."""
 
-    alternatives: list
-    levels: list  # an associativity and its members
+    alternatives: list  # pairs of a body and a label or "", such as ("E+E", "")
+    levels: list  # pairs of an associativity and the level's members, loosest first
 
     def directives(self):
         lines = (
@@ -30,7 +34,10 @@ def written(symbols):
 
 
 def plain_grammar(chance, forms, kinds=("left", "left", "right", "right", "precedence")):
-    """In a form, each `o` becomes a new operator, and `/` parts a short and a long alternative."""
+    """A `Plain` grammar whose alternatives are drawn from `forms`, such as "EoE" and "oE/oE".
+
+    Each `o` becomes a new operator. What follows a `/` is an optional clause, like an `else`.
+    """
     operators = iter("abcdfghjkmnpqrstuvwyz0123456789")
     levels = [(chance.choice(kinds), []) for _ in range(chance.randint(2, 4))]
     clauses = []
@@ -83,7 +90,10 @@ def disguised(chance, plain):
         return " ".join(hidden(s) if chance.random() < 0.25 else s for s in symbols)
 
     def symbols(body):
-        """A terminal keeps its company: one written here outranks one in a rule of its own."""
+        """The body in pieces, with adjacent terminals in one piece.
+
+        Moving only some of them into another rule would change the alternative's level.
+        """
         runs = ("".join(run) for _, run in itertools.groupby(body, "E".__eq__))
         return list(map(written, runs))
 
@@ -112,7 +122,7 @@ def disguised(chance, plain):
 
 
 def any_grammar(chance):
-    """Rules of no particular kind, and levels for them. All their terminals are letters."""
+    """The text of arbitrary context-free rules, and the text of precedence levels for them."""
     names = ["E", "A", "B", "_c"][: chance.randint(1, 4)]
     letters = ['"a"', '"b"', '"c"']
 
@@ -143,7 +153,7 @@ def any_grammar(chance):
 
 
 def derived(chance, grammar):
-    """A short text of a context-free grammar, or None."""
+    """A random short text of a context-free grammar, or None if the derivation grows too long."""
     text, stack = "", [grammar.start]
     for _ in range(60):
         if not stack or len(text) > 8:
@@ -164,7 +174,10 @@ def brackets(node):
 
 
 def yacc_readings(plain, text):
-    """The trees of an LR(1) parser that settles conflicts as yacc does, and forks on the others."""
+    """The trees that an LR(1) parser finds, in the form that `brackets` gives.
+
+    The parser settles conflicts by precedence as yacc does, and tries both sides of any other.
+    """
     ranks = {m: rank for rank, (_, members) in enumerate(plain.levels) for m in members}
     rules = [*plain.alternatives, ("E", "")]
     levels = [next((ranks[m] for m in (n, *b[::-1]) if m in ranks), None) for b, n in rules]

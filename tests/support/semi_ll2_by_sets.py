@@ -1,6 +1,7 @@
-"""The semi-LL(2) table by plain sets of look-aheads, as the judge of Algorithm θ.
+"""The semi-LL(2) table computed from plain sets of look-aheads, to check Algorithm θ against.
 
-It shares no step with the plugin: a set holds whole look-aheads, so no index has to tie two halves.
+This shares no step with the plugin. The plugin stores the two terminals of a look-ahead apart and
+links them by an index, whereas a set here holds whole look-aheads.
 """
 
 from collections.abc import Iterable
@@ -71,7 +72,7 @@ def first_table(productions: list[Production]) -> First:
 
 
 def end_follow_table(productions: list[Production]) -> dict[str, set[str]]:
-    """For each nonterminal, itself and those that a derivation can end with it."""
+    """For each nonterminal A: A, and the nonterminals that derive something that ends in A."""
     ends: nx.DiGraph[str] = nx.DiGraph()
     ends.add_nodes_from(production.head for production in productions)
     ends.add_edges_from(
@@ -86,7 +87,7 @@ def pf_table(
     """PF_2(A, X): the look-aheads after A when X is next to it (Definition 5)."""
     direct: dict[str, dict[str, Strings]] = {symbol: {} for symbol in first}
     direct.setdefault(start, {})[END] = {(END, END)}
-    unfinished = []  # where the rest of a rule may be too short, so that its head's PF goes on
+    unfinished = []  # look-aheads shorter than 2, to be extended by what follows the rule's head
     for _, head, body in ((p.number, p.head, p.body) for p in productions):
         for index, symbol in enumerate(body[:-1]):
             if symbol in first:

@@ -1,4 +1,8 @@
-"""Random grammars that are shaped to set off the fast engine's shortcuts, and long inputs."""
+"""Random grammars that trigger the fast engine's shortcuts, and long inputs for them.
+
+Each function in `SHAPES` writes the body of a rule for one shortcut. docs/architecture.md describes
+the shortcuts.
+"""
 
 import re
 
@@ -15,7 +19,7 @@ IGNORED = ["%ignore / +/\n"] * 3 + [
 
 
 def _tail(chance):
-    """What is, or only looks like, every string over some characters."""
+    """A body for T that matches every string over some characters, or narrowly fails to."""
     one, other = chance.choices(CLASSES, [4, 2, 4, 1, 1, 3, 1], k=2)
     return chance.choice(
         [
@@ -70,7 +74,7 @@ SHAPES["dead ends"] = _dead_end
 
 
 def shaped_grammar(chance, shape):
-    """A list of items of one shape, and at times of another beside it."""
+    """A grammar for a list of items of the given shape, sometimes mixed with a second shape."""
     while True:
         other = chance.choice([name for name in SHAPES if name != shape])
         item = chance.choice(["X", "X", "X | Y", 'X | "(" S ")"', "X & ~ Y | Y"])
@@ -87,7 +91,10 @@ def shaped_grammar(chance, shape):
 
 
 def _sentence(chance, grammar, symbol, room):
-    """A text of a symbol's first conjuncts. It ends as soon as it can once `room` is used up."""
+    """A random text derived from `symbol`, following first conjuncts only.
+
+    Once the derivation has `room` symbols, short alternatives are preferred so that it ends.
+    """
     pieces, stack = [], [symbol]
     for _ in range(2000):
         if not stack:
@@ -108,7 +115,10 @@ def _sentence(chance, grammar, symbol, room):
 
 
 def long_inputs(chance, parser, wanted):
-    """Texts of 20 to 150 characters: some made of accepted items, and each with one change."""
+    """`wanted` pairs of texts of 20 to 150 characters.
+
+    The first of a pair is made of accepted items. The second is the same with one letter replaced.
+    """
     grammar = parser.grammar
     items = (_sentence(chance, grammar, "I", chance.choice([4, 8, 25])) for _ in range(30))
     glue = ";" * ('";"' in grammar.terminals)
@@ -128,7 +138,7 @@ _ANY = "  C -> /[ -~]/"
 _DATA = 'E -> "<" T (E T)* ">"  T -> /[a-z]/* & ~ /[a-z]/* "zz" /[a-z]/*'
 _COMMENT = 'S -> (K | /[a-z]/)*  K -> "/*" (/./s* & ~ /./s* "*/" /./s*) "*/"\n%ignore / +/'
 
-# Grammars, with a table and a maker of inputs, on which work must grow linearly.
+# A grammar, a table, and a function from n to an input. Parsing must take work linear in n.
 LINEAR = [
     (str(Grammar.bundled("anbncn")), "lalr", lambda n: "a" * n + "b" * n + "c" * n),
     (str(Grammar.bundled("calculator")), "lr0", lambda n: "2^-" * n + "1"),

@@ -1,4 +1,4 @@
-"""The C core beside the Python engine, on one program."""
+"""Runs the C core and the Python engine on the same compiled grammar, and compares the results."""
 
 import contextlib
 import random
@@ -24,6 +24,7 @@ Z -> ""
 
 
 def python_twin(parser):
+    """A parser with the same compiled grammar, which always runs in Python."""
     return Front(FastEngine(fast_engine(parser).program, parser.limits), parser.limits)
 
 
@@ -51,7 +52,7 @@ def with_tree_marks(chance, text):
 
 
 def short_inputs(chance, parser, alphabet, wanted):
-    """Texts that grow by what keeps them in the language, where anything does."""
+    """`wanted` pairs of texts: one grown by insertions that the parser accepts, and one random."""
     text = ""
     for _ in range(wanted):
         tries = ["".join(chance.choices(alphabet, k=chance.randint(1, 4))) for _ in range(8)]
@@ -73,7 +74,7 @@ def _with_levels(chance, table):
 
 
 def sample(family, seed):
-    """A parser, and inputs for it."""
+    """A parser for a random grammar of one of the `FAMILIES`, and a list of inputs for it."""
     chance = random.Random(f"{family} {seed}")
     table = chance.choice(TABLES)
     if family in SHAPES:
@@ -105,7 +106,7 @@ FAMILIES += ["precedence", *SHAPES]
 
 
 def compare(family, seed):
-    """Gives the number of inputs that were accepted."""
+    """Asserts that both engines agree on a sample. Returns the number of accepted inputs."""
     parser, texts = sample(family, seed)
     twin, accepted = python_twin(parser), 0
     for text in texts:
