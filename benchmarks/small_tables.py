@@ -1,11 +1,10 @@
 """The tables of the two deterministic engines, beside what their papers compare them with."""
 
-from tests.semi_ll2_by_sets import concatenate, first_of, first_table
-
 from benchmarks.measuring import GRAMMARS, Bench
 from glrbool import Grammar, Parser
 from glrbool_semi_ll2.productions import END, Production, productions
 from glrbool_semi_ll2.table import build_table
+from tests.support.semi_ll2_by_sets import concatenate, first_of, first_table
 
 Context = tuple[str, frozenset[tuple[str, ...]]]  # a nonterminal, and the look-aheads after it
 Rows = dict[Context, dict[tuple[str, ...], tuple[str | Context, ...]]]
