@@ -1,4 +1,4 @@
-"""Faults of grammars and of plugins."""
+"""How faults in grammars and in plugins are reported: diagnostics, their places, and errors."""
 
 import difflib
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,7 +14,7 @@ Severity = Literal["error", "warning"]
 
 
 class Place(NamedTuple):
-    """A stretch of a grammar's text."""
+    """A span of a grammar's text: the characters of `source` from offset `start` up to `end`."""
 
     source: Source
     start: int
@@ -22,27 +22,31 @@ class Place(NamedTuple):
 
     @property
     def line(self) -> int:
-        """The line of its start, from 1."""
+        """The number of the line on which the span starts, counted from 1."""
         return self.source.locate(self.start)[0]
 
     @property
     def column(self) -> int:
-        """The column of its start, from 1."""
+        """The column at which the span starts, counted from 1."""
         return self.source.locate(self.start)[1]
 
     @property
     def text(self) -> str:
-        """What is written there."""
+        """The text of the span."""
         return self.source.text[self.start : self.end]
 
 
 class TemplateUse(Source):
-    """A file as it is read for one use of a template in it. Pickles name this class."""
+    """The source of the rules that one use of a template expands to.
+
+    It has the text of `file`, where the template is defined, and also remembers the use in `at`. So
+    a diagnostic inside a template can point at both. Pickles name this class.
+    """
 
     def __init__(self, file: Source, at: Place) -> None:
         super().__init__(file.text, file.name)
         self.file = file
-        # The use in an ordinary rule, which is the one that chose the arguments.
+        # If templates are nested, keep the outermost use, since that one chose the arguments.
         self.at: Place = at.source.at if isinstance(at.source, TemplateUse) else at
 
     def __getstate__(self) -> dict[str, object]:
@@ -54,10 +58,21 @@ class TemplateUse(Source):
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One finding about a grammar. `marks` are labelled places, the finding's own first.
+    """An error or a warning about a grammar. `str()` shows it with an excerpt of the grammar.
 
-    `edits` are a fix that keeps the language, as `(start, end, replacement)`s in the file `path`.
-    `witness` is an input that shows the fault. `%allow` hides it only if it is `allowable`.
+    A check usually makes one with `Diagnostic.at`. The attributes are:
+
+    - `code`: the name of the kind of fault, such as "negatively-fed-cycle".
+    - `severity`: "error" or "warning".
+    - `message`: what is wrong.
+    - `line`, `column`: where the fault is in the file `path`, both counted from 1.
+    - `symbols`: the symbols of the grammar that the fault concerns.
+    - `help`: how to correct the fault, or "".
+    - `marks`: `(place, label)` pairs for the excerpt. The first is the fault's own place.
+    - `edits`: a fix that does not change the language, as `(start, end, replacement)` triples with
+      offsets into the file `path`.
+    - `witness`: an input that shows the fault, or None.
+    - `allowable`: whether `%allow` can hide the diagnostic.
     """
 
     code: str
@@ -88,7 +103,11 @@ class Diagnostic:
         witness: str | None = None,
         allowable: bool = True,
     ) -> "Diagnostic":
-        """A finding at a place. `related` holds more places, each with its label."""
+        """Make a diagnostic whose line, column and marks come from `place`.
+
+        `label` is shown under that place in the excerpt, and `related` holds further
+        `(place, label)` pairs. The other arguments become the attributes of the same names.
+        """
         marks = ((place, label), *related)
         if isinstance(place.source, TemplateUse):
             marks += ((place.source.at, "in this use of a template"),)
@@ -108,7 +127,7 @@ class Diagnostic:
 
     @property
     def path(self) -> str:
-        """The name of the file that holds the finding."""
+        """The name of the file that has the fault, or "" if the diagnostic has no marks."""
         return self.marks[0][0].source.name if self.marks else ""
 
     def __str__(self) -> str:
@@ -124,7 +143,7 @@ class Diagnostic:
 
 
 class GrammarError(GlrboolError):
-    """A grammar cannot be used. `diagnostics` holds every reason."""
+    """A grammar cannot be read or used. `diagnostics` lists a `Diagnostic` for each reason."""
 
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = list(diagnostics)
@@ -132,23 +151,28 @@ class GrammarError(GlrboolError):
 
 
 class PluginError(GlrboolError):
-    """A plugin is missing, broken, or asked for something that it does not do."""
+    """A plugin is missing or broken, or was asked to do something that it does not support."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A question that offers the nearest known word, or nothing if none is near."""
+    """A hint of the form "did you mean `x`?" for a misspelt word, or "" if no word is close."""
     folded = {name.casefold(): name for name in sorted(known, reverse=True)}
     nearest = difflib.get_close_matches(word.casefold(), folded, n=1, cutoff=0.65)
     return f"did you mean `{folded[nearest[0]]}`?" if nearest else ""
 
 
 def describe(error: BaseException) -> str:
+    """An exception's type and message, as on the last line of a traceback."""
     return f"{type(error).__name__}: {error}"
 
 
 @contextmanager
 def blaming(kind: str, name: str) -> Iterator[None]:
-    """Run a plugin's code, so that its faults carry its name."""
+    """Turn an exception from a plugin's code into a `PluginError` that names the culprit.
+
+    `kind` and `name` say what is running, as in "the table `lalr` failed with ...". glrbool's own
+    errors and `MemoryError` pass through unchanged.
+    """
     try:
         yield
     except (GlrboolError, MemoryError):

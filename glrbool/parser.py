@@ -1,4 +1,4 @@
-"""`Parser`: the public face of the pipeline."""
+"""`Parser`, the public class that takes a grammar through the pipeline and parses with it."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
@@ -19,10 +19,25 @@ from glrbool.tables.table import Table
 
 
 class Parser(Front):
-    """A grammar made ready to parse. It is safe to share among threads, and it pickles.
+    """A parser for one grammar. It can be shared among threads, and it can be pickled.
 
-    `plugins` are objects to register beside the installed ones, `disable` names checks or plugins
-    to turn off, `options` are for a plugin engine, and `conditions` has each `@name`'s function.
+        parser = Parser(Grammar.from_text('S -> "a"+'))
+        tree = parser.parse("aaa")
+
+    The keyword arguments are:
+
+    - `table`: the name of the table strategy. It affects speed, and never the results.
+    - `k`: how many terminals of look-ahead the table uses.
+    - `engine`: the name of the parsing engine: "fast", "networkx" or a plugin's.
+    - `limits`: bounds on the work that building the parser, and each parse, may do.
+    - `plugins`: plugin objects or modules to use as well as the installed plugins.
+    - `disable`: the names of checks or plugins to turn off.
+    - `options`: settings for a plugin's engine.
+    - `conditions`: for each `@name` in the grammar, a function from a span's text to a truth value.
+
+    Raises `GrammarError` if a blocking check refuses the grammar or a condition has no function,
+    `PluginError` if the table or the engine is missing or broken, and `LimitError` if a limit is
+    exceeded.
     """
 
     def __init__(
@@ -44,28 +59,34 @@ class Parser(Front):
             raise PluginError(f"k counts terminals of look-ahead, from 1; it cannot be {k!r}")
         self.grammar = grammar
         self._plugins = tuple(plugins)
-        known = registry(self._plugins, disable)
-        self._disabled = sorted(known.disabled)
+        plugin_registry = registry(self._plugins, disable)
+        self._disabled = sorted(plugin_registry.disabled)
         self._choices = Choices(
             table, k, engine, limits, dict(options or {}), dict(conditions or {})
         )
-        self._pipeline = Pipeline(grammar, self._choices, known)
+        self._pipeline = Pipeline(grammar, self._choices, plugin_registry)
         super().__init__(self._pipeline.backend, limits)
 
     @property
     def table(self) -> Table | Report:
-        """The parse table, for `render`. A plugin engine gives its own."""
+        """The complete parse table, which `render` can show. A plugin's engine supplies its own."""
         backend = self._backend
         return backend.table if isinstance(backend, PluginEngine) else self._pipeline.table
 
     def trace(self, input: Text) -> Trace:
-        """Every Shift, Reduce and Invalidate of the `networkx` engine, accepted or not."""
+        """Parse with the `networkx` engine, and record each Shift, Reduce and Invalidate step.
+
+        A trace is returned whether or not the input is accepted.
+        """
         source = self._admit(input)
         with working(self.limits, source.text):
             return self._pipeline.networkx.trace(source)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Tables hold plugins' closures, and build fast, so a copy builds its own."""
+        """Pickle only the grammar and the settings, and build the parser again when it is loaded.
+
+        A table cannot be pickled, because it holds closures from plugins. It is quick to rebuild.
+        """
         plugins = [p.__name__ if isinstance(p, ModuleType) else p for p in self._plugins]
         settings = {**self._choices._asdict(), "disable": self._disabled}
         return partial(_rebuild, type(self), **settings), (self.grammar, plugins)
@@ -76,6 +97,6 @@ class Parser(Front):
 
 
 def _rebuild(cls: type[Parser], grammar: Grammar, plugins: list[object], **settings: Any) -> Parser:
-    """Pickles name this function."""
+    """Make a parser from what `Parser.__reduce__` stored. Pickles name this function."""
     loaded = [import_module(each) if isinstance(each, str) else each for each in plugins]
     return cls(grammar, plugins=loaded, **settings)

@@ -1,4 +1,4 @@
-"""The stages from a grammar to an engine. `Pipeline.__init__` shows them in order."""
+"""From a grammar to an engine. `Pipeline.__init__` shows the stages in order."""
 
 from collections.abc import Mapping
 from functools import cached_property
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 class Choices(NamedTuple):
-    """What the user chose: the arguments of `Parser` with these names."""
+    """The user's settings. Each field is the argument of `Parser` that has the same name."""
 
     table: str
     k: int
@@ -44,14 +44,17 @@ class Choices(NamedTuple):
 
 
 def rewritten(grammar: Grammar) -> Grammar:
-    """The grammar with its directives worked into its rules and terminals."""
+    """The grammar with its directives, such as `%left`, expressed as rules and terminals."""
     for rewrite in make_tokens, resolve_precedence, rewrite_lexical, adjust_literals:
         grammar = trimmed(rewrite(grammar))
     return grammar
 
 
 class Pipeline:
-    """A grammar taken through every stage. What the chosen engine does not need is made later."""
+    """Checks a grammar, rewrites it, and builds the chosen engine as `backend`.
+
+    The other engines and the complete table are built when they are first asked for.
+    """
 
     def __init__(self, grammar: Grammar, choices: Choices, plugins: Registry) -> None:
         _, k, engine, limits, options, conditions = self._choices = choices
@@ -81,12 +84,17 @@ class Pipeline:
 
     @cached_property
     def fast(self) -> FastEngine:
+        """The `fast` engine, in C if the core is available. It has a table of its own.
+
+        That table is for the grammar after further rewritings, which only make parsing faster.
+        """
         numbered = NumberedGrammar(fold(pruned(self._plain)), self._terminals)
         program = self._program(numbered, self.new_table(numbered.grammar))
         return (NativeEngine if NATIVE else FastEngine)(program, self._choices.limits)
 
     @cached_property
     def networkx(self) -> "NetworkxEngine":
+        """The `networkx` engine. It uses the `fast` engine to explain a rejection."""
         from glrbool.engines.gss.engine import NetworkxEngine
 
         program, symbols = self._program(self._numbered, self.table), list(self._numbered.symbols)
@@ -94,14 +102,18 @@ class Pipeline:
 
     @cached_property
     def table(self) -> Table:
-        """A whole table of its own, so that its states are numbered alike whatever was parsed."""
+        """The table that users see, with every state built.
+
+        States are numbered as they are found. This table is completed before any parse uses it, so
+        its numbers do not depend on which inputs have been parsed.
+        """
         with working(self._choices.limits, self._plain.source.text):
             table = self.new_table()
             table.states()
         return table
 
     def new_table(self, grammar: Grammar | None = None) -> Table:
-        """A table that has built no more states than its strategy must."""
+        """A new table for `grammar`, by default the rewritten one. Its states are built lazily."""
         name, k, _, limits, *_ = self._choices
         return build_table(name, self._strategy, grammar or self._plain, k, limits)
 

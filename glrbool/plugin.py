@@ -1,4 +1,4 @@
-"""The names that plugins use beside those of `glrbool`. docs/plugin-reference.md describes them."""
+"""The API for plugins, beyond what `glrbool` exports. docs/plugin-reference.md describes it."""
 
 from glrbool.diagnostics import Place
 from glrbool.engines.interface import Engine, Input, Match, require_context_free

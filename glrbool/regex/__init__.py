@@ -1,1 +1,1 @@
-"""From a pattern of `re` to what can be known about it without any input."""
+"""Analysis of regexes: from a pattern of `re` to facts, automata and sample matches."""

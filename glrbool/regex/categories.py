@@ -1,16 +1,20 @@
-"""From a pattern with `\\p{...}` to one that `re` can read."""
+r"""Unicode categories in regexes, which `re` lacks: each `\p{...}` becomes a class of ranges."""
 
 import re
 
 from glrbool.regex.characters import CharacterSet, class_body
 
 _PROPERTY = r"\\([pP])(?:\{([^}]*)\}|(.?))"
+# Groups 1 to 3 are those of a property. Groups 4 and 5 are the opening and the body of a class.
 _PART = re.compile(rf"(?s){_PROPERTY}|\\.|(\[\^?+)(\]?+(?:\\.|[^\]\\])*)\]")
 _MEMBER = re.compile(rf"(?s){_PROPERTY}|\\.")
 
 
 def expand_categories(pattern: str) -> str:
-    """Raises `re.error` for a category that Unicode does not have."""
+    r"""The pattern with every `\p{...}` and `\P{...}` written out, so that `re` can compile it.
+
+    Raises `re.error` for a category that Unicode does not have, or that is the end of a range.
+    """
 
     def member(found: re.Match[str]) -> str:
         if found[1] and re.search(r"[^\\]-$", found.string[: found.start()]):

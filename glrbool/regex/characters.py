@@ -11,21 +11,26 @@ from itertools import groupby, pairwise
 
 from glrbool.runtime.limits import checkpoint
 
-_BEYOND = sys.maxunicode + 1
+_CODE_POINTS = sys.maxunicode + 1
 
 
 @dataclass(frozen=True)
 class CharacterSet:
-    """A set of characters, with `|`, `&`, `-`, `~`, `<=`, `in`, `len` and iteration.
+    """An immutable set of characters, with `|`, `&`, `-`, `~`, `<=`, `in`, `len` and iteration.
 
-    Make one with `of`. Membership flips at each of `edges`, which are sorted code points.
+    Make one with `of` or `of_category`:
+
+        digits = CharacterSet.of([(ord("0"), ord("9"))])
+
+    `edges` holds the sorted code points at which membership changes. For `digits` they are
+    `(48, 58)`: the first code point in the set, and the first one after it.
     """
 
     edges: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, ranges: Iterable[tuple[int, int]]) -> "CharacterSet":
-        """The code points of some ranges, each with both its ends."""
+        """The set of the code points in some `(low, high)` ranges, which include both ends."""
         edges: list[int] = []
         for low, high in sorted(ranges):
             if edges and low <= edges[-1]:
@@ -36,21 +41,21 @@ class CharacterSet:
 
     @classmethod
     def of_category(cls, name: str) -> "CharacterSet":
-        """A general category of Unicode, such as L or Nd. It is empty if there is no such one."""
+        """A Unicode general category, such as L or Nd. An unknown name gives the empty set."""
         names = ("Lu", "Ll", "Lt") if name == "LC" else (name or "none",)
         return union(each for key, each in _categories().items() if key.startswith(names))
 
     @property
     def ranges(self) -> list[tuple[int, int]]:
-        """The fewest ranges that make the set, in order."""
+        """The set as sorted `(low, high)` ranges, which include both ends and never touch."""
         pairs = zip(self.edges[::2], self.edges[1::2], strict=True)
-        return [(low, beyond - 1) for low, beyond in pairs]
+        return [(low, stop - 1) for low, stop in pairs]
 
     def __or__(self, other: "CharacterSet") -> "CharacterSet":
         return union([self, other])
 
     def __invert__(self) -> "CharacterSet":
-        return CharacterSet(tuple(sorted({0, _BEYOND}.symmetric_difference(self.edges))))
+        return CharacterSet(tuple(sorted({0, _CODE_POINTS}.symmetric_difference(self.edges))))
 
     def __and__(self, other: "CharacterSet") -> "CharacterSet":
         return ~(~self | ~other)
@@ -62,7 +67,7 @@ class CharacterSet:
         return self | other == other
 
     def isdisjoint(self, other: "CharacterSet") -> bool:
-        """Whether no character is in both."""
+        """Whether the two sets have no character in common."""
         few, many = sorted((self.edges, other.edges), key=len)
         for index in range(0, len(few), 2):
             place = bisect_right(many, few[index])
@@ -85,30 +90,35 @@ def union(sets: Iterable[CharacterSet]) -> CharacterSet:
 
 
 def partition(sets: Iterable[CharacterSet]) -> list[CharacterSet]:
-    """All characters, in the fewest classes that none of the sets cuts through."""
-    flips = {0: 0}
+    """Divide all characters into the fewest classes that `sets` cannot tell apart.
+
+    Two characters share a class if they belong to exactly the same sets. So an automaton needs one
+    move for each class, and not one for each character.
+    """
+    flips = {0: 0}  # for each edge, a bit for each set whose membership changes there
     for index, each in enumerate(dict.fromkeys(sets)):
         checkpoint()
         for edge in each.edges:
             flips[edge] = flips.get(edge, 0) | 1 << index
-    edges = sorted(flips.keys() | {_BEYOND})
+    edges = sorted(flips.keys() | {_CODE_POINTS})
     classes: dict[int, list[tuple[int, int]]] = {}
-    holders = 0
-    for low, beyond in pairwise(edges):
-        holders ^= flips[low]
-        classes.setdefault(holders, []).append((low, beyond - 1))
+    members = 0
+    for low, stop in pairwise(edges):
+        members ^= flips[low]
+        classes.setdefault(members, []).append((low, stop - 1))
     return list(map(CharacterSet.of, classes.values()))
 
 
 def class_body(characters: CharacterSet) -> str:
-    """What stands between the brackets of a class of `re` with these characters."""
+    """The text to put between `[` and `]` for a regex that matches exactly these characters."""
     ranges = (f"\\U{low:08x}-\\U{high:08x}" for low, high in characters.ranges)
     return "".join(ranges) or r"^\s\S"
 
 
 @cache
 def every_character() -> str:
-    codes = array("I", range(_BEYOND)).tobytes()
+    """A string of all code points in order, so that a character's offset is its code point."""
+    codes = array("I", range(_CODE_POINTS)).tobytes()
     return codes.decode(f"utf-32-{sys.byteorder[0]}e", "surrogatepass")
 
 

@@ -1,7 +1,8 @@
-"""From a pattern to what shortcuts may assume about its matches.
+"""From a pattern to facts about its matches, which checks and shortcuts may rely on.
 
-Each fact errs on the side that costs only time. tests/scanning/test_regex_facts.py checks the
-facts against `re`.
+Some facts cannot be computed exactly. Each docstring says in which direction its answer is certain,
+and an answer that is too cautious only costs time. tests/scanning/test_regex_facts.py compares the
+facts with what `re` does. The words *atom* and *piece* are those of `pieces.py`.
 """
 
 import math
@@ -12,11 +13,15 @@ from functools import cached_property, lru_cache
 from glrbool.regex.characters import CharacterSet, union
 from glrbool.regex.pieces import ANY, Atom, Piece, parse_regex
 
-_MOST_OPENINGS = 256
+_MAX_PREFIXES = 256
 
 
 class RegexFacts:
-    """The facts about one pattern."""
+    """The facts about one pattern. Get them from `regex_facts`, which caches them.
+
+    `shortest` and `longest` are bounds on the length of a match. `longest` is None if there is no
+    bound.
+    """
 
     def __init__(self, pattern: str) -> None:
         self.root = parse_regex(pattern)
@@ -27,39 +32,40 @@ class RegexFacts:
 
     @cached_property
     def empty_somewhere(self) -> bool:
-        """False only if no match is empty."""
+        r"""Whether a match may be empty in some context, as for `\b`. False is certain."""
         return not self.shortest and _empty_path(self.root, frozenset(), surely=False) is not None
 
     @cached_property
     def empty_anywhere(self) -> bool:
-        """True only if it has a match at every place, and can match the empty string."""
+        """Whether the pattern can match empty text everywhere, as `x*` can. True is certain."""
         return _empty_path(self.root, frozenset(), surely=True) is not None
 
     @cached_property
     def self_contained(self) -> bool:
-        """Whether it looks at nothing but the text that it takes, once."""
+        """Whether the pattern has no anchor, look-around, conditional or back-reference."""
         return not any(piece.looks or piece.kind == "copy" for piece in self.root.walk())
 
     @property
     def single(self) -> bool:
-        """True only if its matches are exactly the characters of `first_atoms`."""
+        """Whether the matches are exactly the characters of `first_atoms`. True is certain."""
         return self.shortest == self.longest == 1 and self.self_contained
 
     @cached_property
     def atoms(self) -> list[Atom]:
-        """Every atom, those that it only looks at included."""
+        """Every atom of the pattern, including the atoms inside look-arounds."""
         return _atoms_of(self.root.walk())
 
     @cached_property
     def taken_atoms(self) -> list[Atom]:
-        """Atoms that cover every character of every match."""
+        """Atoms that between them match every character that a match can consume."""
         pieces = list(self.root.walk(into_looks=False))
-        copying = any(piece.kind == "copy" for piece in pieces)  # perhaps what a look-ahead saw
+        # A back-reference can consume text that a group inside a look-around captured.
+        copying = any(piece.kind == "copy" for piece in pieces)
         return self.atoms if copying else _atoms_of(pieces)
 
     @cached_property
     def first_atoms(self) -> list[Atom]:
-        """Atoms that cover the first character of every match."""
+        """Atoms that between them match every character with which a match can start."""
         return list(dict.fromkeys(self._first(self.root)))
 
     @cached_property
@@ -68,31 +74,43 @@ class RegexFacts:
 
     @cached_property
     def may_take_text(self) -> bool:
-        """False if no character can start a match. Trying a few spares working out `\\w`."""
+        r"""Whether any character can start a match. False is certain.
+
+        A few common characters are tried first, which usually saves computing a large class such as
+        `\w`.
+        """
         atoms = self.first_atoms
         return any(re.search(atom.pattern, "a0 ") or atom.characters for atom in atoms)
 
     @cached_property
     def partial(self) -> re.Pattern[str]:
-        """Fully matches the rest of a text if more text could change the match there."""
+        """A regex that tells whether the match at an offset could change if the text went on.
+
+        If the match could change, this regex fully matches the text from that offset to the end.
+        For the pattern `abc` it matches "ab", but not "ax".
+        """
         return re.compile(_partial(self.root))
 
     def openings(self) -> list[str]:
-        """A few strings such that every match that is not empty starts with one; or none."""
+        """A few prefixes, such that every match that is not empty starts with one of them.
+
+        For `0[xX][0-9]+` there are 20, such as "0x7". The list is empty if too many would be
+        needed.
+        """
         texts = [""]
         for piece in self.root.parts:
             characters = characters_of(self._first(piece))
-            if not self._width(piece)[0] or not 0 < len(texts) * len(characters) <= _MOST_OPENINGS:
+            if not self._width(piece)[0] or not 0 < len(texts) * len(characters) <= _MAX_PREFIXES:
                 break
             texts = [text + character for text in texts for character in characters]
             if piece.kind != "atom":
                 break
         if texts != [""]:
             return texts
-        return list(self.first_characters) if len(self.first_characters) <= _MOST_OPENINGS else []
+        return list(self.first_characters) if len(self.first_characters) <= _MAX_PREFIXES else []
 
     def _width(self, piece: Piece) -> tuple[int, float]:
-        """Bounds on the length of a piece's matches."""
+        """A lower and an upper bound on the length of a piece's matches."""
         if piece.kind == "atom":
             return 1, 1
         if piece.kind == "copy" and piece.number in self._groups:
@@ -133,10 +151,14 @@ def _atoms_of(pieces: Iterable[Piece]) -> list[Atom]:
 
 
 def _empty_path(piece: Piece, empty: frozenset[int], *, surely: bool) -> frozenset[int] | None:
-    """The groups that hold no text after a piece has taken none; None if it must take some.
+    """Follow a piece without consuming text, and return the groups that are then empty.
 
-    `empty` has the groups that hold none before it. With `surely` the path is open at every place,
-    and without it the result covers all paths that are open at some place.
+    The result is None if the piece must consume text. `empty` holds the numbers of the groups that
+    are empty before the piece. They matter because a back-reference to such a group consumes
+    nothing.
+
+    With `surely`, only a path that succeeds in every context counts. Without it, the result covers
+    all paths that succeed in some context.
     """
     if piece.kind == "atom" or (piece.kind == "copy" and piece.number not in empty):
         return None
@@ -156,18 +178,19 @@ def _empty_path(piece: Piece, empty: frozenset[int], *, surely: bool) -> frozens
     if not paths:
         return None
     if surely and any(each.kind == "atomic" for each in piece.walk()):
-        return empty  # it may take text instead, and will not give that back
+        return empty  # an atomic group may consume text, and cannot backtrack to leave it empty
     found = paths[0] if surely else empty.union(*paths)
     return found | {piece.number} if piece.kind == "group" else found
 
 
 def _partial(piece: Piece) -> str:
+    """The piece as a pattern in which the end of the text may stand for any atom."""
     parts = [_partial(part) for part in piece.parts]
     if piece.kind == "copy":
         return "(?s:.*)"
     if piece.atom:
         return rf"(?:{piece.atom.pattern}|\Z)"
-    if piece.looks:  # `$` looks past one line feed
+    if piece.looks:  # `$` also matches before a final line feed
         return rf"(?:{parts[0]}\Z|)" if parts else r"(?:\n\Z|)"
     if piece.kind == "repeat":
         return f"(?:{parts[0]}){{{piece.least},{'' if piece.most is None else piece.most}}}"

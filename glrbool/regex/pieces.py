@@ -1,4 +1,8 @@
-"""From a pattern to a tree of pieces. No other module reads the parse trees of `re`."""
+"""From a pattern to its syntax tree, whose nodes are called *pieces*.
+
+The pattern is parsed by the private parser of `re`. Only this module reads that parser's output, so
+a change in a new version of Python needs mending only here.
+"""
 
 import re
 from collections.abc import Iterator
@@ -9,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 from glrbool.regex.characters import CharacterSet, every_character
 from glrbool.runtime.limits import checkpoint
 
-_Tree = Any  # a sequence of (operator, argument)
+_Tree = Any  # what the parser of `re` returns: a sequence of (operator, argument)
 _ASCII = "".join(map(chr, range(128)))
 _CATEGORIES = {"DIGIT": "d", "SPACE": "s", "WORD": "w"}
 _ANCHORS = {
@@ -23,18 +27,23 @@ _ANCHORS = {
 
 
 class Atom(NamedTuple):
-    """A piece of a regex that matches one character. `known` is None if only `re` knows which."""
+    r"""A part of a regex that matches exactly one character, such as `a`, `.` or `[^0-9]`.
+
+    `pattern` is the atom as a regex of its own, with its flags. `known` is the set that it matches.
+    That is None for `\w`, an atom that ignores case and the like, whose set is found by running
+    `re` over every character.
+    """
 
     pattern: str
     known: CharacterSet | None
 
     @property
     def characters(self) -> CharacterSet:
-        return _characters_by_trial(self.pattern) if self.known is None else self.known
+        return _find_characters(self.pattern) if self.known is None else self.known
 
     @property
     def ascii_characters(self) -> CharacterSet:
-        """Those that are ASCII, which are far quicker to find."""
+        """The ASCII characters that the atom matches, which are far quicker to find than all."""
         return _matched_in(_ASCII, self.pattern)
 
 
@@ -42,18 +51,30 @@ ANY = Atom("(?s:.)", ~CharacterSet())
 
 
 class Border(NamedTuple):
-    """A test of the two characters around a place. Of each it asks only if it matches `atom`."""
+    r"""An anchor or a look-behind that depends only on the characters on either side of it.
+
+    `pattern` is the test as a regex of its own. All that it asks about either character is whether
+    it matches `atom`. For example, the atom of `\b` is `\w`.
+    """
 
     pattern: str
     atom: Atom
 
 
 class Piece(NamedTuple):
-    """A part of a regex, with its flags worked into its atoms.
+    """A node of a regex's syntax tree. The regex's flags are already applied to its atoms.
 
-    A "group" captures its part under a `number`, and a "copy" matches that text again. Its `atom`
-    is what it may take beside the group's own characters. "ahead" and "not-ahead" look at the text
-    that follows, and a "test" at anything else: it is an anchor, a look-behind or a condition.
+    The kinds are:
+
+    - "atom": one character that matches `atom`.
+    - "sequence" and "choice": all of `parts` in order, or one of them.
+    - "repeat": its one part, from `least` to `most` times. `most` is None if there is no limit.
+    - "atomic": its one part, without backtracking into it.
+    - "group": its one part, captured as group `number`.
+    - "copy": a back-reference to group `number`. If it ignores case it may consume characters that
+      the group did not, and `atom` covers those.
+    - "ahead" and "not-ahead": a positive or a negative look-ahead.
+    - "test": an anchor, a look-behind, or the condition of `(?(1)a|b)`.
     """
 
     kind: Literal[
@@ -66,14 +87,18 @@ class Piece(NamedTuple):
     most: int | None = None
     lazy: bool = False
     number: int = 0
-    border: Border | None = None  # of a test, if that is one
+    border: Border | None = None  # set for a "test" that is simple enough to be a `Border`
 
     @property
     def looks(self) -> bool:
-        """Whether it only looks at the text, and takes none."""
+        """Whether the piece only tests the text, and consumes none."""
         return self.kind in ("ahead", "not-ahead", "test")
 
     def walk(self, *, into_looks: bool = True) -> "Iterator[Piece]":
+        """This piece and all the pieces inside it, in pre-order.
+
+        Without `into_looks`, the insides of look-arounds are left out.
+        """
         stack = [self]
         while stack:
             yield (piece := stack.pop())
@@ -131,6 +156,7 @@ def _piece(operator: str, argument: Any, flags: int) -> Piece:
 
 
 def _look_behind(positive: bool, body: Piece) -> Border | None:
+    """The `Border` for a look-behind of a single atom, or None for a longer look-behind."""
     match [each for each in body.walk() if each.kind != "sequence"]:
         case [Piece(kind="atom", atom=Atom() as atom)]:
             return Border(f"(?<{'=' if positive else '!'}{atom.pattern})", atom)
@@ -138,7 +164,10 @@ def _look_behind(positive: bool, body: Piece) -> Border | None:
 
 
 def _anchor(name: str, flags: int) -> Border | None:
-    """Without MULTILINE, `$` looks past one line feed, so it is no border."""
+    """The `Border` for an anchor, or None for `$` without MULTILINE.
+
+    That `$` also matches before a final line feed, so it depends on the next two characters.
+    """
     letters = "m" * bool(flags & re.MULTILINE) + "a" * bool(flags & re.ASCII)
     if name == "AT_END" and "m" not in letters:
         return None
@@ -171,12 +200,15 @@ def _atom(operator: str, argument: Any, flags: int) -> Atom:
 
 
 @lru_cache(maxsize=1024)
-def _characters_by_trial(pattern: str) -> CharacterSet:
+def _find_characters(pattern: str) -> CharacterSet:
     checkpoint()
     return _matched_in(every_character(), pattern)
 
 
 def _matched_in(characters: str, pattern: str) -> CharacterSet:
-    """Each of the characters stands at the offset of its code point."""
+    """The set that an atom's pattern matches in `characters`.
+
+    `characters` must hold consecutive code points from 0, so that offsets are code points.
+    """
     runs = re.finditer(pattern + "+", characters)
     return CharacterSet(tuple(edge for run in runs for edge in run.span()))

@@ -1,4 +1,4 @@
-"""Short texts that a regex matches, for a repair to insert."""
+"""From a regex to a few short texts that it matches, which a repair can insert."""
 
 import re
 from contextlib import suppress
@@ -10,12 +10,15 @@ from glrbool.runtime.scan.samples import LONGEST_SAMPLE, MOST_SAMPLES, PLAINEST
 
 
 class _TooLong(Exception):
-    pass
+    """A sample would be longer than `LONGEST_SAMPLE`."""
 
 
 @lru_cache(maxsize=1024)
 def regex_samples(pattern: str) -> tuple[str, ...]:
-    """A few guesses that pay no heed to look-around, so the regex may refuse some."""
+    """A few different short texts for a pattern, none of them empty.
+
+    Anchors and look-arounds are not taken into account, so the pattern may fail to match a sample.
+    """
     found = []
     for variant in range(MOST_SAMPLES):
         with suppress(_TooLong, RecursionError):
@@ -25,6 +28,11 @@ def regex_samples(pattern: str) -> tuple[str, ...]:
 
 
 def _text(piece: Piece, variant: int, least: int, groups: dict[int, str]) -> str:
+    """One text for a piece. `variant` decides which characters and alternatives are chosen.
+
+    Every repetition runs at least `least` times, so 1 avoids an empty text where that is possible.
+    `groups` collects the text of each group, for back-references.
+    """
     if piece.kind == "atom" and piece.atom:
         return _character(piece.atom, variant)
     if piece.looks or piece.kind == "copy":
@@ -42,6 +50,7 @@ def _text(piece: Piece, variant: int, least: int, groups: dict[int, str]) -> str
 
 
 def _character(atom: Atom, variant: int) -> str:
+    """A character that matches an atom, taken from the most ordinary characters if possible."""
     if atom.known is None:
         fitting = re.findall(atom.pattern, PLAINEST)
     elif len(atom.known) == 1:

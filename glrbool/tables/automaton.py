@@ -1,4 +1,9 @@
-"""The LR(0) automaton over unsigned conjuncts (Okhotin 2006, section 3), built on demand."""
+"""From a grammar to its LR(0) automaton (Okhotin 2006, section 3), built on demand.
+
+The automaton is that of ordinary LR parsing, with each *unsigned conjunct* in the place of a rule.
+A conjunct is one sequence of symbols in a rule, and unsigned means that its `~` is ignored. So
+`A -> B C & ~ D` contributes the items of `A -> B C` and of `A -> D`.
+"""
 
 from collections.abc import Callable, Hashable, Mapping
 from threading import RLock
@@ -7,11 +12,11 @@ from typing import Any, NamedTuple
 from glrbool.grammar.model import PRIME, Conjunct, Grammar
 from glrbool.runtime.limits import Limits, checkpoint
 
-_Kernel = tuple[int, ...]
+_Kernel = tuple[int, ...]  # the sorted numbers of a state's kernel items
 
 
 class Item(NamedTuple):
-    """A dotted conjunct."""
+    """An LR(0) item: a conjunct, and the number of its symbols that are before the dot."""
 
     conjunct: Conjunct
     dot: int
@@ -27,47 +32,58 @@ class Item(NamedTuple):
 
 
 class _Closure(NamedTuple):
-    """What all states that predict the same nonterminals have in common."""
+    """The predicted part of a state. States that predict the same nonterminals share it."""
 
     predicted: tuple[str, ...]
-    empty: tuple[Conjunct, ...]
-    moves: dict[str, _Kernel]
-    targets: dict[str, int]  # of the moves that some state has taken with no kernel item beside
+    empty: tuple[Conjunct, ...]  # the predicted conjuncts that have no symbols
+    moves: dict[str, _Kernel]  # for each symbol, the predicted items with the dot moved over it
+    # The state that a symbol leads to if no kernel item moves over it. An entry is added only when
+    # some state needs it, so that no unreachable state gets a number.
+    targets: dict[str, int]
 
 
 class Automaton:
-    """States are numbered from 0 as they are found. `states()` finds them all, breadth first.
+    """The LR(0) automaton of `grammar`, which a table strategy is given.
 
-    State 0 holds the item S' -> • S, which keeps its successor by S apart from every other state.
+    A state is an integer. States are numbered from 0 in the order in which they are found, and a
+    state's successors are found when `transitions` is first called for it. So a parse builds only
+    the states that it visits. An automaton is safe to share among threads.
+
+    `start` is the added conjunct `S' -> S`, where S is the start symbol. State 0 holds its item
+    `S' -> • S`, so the state that S leads to from state 0 is different from every other state.
     """
 
     def __init__(self, grammar: Grammar, limits: Limits = Limits()) -> None:
         self.grammar = grammar
         head = grammar.start + PRIME
-        while head in grammar.terminals or head in grammar.nonterminals:  # as for a `%token`
+        while head in grammar.terminals or head in grammar.nonterminals:  # the name is taken
             head += PRIME
         self.start = Conjunct(head, (grammar.start,))
         self._limits = limits
         self._lock = RLock()
+        # What identifies each state: its kernel or, in a `SplitAutomaton`, its core and its tag.
         self._keys: list[Any] = []
         self._numbers: dict[Any, int] = {}
         self._transitions: dict[int, dict[str, int]] = {}
         self._prepare()
 
     def _prepare(self) -> None:
+        """Number the items, and add state 0."""
         self._items: list[Item] = []  # numbered so that moving the dot adds one
-        self._next: list[str] = []  # the symbol after each dot, or ""
+        self._next_symbol: list[str] = []  # the symbol after each dot, or ""
+        # For each nonterminal, the first symbol of each of its conjuncts, and the item after it.
         self._first_moves: dict[str, list[tuple[str, int]]] = {}
         for conjuncts in *self.grammar.conjuncts.values(), [self.start]:
             for conjunct in conjuncts:
                 moves = self._first_moves.setdefault(conjunct.head, [])
                 moves += [(symbol, len(self._items) + 1) for symbol in conjunct.body[:1]]
                 self._items += [Item(conjunct, dot) for dot in range(len(conjunct.body) + 1)]
-                self._next += [*conjunct.body, ""]
+                self._next_symbol += [*conjunct.body, ""]
         self._closures: dict[frozenset[str], _Closure] = {}
         self._number((len(self._items) - 2,))
 
     def _number(self, key: Hashable) -> int:
+        """The number of the state with this key, which is added if it is new."""
         number = self._numbers.get(key)
         if number is None:
             self._limits.enforce("max_states", len(self._keys) + 1, "the number of states")
@@ -76,7 +92,7 @@ class Automaton:
         return number
 
     def states(self) -> range:
-        """Every state, which builds them all."""
+        """Build every state, breadth first, and return the range of their numbers."""
         state = 0
         while len(self._transitions) < len(self._keys):
             self.transitions(state)
@@ -88,7 +104,7 @@ class Automaton:
         return len(self._keys)
 
     def transitions(self, state: int) -> Mapping[str, int]:
-        """The state that each symbol leads to."""
+        """A mapping from each symbol that can come next in `state` to the state after it."""
         if state not in self._transitions:
             checkpoint()
             with self._lock:
@@ -96,30 +112,32 @@ class Automaton:
         return self._transitions[state]
 
     def _expand(self, state: int) -> dict[str, int]:
-        own: dict[str, list[int]] = {}
+        kernel_moves: dict[str, list[int]] = {}
         for item in self._keys[state]:
-            if symbol := self._next[item]:
-                own.setdefault(symbol, []).append(item + 1)
+            if symbol := self._next_symbol[item]:
+                kernel_moves.setdefault(symbol, []).append(item + 1)
         _, _, moves, targets = self._closure(state)
         if len(targets) < len(moves):
-            for symbol in sorted(moves.keys() - targets.keys() - own.keys(), key=moves.__getitem__):
+            for symbol in sorted(
+                moves.keys() - targets.keys() - kernel_moves.keys(), key=moves.__getitem__
+            ):
                 targets[symbol] = self._number(moves[symbol])
         transitions = targets.copy()
-        for symbol, items in own.items():
+        for symbol, items in kernel_moves.items():
             transitions[symbol] = self._number(tuple(sorted([*items, *moves.get(symbol, ())])))
         return transitions
 
     def _closure(self, state: int) -> _Closure:
         first_moves = self._first_moves
         called = frozenset(
-            filter(first_moves.__contains__, map(self._next.__getitem__, self._keys[state]))
+            filter(first_moves.__contains__, map(self._next_symbol.__getitem__, self._keys[state]))
         )
         closure = self._closures.get(called)
         if closure is None:
             predicted = sorted(called)
             seen = set(predicted)
             moves: dict[str, list[int]] = {}
-            for head in predicted:  # grows
+            for head in predicted:  # the list grows during the loop
                 for symbol, item in first_moves[head]:
                     if symbol in moves:
                         moves[symbol].append(item)
@@ -139,35 +157,43 @@ class Automaton:
         return closure
 
     def kernel(self, state: int) -> tuple[Item, ...]:
-        """The items that the state was entered with."""
+        """The state's kernel: the items whose dot was moved to enter the state."""
         return tuple(self._items[item] for item in self._keys[state])
 
     def predicted(self, state: int) -> tuple[str, ...]:
-        """The nonterminals whose conjuncts begin in the state."""
+        """The nonterminals that the state's closure adds, with the dot before their conjuncts."""
         return self._closure(state).predicted
 
     def items(self, state: int) -> tuple[Item, ...]:
-        """The kernel, then the rest of its closure."""
+        """All of the state's items: first its kernel, then the items that its closure adds."""
         conjuncts = self.grammar.conjuncts
-        begun = (Item(c, 0) for head in self.predicted(state) for c in conjuncts[head])
-        return (*self.kernel(state), *begun)
+        predicted_items = (Item(c, 0) for head in self.predicted(state) for c in conjuncts[head])
+        return (*self.kernel(state), *predicted_items)
 
     def completed(self, state: int) -> tuple[Conjunct, ...]:
-        """The conjuncts that the state can reduce."""
-        ended = (item.conjunct for item in self.kernel(state) if not item.rest)
-        return (*(c for c in ended if c != self.start), *self._closure(state).empty)
+        """The conjuncts that the state can reduce, because the dot is at their end.
+
+        The added conjunct `start` is never among them.
+        """
+        complete = (item.conjunct for item in self.kernel(state) if not item.rest)
+        return (*(c for c in complete if c != self.start), *self._closure(state).empty)
 
     def split(
         self, tag: Hashable, successors: Callable[[int, Any], Mapping[str, Hashable]]
     ) -> "SplitAutomaton":
-        """A finer automaton, whose states are pairs of one of these states and a tag.
+        """An automaton that has several copies of these states, as canonical LR(1) does.
 
-        `tag` is the initial state's. `successors(state, tag)` gives the tag after each symbol.
+        Each of its states is a pair of a state of this automaton and a *tag*, which is any hashable
+        value, such as the look-aheads of the state's items. `tag` is the tag of state 0.
+        `successors(state, tag)` must map each symbol in `transitions(state)` to the next state's
+        tag. The result's method `origin` gives the pair for a state.
         """
         return SplitAutomaton(self, tag, successors)
 
 
 class SplitAutomaton(Automaton):
+    """What `Automaton.split` returns. The states of the original automaton are its *cores*."""
+
     def __init__(
         self,
         cores: Automaton,
@@ -180,10 +206,10 @@ class SplitAutomaton(Automaton):
         self._number((0, tag))
 
     def _prepare(self) -> None:
-        """The items are those of the cores."""
+        """Do nothing: the automaton of the cores has already numbered the items."""
 
     def origin(self, state: int) -> tuple[int, Any]:
-        """The state that this one was split from, and its tag."""
+        """The state of the original automaton that `state` is a copy of, and the copy's tag."""
         core, tag = self._keys[state]
         return core, tag
 

@@ -1,4 +1,4 @@
-"""The conflicts of a table, each with its items and a shortest input that reaches it."""
+"""From a table to its conflicts, each with its items and a shortest input that reaches it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -16,7 +16,11 @@ _LONGEST_EXAMPLE = 60  # terminals
 
 @dataclass(frozen=True)
 class Conflict:
-    """In `state`, on each of `lookaheads`, all these items have a move."""
+    """A state in which a table offers more than one action. A GLR parser follows them all.
+
+    On each of `lookaheads`, the parser in `state` can reduce every item in `reductions`. `shifts`
+    holds the items that can shift on those look-aheads, and is empty for a reduce/reduce conflict.
+    """
 
     state: int
     lookaheads: tuple[Lookahead, ...]
@@ -31,32 +35,40 @@ class Conflict:
 
     @property
     def example(self) -> tuple[str, ...]:
-        """The fewest terminals that lead to the state, by each rule's first conjunct."""
+        """A shortest sequence of terminals that takes the parser to the state.
+
+        Only the first conjunct of each rule is considered. A very long sequence is cut at the
+        front, and then starts with "...".
+        """
         return self._example()
 
 
 def find_conflicts(table: Table) -> Iterator[Conflict]:
-    """Go through the states in order, building no more of them than are asked for."""
-    routes = _Routes(table)
+    """Yield a table's conflicts in order of state. States are built only as they are reached."""
+    inputs = _ShortestInputs(table)
     sets = Lookaheads(table.automaton.grammar, table.k) if table.k > 1 else None
     state = 0
     while state < len(table.automaton):
         checkpoint()
-        if contested := _contested(table, state):
-            for (reductions, _), cases in _by_moves(table, state, contested, sets).items():
+        if possible := _possible_conflicts(table, state):
+            for (reductions, _), cases in _group_by_actions(table, state, possible, sets).items():
                 shifts = tuple(dict.fromkeys(item for each in cases.values() for item in each))
-                yield Conflict(state, tuple(cases), reductions, shifts, partial(routes.to, state))
+                yield Conflict(state, tuple(cases), reductions, shifts, partial(inputs.to, state))
         state += 1
 
 
-def _contested(table: Table, state: int) -> dict[Lookahead, list[Item]]:
-    """The look-aheads that may have several moves, with the items that reduce on each."""
+def _possible_conflicts(table: Table, state: int) -> dict[Lookahead, list[Item]]:
+    """The look-aheads that may have several actions, each with the items that reduce on it.
+
+    Only the first terminal is compared with the shifts here, so for k > 1 some of these look-aheads
+    turn out to have no conflict. Accepting counts as a reduction at the end of the input.
+    """
     automaton, transitions = table.automaton, table.transitions(state)
-    ended = {Item(c, len(c.body)): each for c, each in table.reductions(state).items()}
+    complete = {Item(c, len(c.body)): each for c, each in table.reductions(state).items()}
     if state == table.transitions(0)[automaton.grammar.start]:
-        ended[Item(automaton.start, 1)] = frozenset([()])
+        complete[Item(automaton.start, 1)] = frozenset([()])
     reducing: dict[Lookahead, list[Item]] = {}
-    for item, lookaheads in ended.items():
+    for item, lookaheads in complete.items():
         for lookahead in lookaheads:
             reducing.setdefault(lookahead, []).append(item)
     return {
@@ -66,16 +78,20 @@ def _contested(table: Table, state: int) -> dict[Lookahead, list[Item]]:
     }
 
 
-def _by_moves(
-    table: Table, state: int, contested: dict[Lookahead, list[Item]], sets: Lookaheads | None
+def _group_by_actions(
+    table: Table, state: int, possible: dict[Lookahead, list[Item]], sets: Lookaheads | None
 ) -> dict[tuple[tuple[Item, ...], bool], dict[Lookahead, list[Item]]]:
-    """Each look-ahead's shifts, grouped by its reductions and by whether it has any."""
+    """Group a state's conflicting look-aheads, so that each group makes one `Conflict`.
+
+    A group's key is the items that reduce, and whether any item shifts. Its value maps each
+    look-ahead to the items that shift on it. `sets` is needed only for k > 1.
+    """
     shifting: dict[Lookahead, list[Item]] = {}
     for item in table.automaton.items(state):
         if item.rest:
             shifting.setdefault(item.rest[:1], []).append(item)
     groups: dict[tuple[tuple[Item, ...], bool], dict[Lookahead, list[Item]]] = {}
-    for lookahead, reductions in sorted(contested.items()):
+    for lookahead, reductions in sorted(possible.items()):
         shifts = [
             item
             for item in shifting.get(lookahead[:1], ())
@@ -86,16 +102,18 @@ def _by_moves(
     return groups
 
 
-class _Routes:
-    """Dijkstra's search through the automaton, taken only as far as it is asked to go.
+class _ShortestInputs:
+    """The shortest input that leads to each state, by Dijkstra's algorithm.
 
-    networkx would need every state first, and a table may be far too large to finish.
+    The search stops at the state that is asked for, and resumes at the next question. networkx
+    would need the whole graph first, and a table may be far too large to build in full.
     """
 
     def __init__(self, table: Table) -> None:
         self._table = table
         self._found: dict[int, tuple[str, ...]] = {}
         self._costs = {0: 0}
+        # Each entry is a cost, a state, the input up to its predecessor, and the symbol between.
         self._queue: list[tuple[int, int, tuple[str, ...], str]] = [(0, 0, (), "")]
 
     @cached_property
@@ -108,12 +126,12 @@ class _Routes:
             cost, state, before, last = heappop(self._queue)
             if state in self._found:
                 continue
-            route = self._found[state] = _clipped(before + self._words[last][1] if last else ())
+            text = self._found[state] = _clipped(before + self._words[last][1] if last else ())
             for symbol, target in self._table.transitions(state).items():
                 total = cost + self._words[symbol][0]
                 if total < self._costs.get(target, total + 1):
                     self._costs[target] = total
-                    heappush(self._queue, (total, target, route, symbol))
+                    heappush(self._queue, (total, target, text, symbol))
         return self._found[goal]
 
 
@@ -122,7 +140,11 @@ def _clipped(word: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def _shortest_words(grammar: Grammar) -> dict[str, tuple[int, tuple[str, ...]]]:
-    """A shortest word of each symbol, with its length. A barren symbol stands for itself."""
+    """For each symbol, the length of a shortest word that it derives, and the clipped word.
+
+    Only each rule's first conjunct is considered. A nonterminal that derives no word is shown by
+    its name, and gets a large length so that other paths are preferred.
+    """
     words: dict[str, tuple[int, tuple[str, ...]]] = {}
     conjuncts = [rule.positive[0] for rule in grammar.rules]
     missing = [set(conjunct.body) for conjunct in conjuncts]

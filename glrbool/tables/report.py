@@ -1,4 +1,4 @@
-"""Tabular results of a plugin's own, in a shape that every format can show."""
+"""`Report`: the form in which a plugin hands its own tabular results to the output formats."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Grid:
-    """A titled table of text, for people."""
+    """A table of text in a `Report`, with a `title`, column names in `header`, and `rows`."""
 
     title: str
     header: Sequence[str]
@@ -16,7 +16,11 @@ class Grid:
 
 @dataclass(frozen=True)
 class Report:
-    """`json` prints `data`. `text` and `html` print the summary and the grids."""
+    """A plugin's own results, such as an engine's table, in a form that `render` can show.
+
+    The formats `text` and `html` show `summary` and `grids`, which are for people. The format
+    `json` shows `data`, which must be JSON-serialisable.
+    """
 
     summary: str
     data: Mapping[str, Any]

@@ -1,4 +1,4 @@
-"""An automaton with a look-ahead set for each reduction."""
+"""`Table`, which is an automaton with look-aheads for its reductions, and how one is built."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
@@ -15,11 +15,18 @@ if TYPE_CHECKING:
 
 
 class Table:
-    """What a strategy returns. It answers by method, so that states can be built on demand.
+    """A parse table, which is what a table strategy returns.
 
-    `lookaheads(state, conjunct)` must give every look-ahead that can follow the conjunct in that
-    state, whether its sign is positive or negative. More is safe, and only costs time.
-    `title` names the class of grammars that have no conflict, and `details` shows the working.
+    A table is read through its methods, so a state and its look-aheads need not be computed until a
+    parse reaches the state. The arguments are:
+
+    - `automaton`: the automaton that the strategy was given, or the result of its `split`.
+    - `lookaheads`: a function from a state and a conjunct that ends there to the look-aheads on
+      which the conjunct is reduced. It must give every look-ahead that can follow the conjunct in
+      that state, for negative conjuncts too. Extra look-aheads are safe, and only cost time.
+    - `k`: the length of the look-aheads.
+    - `title`: the name of the class of grammars whose tables have no conflict, such as "LALR(1)".
+    - `details`: a function that returns a `Report` on how the look-aheads were computed.
     """
 
     def __init__(
@@ -34,24 +41,24 @@ class Table:
         self.automaton = automaton
         self.k = k
         self.title = title
-        self.strategy = "this"  # the core puts the strategy's name here
+        self.strategy = "this"  # `build_table` replaces this with the strategy's name
         self._lookaheads = lookaheads
         self._details = details
         self._reductions: dict[int, dict[Conjunct, frozenset[Lookahead]]] = {}
         self._checked: dict[frozenset[Lookahead], frozenset[Lookahead]] = {}
 
     def states(self) -> range:
-        """Every state, which builds them all."""
+        """Build every state, and return the range of their numbers."""
         with blaming("table", self.strategy):
             return self.automaton.states()
 
     def transitions(self, state: int) -> Mapping[str, int]:
-        """The state that each symbol leads to."""
+        """A mapping from each symbol that can come next in `state` to the state after it."""
         with blaming("table", self.strategy):
             return self.automaton.transitions(state)
 
     def reductions(self, state: int) -> Mapping[Conjunct, frozenset[Lookahead]]:
-        """The reduction function: each conjunct that ends in a state, with its look-aheads."""
+        """A mapping from each conjunct that ends in `state` to the look-aheads that reduce it."""
         if state not in self._reductions:
             with blaming("table", self.strategy):
                 self._reductions[state] = {
@@ -61,6 +68,7 @@ class Table:
         return self._reductions[state]
 
     def _check(self, lookaheads: frozenset[Lookahead], conjunct: Conjunct) -> frozenset[Lookahead]:
+        """Raise `PluginError` if a look-ahead is malformed. Equal sets are checked only once."""
         if lookaheads not in self._checked:
             terminals = self.automaton.grammar.terminals
             malformed = [
@@ -80,24 +88,28 @@ class Table:
         return self._checked[lookaheads]
 
     def conflicts(self) -> "Iterator[Conflict]":
-        """The places where a state has several moves, all of which GLR follows."""
+        """Yield a `Conflict` for each place where a state offers several actions.
+
+        A conflict is not an error: a GLR parser follows all the actions.
+        """
         from glrbool.tables.conflicts import find_conflicts
 
         return find_conflicts(self)
 
     def details(self) -> Report:
-        """The strategy's own account of how it got the table."""
+        """The strategy's report on how it built the table. Raises `PluginError` if it has none."""
         if self._details is None:
             raise PluginError(f"the table `{self.strategy}` has no details to show; `lalr` has")
         with blaming("table", self.strategy):
             return self._details()
 
 
+# A table strategy is a function from the LR(0) automaton and k to a table.
 Strategy = Callable[[Automaton, int], Table]
 
 
 def build_table(name: str, strategy: Strategy, grammar: Grammar, k: int, limits: Limits) -> Table:
-    """Run a strategy, and check that it gave what was asked for."""
+    """Run the strategy called `name`, and check that its table is for this grammar and this k."""
     with blaming("table", name):
         table = strategy(Automaton(grammar, limits), k)
     if not isinstance(table, Table) or not isinstance(table.automaton, Automaton):

@@ -1,4 +1,4 @@
-"""Tests for plugin authors to run under pytest. docs/plugin-tutorial.md shows how."""
+"""Ready-made tests that plugin authors run under pytest, as docs/plugin-tutorial.md shows."""
 
 from glrbool.testing.contract import TableContract
 

@@ -1,4 +1,8 @@
-"""The tests that any table strategy must pass."""
+"""The tests that every table strategy must pass.
+
+Random grammars are parsed under the strategy's table, and each result is compared with the
+reference `Definition`. A grammar on which the two disagree is shrunk before it is reported.
+"""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -21,10 +25,25 @@ _INPUTS = strings("ab", 4)
 
 
 class TableContract:
-    """Subclass it as `Test...` in a pytest file, and set `table` to a strategy's name.
+    """A pytest suite that checks a table strategy against the definition of Boolean grammars.
 
-    Each test compares both engines, under that table, with the definition on `grammars` random
-    grammars. A failure shows a grammar that is wrong and cannot be cut down, and a shortest input.
+    Subclass it in a test file, under a name that pytest collects:
+
+        class TestMyTable(TableContract):
+            table = "my-table"
+
+    Each test draws random grammars, and parses every string of up to four letters with both
+    engines. The engines must accept the same strings as the definition, and find as many trees. A
+    failure shows a grammar that has been shrunk as far as possible, and a shortest input on which
+    the result is wrong.
+
+    These class attributes configure the tests:
+
+    - `table`: the name of the strategy. It must be set.
+    - `k`: the length of the look-ahead.
+    - `plugins`: plugin objects to register, for a strategy that is not installed.
+    - `grammars`: how many grammars each test draws.
+    - `seed`: the seed from which the grammars are drawn.
     """
 
     table: str
@@ -34,40 +53,45 @@ class TableContract:
     seed = 0
 
     def test_context_free_grammars(self) -> None:
-        """Plain rules, which may be ambiguous or cyclic."""
+        """Check grammars without `&` or `~`, which may be ambiguous or cyclic."""
         self._check("context-free")
 
     def test_boolean_grammars(self) -> None:
-        """Rules with `&` and `~`."""
+        """Check grammars whose rules use `&` and `~`."""
         self._check("boolean")
 
     def test_overlapping_terminals(self) -> None:
-        """Boolean rules over literals and regexes that match the same text."""
+        """Check Boolean grammars in which several literals and regexes match the same text."""
         self._check("terminals")
 
     def test_conditions(self) -> None:
-        """Rules with `@/regex/` and `!`, which never match the empty string."""
+        """Check grammars with `@/regex/` and `!`, whose alternatives never match empty text."""
         self._check("conditions")
 
     def _check(self, family: Family) -> None:
         __tracebackhide__ = True
-        chance = random.Random(f"{family} {self.seed}")
+        rng = random.Random(f"{family} {self.seed}")
         tried = 0
         while tried < self.grammars:
-            rules = sketch(chance, family)
-            if not any(_answers(written(rules))):
+            rules = sketch(rng, family)
+            # A grammar that is refused, or that accepts none of the inputs, tests nothing.
+            if not any(_tree_counts(written(rules))):
                 continue
             tried += 1
-            if self._fault(rules):
-                while less := next(filter(self._fault, smaller(rules)), None):
-                    rules = less
+            if self._disagreement(rules):
+                while reduced := next(filter(self._disagreement, smaller(rules)), None):
+                    rules = reduced
                 raise AssertionError(
                     f"the table `{self.table}` is wrong for this grammar:\n\n"
-                    f"{written(rules)}\n{self._fault(rules)}"
+                    f"{written(rules)}\n{self._disagreement(rules)}"
                 )
 
     def _parsers(self, text: str) -> Iterator[tuple[str, Front]]:
-        """The C core forgives some faults that Python, which some users have, does not."""
+        """Each engine's name, with a parser for the grammar `text` under the table being tested.
+
+        The fast engine runs in Python as well as in C. The C core hides some faults of a table, and
+        users without a compiler would still meet those faults.
+        """
         choices = Choices(self.table, self.k, "fast", limits := Limits(), {}, {})
         pipeline = Pipeline(Grammar.from_text(text), choices, registry(self.plugins))
         yield "fast", Front(FastEngine(pipeline.fast.program, limits), limits)
@@ -75,11 +99,12 @@ class TableContract:
             yield "fast", Front(pipeline.fast, limits)
         yield "networkx", Front(pipeline.networkx, limits)
 
-    def _fault(self, rules: Sketch) -> str:
-        if not (answers := _answers(written(rules))):
+    def _disagreement(self, rules: Sketch) -> str:
+        """Describe the first input on which an engine and the definition differ, or return ""."""
+        if not (counts := _tree_counts(written(rules))):
             return ""
         for engine, parser in self._parsers(written(rules)):
-            for text, trees in zip(_INPUTS, answers, strict=True):
+            for text, trees in zip(_INPUTS, counts, strict=True):
                 accepted = parser.accepts(text)
                 if accepted != bool(trees):
                     return (
@@ -94,8 +119,11 @@ class TableContract:
 
 
 @lru_cache(maxsize=2048)
-def _answers(text: str) -> tuple[int | float, ...]:
-    """The number of trees of each input. Nothing for a grammar that no parser would take."""
+def _tree_counts(text: str) -> tuple[int | float, ...]:
+    """How many trees the definition gives each of `_INPUTS` under the grammar `text`.
+
+    The result is empty if `Parser` would refuse the grammar.
+    """
     try:
         grammar = Grammar.from_text(text)
     except GrammarError:

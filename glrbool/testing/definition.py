@@ -1,4 +1,8 @@
-"""A slow recogniser, written straight from the definition and apart from the engines."""
+"""The reference for the engines: from a grammar and a text to the number of trees.
+
+It follows docs/notation.md as directly as possible, and shares no code with the engines or the
+rewritings, so that a fault in them cannot hide here too. It is slow, and is meant for short texts.
+"""
 
 import math
 import re
@@ -8,16 +12,19 @@ from dataclasses import replace
 from glrbool.grammar.model import Condition, Grammar, Lexis, Rule
 from glrbool.testing.terminals import Matching
 
-Span = tuple[int, int]
-Use = tuple[str, bool]  # a symbol, and whether it is written in a lexical rule
-Part = tuple[Use, Span]
+Span = tuple[int, int]  # a start and an end
+Use = tuple[str, bool]  # a symbol, and whether the rule that mentions it is `%lexical`
+Part = tuple[Use, Span]  # one symbol of a conjunct, with the span that it matches
 
 
 class Definition:
-    """Solves the grammar's language equations on each span of one text, shortest spans first.
+    """Solves the grammar's language equations on every span of one text, shortest spans first.
 
-    Without negatively fed cycles, any order of updates reaches the one solution (Okhotin 2006,
-    Theorem 1). Precedence is not applied. Under `%longest` a span counts tokens, not characters.
+    If the grammar has no negatively fed cycle, the equations have a unique solution, and any order
+    of updates reaches it (Okhotin 2006, Theorem 1). Precedence is not applied. Under `%longest` the
+    positions in a span count tokens, and otherwise they count characters.
+
+    `conditions` gives the function for each `@name`.
     """
 
     def __init__(
@@ -28,22 +35,27 @@ class Definition:
     ) -> None:
         self._grammar, self._lexis, self._text = grammar, grammar.lexis, text
         self._functions = conditions or {}
+        # No directive applies inside a `%token` or an ignored rule, so each of those is solved
+        # separately, as the start symbol of the grammar without its directives.
         plain = replace(grammar, ignore=(), lexis=Lexis())
-        self._inner = {
+        self._token_definitions = {
             name: Definition(replace(plain, start=name), text, conditions)
             for name in (*self._lexis.tokens, *self._lexis.ignored)
         }
+        # Every symbol that the start symbol reaches.
         self._uses = [(grammar.start, False)]
-        for use in self._uses:  # grows
+        for use in self._uses:  # the list grows during the loop
             symbols = (symbol for rule in self._rules(use[0]) for symbol in rule.symbols)
-            found = dict.fromkeys((symbol, self._is_tight(use)) for symbol in symbols)
+            found = dict.fromkeys((symbol, self._is_lexical(use)) for symbol in symbols)
             self._uses += [each for each in found if each not in self._uses]
-        self._matching = Matching(grammar, text, self._longest)
+        self._matching = Matching(grammar, text, self._longest_match)
         rivals = {s for s, _ in self._uses if not self._rules(s)} | {*self._lexis.tokens}
-        self._pieces = self._matching.cut(rivals) if self._lexis.longest else None
-        size = len(text if self._pieces is None else self._pieces)
+        self._tokens = self._matching.cut(rivals) if self._lexis.longest else None
+        size = len(text if self._tokens is None else self._tokens)
         self._whole = (self._matching.skip(0), size)
-        self._holds: dict[Span, dict[Use, int]] = {}  # with the earliest end of its text
+        # For each span, the symbols that match it. Each has the earliest offset at which its text
+        # can end, which lies before any ignored text at the end of the span.
+        self._holds: dict[Span, dict[Use, int]] = {}
         self._counts: dict[Part, int | float] = {}
         for length in range(size + 1):
             for start in range(size + 1 - length):
@@ -53,33 +65,43 @@ class Definition:
         return bool(self.count())
 
     def count(self) -> int | float:
-        """The number of trees, which may be infinite."""
+        """The number of trees of the whole text: 0 if it is rejected, and possibly `math.inf`."""
         return self._count_conjunct((self._grammar.start,), False, self._whole)
 
     def _rules(self, symbol: str) -> tuple[Rule, ...]:
+        """A symbol's rules. A terminal has none, and a `%token` counts as a terminal."""
         is_token = symbol in self._lexis.tokens or symbol in self._lexis.layout
         return () if is_token else self._grammar.nonterminals.get(symbol, ())
 
-    def _longest(self, name: str, start: int) -> int:
-        holds = self._inner[name]._holds
+    def _longest_match(self, name: str, start: int) -> int:
+        """The end of the longest match of a token or an ignored rule, or `start` if it has none."""
+        holds = self._token_definitions[name]._holds
         ends = (
             end for end in range(start, len(self._text) + 1) if (name, False) in holds[start, end]
         )
         return max(ends, default=start)
 
-    def _step(self, use: Use, start: int) -> Span | None:
-        """The position after a terminal, and the end of its text."""
-        if self._pieces is not None:
-            found = self._pieces[start : start + 1]
+    def _match_terminal(self, use: Use, start: int) -> Span | None:
+        """Match a terminal at `start`, or return None.
+
+        The result is the next position, which is after any ignored text, and the offset at which
+        the terminal's own text ends.
+        """
+        if self._tokens is not None:
+            found = self._tokens[start : start + 1]
             return (start + 1, found[0].end) if found and use[0] in found[0].terminals else None
         end = self._matching.end(use[0], start, use[1])
         return (end if use[1] else self._matching.skip(end), end) if end > start else None
 
-    def _is_tight(self, use: Use) -> bool:
-        """Whether nothing is skipped in a symbol's rules."""
+    def _is_lexical(self, use: Use) -> bool:
+        """Whether no ignored text is skipped between the symbols of this symbol's rules.
+
+        A helper rule, such as that of a group, is lexical if the rule that mentions it is.
+        """
         return use[1] if use[0] in self._grammar.helpers else use[0] in self._lexis.lexical
 
     def _solve(self, span: Span) -> None:
+        """Find the symbols that match a span, by updating them all until none changes."""
         holds = self._holds[span] = {}
         changed = True
         while changed:
@@ -87,10 +109,10 @@ class Definition:
             for use in self._uses:
                 if self._rules(use[0]):
                     ends = [
-                        self._text_end(r, self._is_tight(use), span) for r in self._rules(use[0])
+                        self._text_end(r, self._is_lexical(use), span) for r in self._rules(use[0])
                     ]
                 else:
-                    step = self._step(use, span[0])
+                    step = self._match_terminal(use, span[0])
                     ends = [step[1]] if step and step[0] == span[1] else []
                 end = min((each for each in ends if each is not None), default=None)
                 if end != holds.get(use):
@@ -98,72 +120,87 @@ class Definition:
                     holds.update({} if end is None else {use: end})
                     changed = True
 
-    def _text_end(self, rule: Rule, tight: bool, span: Span) -> int | None:
-        """The earliest end of a rule's text on a span; None if it does not hold there."""
-        first, *others = (list(self._splits(c.body, tight, span)) for c in rule.conjuncts)
-        signs = [True] * (len(rule.positive) - 1) + [False] * len(rule.negative)
-        if not first or list(map(bool, others)) != signs:
+    def _text_end(self, rule: Rule, lexical: bool, span: Span) -> int | None:
+        """The earliest offset at which a rule's text on `span` can end, before ignored text.
+
+        The result is None if the rule does not hold on the span.
+        """
+        first, *others = (list(self._splits(c.body, lexical, span)) for c in rule.conjuncts)
+        must_match = [True] * (len(rule.positive) - 1) + [False] * len(rule.negative)
+        if not first or list(map(bool, others)) != must_match:
             return None
         taken = ([(use, s) for use, s in parts if s[0] < s[1]] for parts in first)
         end = min(max((self._holds[s][use] for use, s in parts), default=0) for parts in taken)
-        start = span[0] if not self._pieces or span[0] == span[1] else self._pieces[span[0]].start
-        if tight and rule.conditions and not self._may_take_text(rule, start):
+        start = span[0] if not self._tokens or span[0] == span[1] else self._tokens[span[0]].start
+        # A condition does not see ignored text at the start of a lexical rule, unless a terminal of
+        # the rule could take that text.
+        if lexical and rule.conditions and not self._starts_with_terminal(rule, start):
             start = self._matching.skip(start)
             span = (min(start, span[1]), span[1])
         passes = (
-            self._passes(each, tight, span, self._text[start:end]) for each in rule.conditions
+            self._passes(each, lexical, span, self._text[start:end]) for each in rule.conditions
         )
         return end if all(passes) else None
 
-    def _may_take_text(self, rule: Rule, start: int) -> bool:
-        """Whether a terminal matches that can begin a lexical rule, before any ordinary one."""
-        tight = [each for each in self._grammar.rules if self._is_tight((each.head, True))]
-        empty: set[str] = set()  # by tight rules alone, with negation left out
-        while fresh := {
+    def _starts_with_terminal(self, rule: Rule, start: int) -> bool:
+        """Whether the text at `start` matches a terminal that can begin this lexical rule.
+
+        A terminal counts only if the rule reaches it without entering or passing an ordinary rule,
+        since ignored text is always skipped before an ordinary rule.
+        """
+        lexical_rules = [
+            each for each in self._grammar.rules if self._is_lexical((each.head, True))
+        ]
+        empty: set[str] = set()  # nullable by lexical rules alone, with negation left out
+        while newly_empty := {
             each.head
-            for each in tight
+            for each in lexical_rules
             if not each.needs_text and all(empty.issuperset(c.body) for c in each.positive)
         }.difference(empty):
-            empty |= fresh
+            empty |= newly_empty
         rules = [rule]
-        for each in rules:  # grows
+        for each in rules:  # the list grows during the loop
             for symbol in each.positive[0].body:
-                if not self._rules(symbol) and self._step((symbol, True), start):
+                if not self._rules(symbol) and self._match_terminal((symbol, True), start):
                     return True
-                rules += [r for r in self._rules(symbol) if r in tight and r not in rules]
+                rules += [r for r in self._rules(symbol) if r in lexical_rules and r not in rules]
                 if symbol not in empty:
                     break
         return False
 
-    def _passes(self, condition: Condition, tight: bool, span: Span, text: str) -> bool:
+    def _passes(self, condition: Condition, lexical: bool, span: Span, text: str) -> bool:
+        """Whether a condition holds on a span. `text` is the span without its ignored ends."""
         if span[0] == span[1]:
             return False
         if condition.test == "regex":
             return bool(re.fullmatch(condition.arguments[0], text)) != condition.negated
         if condition.test == "named":
             return bool(self._functions[condition.arguments[0]](text)) != condition.negated
-        if not condition.symbols:
-            if self._pieces is None:
+        if not condition.symbols:  # `!/./s`, which asks for the end of the input
+            if self._tokens is None:
                 return span[1] == len(self._text)
-            return all(each.start == each.end for each in self._pieces[span[1] :])
+            return all(each.start == each.end for each in self._tokens[span[1] :])
         symbols = list(condition.symbols)
-        for symbol in symbols:  # grows
+        for symbol in symbols:  # the list grows, until it has every symbol under the `!`
             symbols += {s for rule in self._rules(symbol) for s in rule.symbols} - {*symbols}
-        return not any(self._step((s, tight), span[1]) for s in symbols if not self._rules(s))
+        return not any(
+            self._match_terminal((s, lexical), span[1]) for s in symbols if not self._rules(s)
+        )
 
-    def _splits(self, body: tuple[str, ...], tight: bool, span: Span) -> Iterator[list[Part]]:
+    def _splits(self, body: tuple[str, ...], lexical: bool, span: Span) -> Iterator[list[Part]]:
+        """Every way to divide a span among the symbols of `body` so that each matches its part."""
         start, end = span
         if not body:
             if start == end:
                 yield []
             return
-        use = (body[0], tight)
-        if self._rules(body[0]) and tight and not self._is_tight(use):
+        use = (body[0], lexical)
+        if self._rules(body[0]) and lexical and not self._is_lexical(use):
             start = self._matching.skip(start)
         for middle in range(start, end + 1):
-            after = middle if tight or not self._is_tight(use) else self._matching.skip(middle)
+            after = middle if lexical or not self._is_lexical(use) else self._matching.skip(middle)
             if use in self._holds[start, middle] and after <= end:
-                for rest in self._splits(body[1:], tight, (after, end)):
+                for rest in self._splits(body[1:], lexical, (after, end)):
                     yield [(use, (start, middle)), *rest]
 
     def _count(self, part: Part) -> int | float:
@@ -171,14 +208,17 @@ class Definition:
         if not self._rules(use[0]):
             return 1
         if part not in self._counts:
-            tight = self._is_tight(use)
-            self._counts[part] = math.inf  # the count of whatever meets this inside itself
+            lexical = self._is_lexical(use)
+            # If counting reaches this part again, it derives itself and has infinitely many trees.
+            self._counts[part] = math.inf
             self._counts[part] = sum(
-                math.prod(self._count_conjunct(each.body, tight, span) for each in rule.positive)
+                math.prod(self._count_conjunct(each.body, lexical, span) for each in rule.positive)
                 for rule in self._rules(use[0])
-                if self._text_end(rule, tight, span) is not None
+                if self._text_end(rule, lexical, span) is not None
             )
         return self._counts[part]
 
-    def _count_conjunct(self, body: tuple[str, ...], tight: bool, span: Span) -> int | float:
-        return sum(math.prod(map(self._count, parts)) for parts in self._splits(body, tight, span))
+    def _count_conjunct(self, body: tuple[str, ...], lexical: bool, span: Span) -> int | float:
+        return sum(
+            math.prod(map(self._count, parts)) for parts in self._splits(body, lexical, span)
+        )

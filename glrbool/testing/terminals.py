@@ -1,4 +1,7 @@
-"""What terminals match and what is skipped, straight from the docs and apart from the scanners."""
+"""The reference for the scanners: what terminals match in a text, and what is skipped.
+
+It follows the section "Tokens" of docs/notation.md, and shares no code with the scanners.
+"""
 
 import re
 from collections.abc import Callable, Collection
@@ -6,11 +9,14 @@ from typing import NamedTuple
 
 from glrbool.grammar.model import Grammar, Terminal
 
-_NEWLINE, _INDENT, _DEDENT = range(3)  # their places in `%indent`
+_NEWLINE, _INDENT, _DEDENT = range(3)  # their order in the arguments of `%indent`
 
 
-class Piece(NamedTuple):
-    """One token of a cut text, with the terminals that match it."""
+class CutToken(NamedTuple):
+    """One token of a cut text, with all the terminals that match it.
+
+    A token without terminals stands for an error: nothing in a grammar can match it.
+    """
 
     terminals: set[str]
     start: int
@@ -18,52 +24,70 @@ class Piece(NamedTuple):
 
 
 class Matching:
-    """`longest` gives the end of a token's or an ignored rule's longest text from an offset."""
+    """Matches one grammar's terminals and ignored text against one text.
 
-    def __init__(self, grammar: Grammar, text: str, longest: Callable[[str, int], int]) -> None:
+    `longest_match(name, offset)` must give the end of the longest match of a `%token` or an ignored
+    rule at that offset, since matching a rule takes a parser.
+    """
+
+    def __init__(
+        self, grammar: Grammar, text: str, longest_match: Callable[[str, int], int]
+    ) -> None:
         self._grammar = grammar
         self._lexis = grammar.lexis
         self._text = text
-        self._longest = longest
+        self._longest_match = longest_match
 
-    def end(self, symbol: str, start: int, tight: bool = False) -> int:
-        """Where a terminal's text ends; `start` if it does not match."""
+    def end(self, symbol: str, start: int, lexical: bool = False) -> int:
+        """The end of a terminal's match at `start`, or `start` itself if it does not match.
+
+        `lexical` says that the terminal is in a `%lexical` rule, where `%word` does not apply.
+        """
         if symbol in self._lexis.layout:
             return start
         if symbol in self._grammar.nonterminals:
-            return self._longest(symbol, start)
-        return self._pattern_end(self._grammar.terminals[symbol], start, tight)
+            return self._longest_match(symbol, start)
+        return self._pattern_end(self._grammar.terminals[symbol], start, lexical)
 
-    def _pattern_end(self, terminal: Terminal, start: int, tight: bool) -> int:
+    def _pattern_end(self, terminal: Terminal, start: int, lexical: bool) -> int:
+        """The same as `end`, for a literal or a regex, under `%caseless` and `%word`."""
         caseless, word = self._lexis.caseless, self._lexis.word
         is_listed = caseless is not None and (not caseless or terminal.spelling in caseless)
         flags = re.IGNORECASE if terminal.text and is_listed else 0
         if not (found := re.compile(terminal.pattern, flags).match(self._text, start)):
             return start
-        if terminal.text and word and not tight:
-            edge = terminal.text[-1], self._text[found.end() : found.end() + 1]
-            if all(re.match(word.pattern, character) for character in edge):
+        if terminal.text and word and not lexical:
+            boundary = terminal.text[-1], self._text[found.end() : found.end() + 1]
+            if all(re.match(word.pattern, character) for character in boundary):
                 return start
         return found.end()
 
     def _ignored_end(self, offset: int) -> int:
+        """The end of the longest single `%ignore` match at `offset`, or `offset` itself."""
         ends = [self._pattern_end(each, offset, False) for each in self._grammar.ignore]
-        ends += [self._longest(name, offset) for name in self._lexis.ignored]
+        ends += [self._longest_match(name, offset) for name in self._lexis.ignored]
         return max(ends, default=offset)
 
     def skip(self, offset: int) -> int:
-        """The position after ignored text. In a cut text there is none."""
+        """The first position at or after `offset` where nothing more is ignored.
+
+        Under `%longest` this is always `offset`, because `cut` has already dropped ignored text.
+        """
         while not self._lexis.longest and (end := self._ignored_end(offset)) > offset:
             offset = end
         return offset
 
-    def cut(self, rivals: Collection[str]) -> list[Piece]:
-        """The tokens under `%longest`, with those of `%indent`."""
+    def cut(self, rivals: Collection[str]) -> list[CutToken]:
+        """Cut the text into tokens as `%longest` does, and add the layout tokens of `%indent`.
+
+        `rivals` are the terminals that compete for the longest match.
+        """
         text, has_layout = self._text, bool(self._lexis.layout)
         brackets = [each.spelling for each in self._lexis.brackets]
-        pieces: list[Piece] = []
-        levels, depth = [""], 0
-        margin = self._margin(0) if has_layout else None  # of a line that has no token so far
+        tokens: list[CutToken] = []
+        levels, depth = [""], 0  # the margins of the open blocks, and the number of open brackets
+        # The current line's indentation until the line has a token, and None after that.
+        margin = self._margin(0) if has_layout else None
         offset = len(margin or "")
         while offset < len(text):
             ends = {each: self.end(each, offset) for each in rivals}
@@ -74,39 +98,41 @@ class Matching:
                 offset = text.index("\n", offset) + 1
                 if not depth:
                     if margin is None:
-                        pieces.append(self._closing(_NEWLINE, pieces))
+                        tokens.append(self._after_last_token(_NEWLINE, tokens))
                     margin = self._margin(offset)
                 offset += len(self._margin(offset))
             else:
                 if margin is not None:
-                    pieces += self._opening(margin, levels, offset, pieces)
+                    tokens += self._indentation_tokens(margin, levels, offset, tokens)
                     margin = None
                 tied = {each for each in rivals if ends[each] == end > offset}
-                pieces.append(Piece(tied, offset, offset := max(end, offset + 1)))
+                tokens.append(CutToken(tied, offset, offset := max(end, offset + 1)))
                 if not tied.isdisjoint(brackets[::2]):
                     depth += 1
                 if not tied.isdisjoint(brackets[1::2]):
                     depth = max(0, depth - 1)
         if has_layout and margin is None:
-            pieces.append(self._closing(_NEWLINE, pieces))
-        return pieces + [self._closing(_DEDENT, pieces) for _ in levels[1:]]
+            tokens.append(self._after_last_token(_NEWLINE, tokens))
+        return tokens + [self._after_last_token(_DEDENT, tokens) for _ in levels[1:]]
 
     def _margin(self, offset: int) -> str:
+        """The spaces and tabs at `offset`."""
         rest = self._text[offset:]
         return rest[: len(rest) - len(rest.lstrip(" \t"))]
 
-    def _closing(self, index: int, pieces: list[Piece]) -> Piece:
-        return Piece({self._lexis.layout[index]}, pieces[-1].end, pieces[-1].end)
+    def _after_last_token(self, index: int, tokens: list[CutToken]) -> CutToken:
+        """A Newline or a Dedent. It has no text, and stands at the end of the last token."""
+        return CutToken({self._lexis.layout[index]}, tokens[-1].end, tokens[-1].end)
 
-    def _opening(
-        self, margin: str, levels: list[str], offset: int, pieces: list[Piece]
-    ) -> list[Piece]:
-        """What comes before a line's first token. It brings `levels` up to date."""
+    def _indentation_tokens(
+        self, margin: str, levels: list[str], offset: int, tokens: list[CutToken]
+    ) -> list[CutToken]:
+        """The Indent or the Dedents before a line's first token. This also updates `levels`."""
         if margin in levels:
             closed = levels[levels.index(margin) + 1 :]
             del levels[levels.index(margin) + 1 :]
-            return [self._closing(_DEDENT, pieces) for _ in closed]
-        if not margin.startswith(levels[-1]):
-            return [Piece(set(), offset, offset)]
+            return [self._after_last_token(_DEDENT, tokens) for _ in closed]
+        if not margin.startswith(levels[-1]):  # neither an open level nor a deeper one
+            return [CutToken(set(), offset, offset)]
         levels.append(margin)
-        return [Piece({self._lexis.layout[_INDENT]}, offset, offset)]
+        return [CutToken({self._lexis.layout[_INDENT]}, offset, offset)]
