@@ -1,4 +1,9 @@
-"""The bundled output formats. Users' text stays text in all of them."""
+"""The bundled output formats.
+
+Each format is a function from a value (a tree, forest, table, trace, report or list of diagnostics)
+to a string, or to None if the format cannot show that value. Text from a grammar or an input is
+always escaped, so it can never act as markup or as a terminal's control sequence.
+"""
 
 from glrbool import hookimpl
 from glrbool_formats.as_dot import as_dot

@@ -21,19 +21,22 @@ def as_dot(value: Any) -> str | None:
     if isinstance(value, Tree):
         lines = _trees([value])
     elif isinstance(value, Forest):
-        summary, trees = common.some_trees(value)
-        lines = iter([f"label={_label(summary)}", *common.watched(_trees(trees))])
+        summary, trees = common.first_trees(value)
+        lines = iter([f"label={_label(summary)}", *common.with_checkpoints(_trees(trees))])
     elif isinstance(value, Table):
         lines = _automaton(value)
     elif isinstance(value, Trace | nx.DiGraph):
         lines = _stack(value.stack() if isinstance(value, Trace) else value)
     else:
         return None
-    return "\n".join(["digraph {", *(f"  {line};" for line in common.watched(lines)), "}"])
+    return "\n".join(["digraph {", *(f"  {line};" for line in common.with_checkpoints(lines)), "}"])
 
 
 def _label(*lines: str, end: str = "") -> str:
-    """A quoted string in which nothing is an escape, an entity or markup."""
+    """The lines as one quoted DOT string, escaped so that Graphviz shows them literally.
+
+    `end` is put after each line: `\\l` aligns the line to the left.
+    """
     shown = [*lines[:_MOST_LINES], *["..."] * (len(lines) > _MOST_LINES)]
     texts = (
         printable(line[:_LONGEST_LINE]) + "..." * (len(line) > _LONGEST_LINE) for line in shown
@@ -43,7 +46,11 @@ def _label(*lines: str, end: str = "") -> str:
 
 
 def _trees(roots: list[Tree]) -> Iterator[str]:
-    """Trees drawn over each other. A node with several readings has a dot for each."""
+    """The DOT statements for one tree, or for several trees merged into one graph.
+
+    Nodes of different trees are merged if they have the same title and span. A merged node whose
+    children differ between the trees gets a point below it for each set of children.
+    """
     names: dict[object, str] = {}
     readings: dict[str, dict[tuple[tuple[str, ...], ...], None]] = {}
     ids: dict[int, str] = {}
@@ -51,7 +58,7 @@ def _trees(roots: list[Tree]) -> Iterator[str]:
     merge = bool(roots[1:])
     yield "ordering=out"
     for root in roots:
-        for tree in common.watched(root.subtrees()):
+        for tree in common.with_checkpoints(root.subtrees()):
             for node in (
                 *(c for each in tree.conjuncts for c in each if not isinstance(c, Tree)),
                 tree,

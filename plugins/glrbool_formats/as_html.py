@@ -12,8 +12,8 @@ from glrbool import Forest, Trace, Tree
 from glrbool.plugin import Grid, Report, Table, printable, quote
 from glrbool_formats import common
 
-_DEEPEST = 100  # browsers stop nesting elements at a few hundred
-_UNSHOWN = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_MAX_DEPTH = 100  # browsers stop nesting elements at a few hundred
+_UNPRINTABLE = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _NOTEBOOK_LINES = 2000
 _NOTEBOOK_STYLE = """
 .glrbool { font-family: monospace; max-height: 40em; overflow: auto; }
@@ -28,7 +28,7 @@ def as_html(value: Any) -> str | None:
     if isinstance(value, Tree):
         return _page(f"Tree of {value.name}", _views([value]))
     if isinstance(value, Forest):
-        summary, trees = common.some_trees(value)
+        summary, trees = common.first_trees(value)
         return _page(summary, _views(trees))
     if isinstance(value, Table):
         return _table(value)
@@ -56,7 +56,7 @@ def _page(heading: str, body: Iterable[str]) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{_text(heading)}</title>\n<style>\n{_asset('page.css')}</style>",
         f"<h1>{_text(heading)}</h1>",
-        *common.watched(body),
+        *common.with_checkpoints(body),
         "</html>",
     ]
     # In ASCII, the page survives whatever encoding its output is redirected with.
@@ -64,9 +64,13 @@ def _page(heading: str, body: Iterable[str]) -> str:
 
 
 def _views(trees: Iterable[Tree]) -> Iterator[str]:
-    """Each tree with its text beside it. What is not shown there keeps its length."""
+    """Each tree with its input text beside it.
+
+    A character that cannot be shown is replaced by exactly one other character, so that the
+    offsets of the nodes still index the text on the page.
+    """
     for tree in trees:
-        text = _UNSHOWN.sub("\N{REPLACEMENT CHARACTER}", tree.text.replace("\r\n", "\u200b\n"))
+        text = _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", tree.text.replace("\r\n", "\u200b\n"))
         yield '<div class="view">'
         yield from _tree(common.outline(tree), tree.start)
         yield f'<div class="source">{escape(text)}</div></div>'
@@ -74,22 +78,23 @@ def _views(trees: Iterable[Tree]) -> Iterator[str]:
 
 
 def _tree(lines: Iterable[common.Line], origin: int) -> Iterator[str]:
+    """An outline as nested `<details>` elements. Spans are written relative to `origin`."""
     nested = 0
     yield '<section class="tree">'
     for depth, text, opens, span in lines:
         closing = "</details>" * (nested - depth)
         nested = min(nested, depth)
         data = f' data-span="{span[0] - origin} {span[1] - origin}"' if span else ""
-        if opens and depth < _DEEPEST:
+        if opens and depth < _MAX_DEPTH:
             nested += 1
             yield f"{closing}<details open><summary{data}>{_text(text)}</summary>"
         else:
-            yield f"{closing}<div{data}>{f'[{depth}] ' * (depth > _DEEPEST)}{_text(text)}</div>"
+            yield f"{closing}<div{data}>{f'[{depth}] ' * (depth > _MAX_DEPTH)}{_text(text)}</div>"
     yield "</details>" * nested + "</section>"
 
 
 def as_notebook(value: Any) -> str | None:
-    """A piece of a page, with no script, and no style that reaches beyond it."""
+    """An HTML fragment for a notebook. It has no script, and its style affects only itself."""
     if not isinstance(value, Tree):
         return None
     lines = list(islice(common.outline(value), _NOTEBOOK_LINES + 1))
@@ -120,7 +125,7 @@ def _table(table: Table) -> str:
             f'<div class="conflict">{link}{_block(common.conflict_lines(conflict, table.k))}</div>'
         )
     body.append("<h2>States</h2>\n<table><tr><th>state<th>items<th>moves")
-    for state in common.watched(table.states()):
+    for state in common.with_checkpoints(table.states()):
         items = _block(table.automaton.kernel(state))
         moves = _block(common.state_moves(table, state))
         body.append(f'<tr id="s{state}"><th>{state}<td>{items}<td>{moves}')
@@ -139,11 +144,12 @@ def _trace(trace: Trace) -> str:
             for start, end in zip(positions, ends, strict=True)
         ],
         "steps": [
-            step._replace(symbol=printable(step.symbol)) for step in common.watched(trace.steps)
+            step._replace(symbol=printable(step.symbol))
+            for step in common.with_checkpoints(trace.steps)
         ],
         "items": {
             state: [printable(str(item)) for item in trace.table.automaton.items(state)]
-            for state in common.watched(states)
+            for state in common.with_checkpoints(states)
         },
     }
     # With `<` escaped, nothing in the data can end its element or start a comment.

@@ -15,13 +15,13 @@ def as_json(value: Any) -> str | None:
         return "".join(_tree(value))
     if isinstance(value, Forest):
         count = value.count()
-        trees = ", ".join("".join(_tree(tree)) for tree in common.some_trees(value)[1])
+        trees = ", ".join("".join(_tree(tree)) for tree in common.first_trees(value)[1])
         number = '"infinite"' if count == math.inf else digits(int(count))
         return f'{{"count": {number}, "trees": [{trees}]}}'
     if isinstance(value, Table):
         return _table(value)
     if isinstance(value, Trace):
-        steps = ", ".join(dumps(step._asdict()) for step in common.watched(value.steps))
+        steps = ", ".join(dumps(step._asdict()) for step in common.with_checkpoints(value.steps))
         return f'{{"accepted": {dumps(value.accepted)}, "steps": [{steps}]}}'
     if isinstance(value, Report):
         return dumps(value.data)
@@ -29,14 +29,18 @@ def as_json(value: Any) -> str | None:
 
 
 def _tree(root: Tree) -> Iterator[str]:
-    """The pieces of a tree's text. `json` itself would recurse."""
-    repeated = common.shared(root)
+    """A tree as JSON, in pieces. `json.dumps` recurses, so it would fail on a deep tree.
+
+    The stack holds nodes and punctuation. Punctuation is `bytes`, to tell it from the strings
+    that a `Transformer` may have left in the tree.
+    """
+    repeated = common.shared_subtrees(root)
     numbers: dict[int, int] = {}
     stack: list[Any] = [root]
     while stack:
         checkpoint()
         node = stack.pop()
-        if isinstance(node, bytes):  # punctuation, which a transformed tree's strings are not
+        if isinstance(node, bytes):
             yield node.decode()
         elif isinstance(node, Token):
             yield f'{{"text": {dumps(node.text)}, {_place(node)}}}'
@@ -78,7 +82,7 @@ def _table(table: Table) -> str:
                 ],
             }
         )
-        for state in common.watched(table.states())
+        for state in common.with_checkpoints(table.states())
     )
     conflicts = [
         {

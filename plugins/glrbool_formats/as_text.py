@@ -1,4 +1,4 @@
-"""The `text` format, for people."""
+"""The `text` format: indented trees and aligned tables, for reading in a terminal."""
 
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -8,7 +8,8 @@ from glrbool import Forest, Trace, Tree
 from glrbool.plugin import Grid, Report, Table, columns, printable, quote
 from glrbool_formats import common
 
-_DEEPEST = 60  # deeper lines state their depth, since indenting them all would be quadratic
+# Deeper lines show their depth as a number. Indenting them would make the output quadratic in size.
+_MAX_DEPTH = 60
 
 
 def as_text(value: Any) -> str | None:
@@ -26,16 +27,16 @@ def as_text(value: Any) -> str | None:
         return "\n\n".join(map(str, value))
     else:
         return None
-    return "\n".join(map(printable, common.watched(lines)))
+    return "\n".join(map(printable, common.with_checkpoints(lines)))
 
 
 def _tree(tree: Tree) -> Iterator[str]:
     for depth, text, *_ in common.outline(tree):
-        yield "  " * depth + text if depth <= _DEEPEST else f"{'  ' * _DEEPEST}[{depth}] {text}"
+        yield "  " * depth + text if depth <= _MAX_DEPTH else f"{'  ' * _MAX_DEPTH}[{depth}] {text}"
 
 
 def _forest(forest: Forest) -> Iterator[str]:
-    summary, trees = common.some_trees(forest)
+    summary, trees = common.first_trees(forest)
     yield summary
     for tree in trees:
         yield ""
@@ -65,7 +66,7 @@ def _trace(trace: Trace) -> Iterator[str]:
             f"{step.source} -> {step.target}",
             quote(trace.text[step.start : min(step.end, step.start + 200)], 30),
         ]
-        for step in common.watched(trace.steps)
+        for step in common.with_checkpoints(trace.steps)
     ]
     yield from _grid(Grid("", ["round", "action", "symbol", "span", "states", "text"], rows))
     yield "accepted" if trace.accepted else "rejected"
@@ -79,7 +80,10 @@ def _report(report: Report) -> Iterator[str]:
 
 
 def _grid(grid: Grid) -> Iterator[str]:
-    rows = [[printable(cell) for cell in row] for row in common.watched([grid.header, *grid.rows])]
+    rows = [
+        [printable(cell) for cell in row]
+        for row in common.with_checkpoints([grid.header, *grid.rows])
+    ]
     widths = [max(map(columns, column)) for column in zip_longest(*rows, fillvalue="")]
     if grid.title:
         yield grid.title

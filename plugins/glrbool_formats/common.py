@@ -1,4 +1,4 @@
-"""What several formats say in the same way."""
+"""Text that several formats share: the outline of a tree, and lines that describe a table."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,10 +20,12 @@ from glrbool.plugin import (
 
 _Item = TypeVar("_Item")
 
-LISTED_TREES = 20  # of a forest
+LISTED_TREES = 20  # the most trees that are shown for one forest
 
 
 class Line(NamedTuple):
+    """One line of a tree's outline."""
+
     depth: int
     text: str
     opens: bool = False  # whether the deeper lines after it are its children
@@ -34,8 +36,8 @@ def is_diagnostics(value: object) -> bool:
     return isinstance(value, list | tuple) and all(isinstance(each, Diagnostic) for each in value)
 
 
-def watched(items: Iterable[_Item]) -> Iterator[_Item]:
-    """The items, with a look at the clock before each."""
+def with_checkpoints(items: Iterable[_Item]) -> Iterator[_Item]:
+    """Yields the items, and checks the time limit before each."""
     for item in items:
         checkpoint()
         yield item
@@ -45,8 +47,8 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def some_trees(forest: Forest) -> tuple[str, list[Tree]]:
-    """A line that says how many trees a forest has, and the first few."""
+def first_trees(forest: Forest) -> tuple[str, list[Tree]]:
+    """A summary of how many trees a forest has, and its first `LISTED_TREES` trees."""
     trees, number = list(islice(forest, LISTED_TREES)), forest.count()
     if number == math.inf:
         return f"infinitely many trees; {len(trees)} shown, without cycles", trees
@@ -59,7 +61,7 @@ def title(tree: Tree) -> str:
 
 
 def is_small(tree: Tree) -> bool:
-    """Whether a tree is just a token or nothing, so that writing it twice costs nothing."""
+    """Whether a tree holds at most one token. Such a tree is written out each time it occurs."""
     children = tree.children
     return (
         len(tree.conjuncts) == 1
@@ -68,7 +70,7 @@ def is_small(tree: Tree) -> bool:
     )
 
 
-def shared(root: Tree) -> set[int]:
+def shared_subtrees(root: Tree) -> set[int]:
     """The ids of the subtrees that have several parents."""
     seen, repeated = set(), set()
     stack = [root]
@@ -87,8 +89,12 @@ def shared(root: Tree) -> set[int]:
 
 
 def outline(root: Tree) -> Iterator[Line]:
-    """A tree, top down. `&` stands between conjuncts, and a shared subtree is written once."""
-    repeated = shared(root)
+    """The lines that show a tree, from the root down.
+
+    A line `&` stands between conjuncts. A subtree with several parents is written out once, marked
+    `#1`, and its later uses say `(see #1)`.
+    """
+    repeated = shared_subtrees(root)
     numbers: dict[int, int] = {}
     stack: list[Line | tuple[int, str, object]] = [(0, "", root)]
     while stack:
@@ -103,7 +109,9 @@ def outline(root: Tree) -> Iterator[Line]:
         if not isinstance(node, Tree):
             text += node if isinstance(node, str) else _leaf(node)
         elif is_small(node):
-            inner = _prefixes(node).get(0, "") + _leaf(node.children[0] if node.children else node)
+            inner = _field_prefixes(node).get(0, "") + _leaf(
+                node.children[0] if node.children else node
+            )
             text += f"{title(node)} {inner}"
         elif id(node) in numbers:
             text += f"{title(node)} (see #{numbers[id(node)]})"
@@ -111,12 +119,12 @@ def outline(root: Tree) -> Iterator[Line]:
             text, opens = text + title(node), True
             if id(node) in repeated:
                 text += f" #{numbers.setdefault(id(node), len(numbers) + 1)}"
-            stack += reversed(list(_below(node, depth + 1)))
+            stack += reversed(list(_child_lines(node, depth + 1)))
         yield Line(depth, text, opens, span)
 
 
-def _below(tree: Tree, depth: int) -> Iterator[Line | tuple[int, str, object]]:
-    prefixes, indices = _prefixes(tree), count()
+def _child_lines(tree: Tree, depth: int) -> Iterator[Line | tuple[int, str, object]]:
+    prefixes, indices = _field_prefixes(tree), count()
     for number, conjunct in enumerate(tree.conjuncts):
         if number:
             yield Line(depth, "&")
@@ -125,8 +133,8 @@ def _below(tree: Tree, depth: int) -> Iterator[Line | tuple[int, str, object]]:
         yield from ((depth, prefixes.get(next(indices), ""), child) for child in conjunct)
 
 
-def _prefixes(tree: Tree) -> dict[int, str]:
-    """The names of fields, by the index of their child."""
+def _field_prefixes(tree: Tree) -> dict[int, str]:
+    """The text to put before each child that is a field, such as `name: `, by the child's index."""
     found: dict[int, str] = {}
     for name, own in field_indices(tree).items():
         indices = own if isinstance(own, list) else [] if own is None else [own]
@@ -136,11 +144,12 @@ def _prefixes(tree: Tree) -> dict[int, str]:
 
 
 def _leaf(node: object) -> str:
-    """A token's text; or a value that a `Transformer` left in the tree."""
+    """The quoted text of a token, or the `repr` of a value that a `Transformer` left in a tree."""
     return quote(node.text) if isinstance(node, Tree | Token) else printable(repr(node))
 
 
 def spell(lookaheads: Iterable[Lookahead], k: int) -> list[str]:
+    """Look-aheads as text. One that is shorter than k ends in `$`, the end of the input."""
     return [" ".join([*each, "$"][:k]) for each in sorted(lookaheads)]
 
 

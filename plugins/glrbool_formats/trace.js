@@ -4,7 +4,7 @@
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const WIDTH = 170, HEIGHT = 54, TOP = 85, RADIUS = 15;
-const FEW_COLUMNS = 8; // so many are all shown; of more, only those that the stack stands on
+const FEW_COLUMNS = 8; // with more columns than this, only those with a stack node are shown
 const LEAST_FIT = 0.7; // a smaller picture could not be read, so it scrolls
 const SIGNS = { shift: "\u00bb", reduce: "+", invalidate: "\u2715" };
 
@@ -53,7 +53,7 @@ function draw(parent, tag, attributes, text) {
 
 const clipped = (text, most) => (text.length > most ? text.slice(0, most - 1) + "\u2026" : text);
 
-// Gives each node its place, in the order of its making, and gives the columns that are shown.
+// Positions the nodes in the order in which they were made. Returns the columns to show.
 function layOut(shown, position) {
   const all = data.columns.map(([each]) => each);
   const used = [...new Set([position, ...shown.map((node) => node.position)])].sort((a, b) => a - b);
@@ -90,7 +90,7 @@ function drawArc(svg, { action, from, to }) {
   draw(group, "polygon", { points: "0,0 -10,-5 -10,5", transform: turn });
 }
 
-// All arcs into a node have one symbol. So it is written beside the node, where no other label is.
+// All arcs into a node have the same symbol, so the label stands beside the node, clear of others.
 function drawLabels(svg, node, arcs) {
   const actions = [...new Set(arcs.map((arc) => arc.action))].filter(Boolean);
   (actions.length ? actions : [""]).forEach((action, index) => {

@@ -7,7 +7,7 @@ from glrbool_lalr.equations import Equations
 from glrbool_lalr.matrices import Matrix
 from glrbool_lalr.vectors import vector_automaton
 
-_WIDEST = 24  # columns of a matrix that is printed in full
+_MAX_COLUMNS = 24  # columns of a matrix that is printed in full
 
 
 def report(equations: Equations) -> Report:
@@ -23,7 +23,7 @@ def report(equations: Equations) -> Report:
             checkpoint()
             entries.append([columns[column] for column in sorted(set(ones))])
         data[key] = named = dict(zip(rows, entries, strict=True))
-        if len(columns) > _WIDEST:
+        if len(columns) > _MAX_COLUMNS:
             lines = [[name, " ".join(row)] for name, row in named.items()]
             grids.append(Grid(title, ["", "columns that hold 1"], lines))
         else:
@@ -48,7 +48,7 @@ def report(equations: Equations) -> Report:
     vector("follow", "Follow = Θ*d", equations.follow, omega)
     matrix("delta", "Δ: look-back", equations.delta, reductions, omega)
     vector("lookaheads", "Look-aheads = ΔΘ*d", equations.v, reductions)
-    if len(equations.omega) <= _WIDEST:
+    if len(equations.omega) <= _MAX_COLUMNS:
         grids.insert(0, _state_vectors(equations.automaton))
     return Report(
         "LALR(1) by Anzai's method. In is state n, and $ the end of the input.", data, grids
@@ -56,14 +56,14 @@ def report(equations: Equations) -> Report:
 
 
 def _state_vectors(automaton: Automaton) -> Grid:
-    """The states by the method of section 5, numbered as the table numbers them."""
+    """The bit vector of each state (section 5), under the state's number in the parse table."""
     positions, vectors, transitions = vector_automaton(automaton.grammar)
-    twins = {0: 0}
+    vector_state = {0: 0}
     for state in automaton.states():
         for symbol, target in automaton.transitions(state).items():
-            twins[target] = transitions[twins[state]][symbol]
+            vector_state[target] = transitions[vector_state[state]][symbol]
     rows = [
-        [position, *(".1"[vectors[twins[state]] >> bit & 1] for state in automaton.states())]
+        [position, *(".1"[vectors[vector_state[state]] >> bit & 1] for state in automaton.states())]
         for bit, position in enumerate(positions)
     ]
     return Grid("States as bit vectors", ["", *(f"I{s}" for s in automaton.states())], rows)

@@ -1,7 +1,11 @@
 """First = Γ*d, Follow = Θ*d and the look-aheads ΔΘ*d (Anzai 1991, sections 4, 6 and 7).
 
-Every sum over rules is taken over unsigned conjuncts, and the ε-generating nonterminals are
-Nullable(G+). docs/architecture.md says why that is sound under negation.
+In goes the LR(0) automaton, and out comes the set of look-aheads for each reduction. A set of
+terminals is an integer: bit 0 is the end of the input, and bit n is the n-th terminal.
+
+The paper is about context-free grammars. Here every sum over rules is taken over all conjuncts,
+positive and negative alike. A nonterminal counts as ε-generating if it is in Nullable(G+): if it
+can be empty once the negations are left out. docs/architecture.md says why that is sound.
 """
 
 from collections.abc import Iterable
@@ -14,12 +18,14 @@ _END = 1  # the set that holds just the end of the input
 
 
 class Equations:
+    """The paper's matrices and vectors for one automaton, solved by the constructor."""
+
     def __init__(self, automaton: Automaton) -> None:
         self.automaton = automaton
         self.grammar = grammar = automaton.grammar
         self.nonterminals = {symbol: row for row, symbol in enumerate(grammar.nonterminals)}
         self._nullable = nullable(grammar)
-        self._members: list[Lookahead] = [(), *((symbol,) for symbol in grammar.terminals)]
+        self._lookahead_of_bit: list[Lookahead] = [(), *((symbol,) for symbol in grammar.terminals)]
         self._decoded: dict[int, frozenset[Lookahead]] = {}
         self._goto = [automaton.transitions(state) for state in automaton.states()]
 
@@ -42,12 +48,13 @@ class Equations:
         return self.decode(self.v[self.reductions[state, conjunct]])
 
     def decode(self, value: int) -> frozenset[Lookahead]:
+        """The look-aheads that the bits of a set stand for."""
         if value not in self._decoded:
-            self._decoded[value] = frozenset(self._members[bit] for bit in bits(value))
+            self._decoded[value] = frozenset(self._lookahead_of_bit[bit] for bit in bits(value))
         return self._decoded[value]
 
     def _leading(self, symbols: Iterable[str]) -> Iterable[str]:
-        """The symbols that only ε-generating ones come before."""
+        """The symbols up to and including the first that cannot be empty."""
         for symbol in symbols:
             yield symbol
             if symbol not in self._nullable:
@@ -79,8 +86,9 @@ class Equations:
     def _embed(self) -> tuple[Matrix, Matrix, dict[tuple[int, Conjunct], int]]:
         """Θ and Δ, and the row of Δ for each reduction.
 
-        Both are read off the embedding of each nonterminal's conjuncts into the automaton
-        (Propositions 6.2 and 7.1), which is followed from all its transitions at once.
+        Both come from the paper's embedding (Propositions 6.2 and 7.1): each conjunct of a
+        nonterminal X is followed through the automaton, from every state that has a transition
+        on X. All those states are advanced together, one symbol at a time.
         """
         goto = self._goto
         theta: list[list[int]] = [[] for _ in self.omega]
@@ -92,9 +100,9 @@ class Equations:
             for conjunct in conjuncts:
                 checkpoint()
                 body, states = conjunct.body, origins
-                last_solid = len(body) - len(list(self._leading(reversed(body))))
+                last_non_nullable = len(body) - len(list(self._leading(reversed(body))))
                 for index, symbol in enumerate(body):
-                    if index >= last_solid and symbol in self._columns:
+                    if index >= last_non_nullable and symbol in self._columns:
                         rows = self._columns[symbol]
                         for state, column in zip(states, columns, strict=True):
                             theta[rows[state]].append(column)

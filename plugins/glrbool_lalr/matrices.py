@@ -10,6 +10,7 @@ from glrbool.plugin import checkpoint, components
 
 
 def bits(value: int) -> Iterator[int]:
+    """The indices of the bits that are set, lowest first."""
     while value:
         lowest = value & -value
         yield lowest.bit_length() - 1
@@ -17,17 +18,18 @@ def bits(value: int) -> Iterator[int]:
 
 
 def total(sets: Iterable[int]) -> int:
+    """The union of the sets, which the paper writes as a sum."""
     return reduce(or_, sets, 0)
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """A sparse λ-matrix. Each row lists the columns that hold λ."""
+    """A sparse Boolean matrix, the paper's λ-matrix. Each row lists the columns that are true."""
 
     rows: Sequence[Sequence[int]]
 
     def __matmul__(self, vector: Sequence[int]) -> list[int]:
-        products: dict[int, int] = {}  # rows are often one shared list
+        products: dict[int, int] = {}  # by identity: many rows are the same list object
         for row in self.rows:
             if id(row) not in products:
                 products[id(row)] = total(map(vector.__getitem__, row))
@@ -43,7 +45,8 @@ class Closure:
     """The closure M* of a square matrix, which is applied without being written out.
 
     The paper uses Warshall's loop, which is cubic, and Θ may have tens of thousands of rows. All
-    rows of a strongly connected component of M are equal in M*, so one pass over those will do.
+    rows of a strongly connected component of M are equal in M*, so one pass over the components
+    is enough.
     """
 
     matrix: Matrix

@@ -1,7 +1,8 @@
 """The LR(0) automaton with states as bit vectors (Anzai 1991, section 5).
 
 Each nonterminal X has a small automaton: one initial position, and a chain of positions for each
-of its conjuncts. A state of the LR(0) automaton has a bit for every position of them all.
+of its conjuncts. A state of the LR(0) automaton is a vector with one bit for each position in all
+these small automata. Only `glrbool table --details` uses the vectors.
 """
 
 from typing import NamedTuple
@@ -19,7 +20,7 @@ class VectorAutomaton(NamedTuple):
 
 def vector_automaton(grammar: Grammar) -> VectorAutomaton:
     index = {symbol: row for row, symbol in enumerate(grammar.nonterminals)}
-    # Position n is the initial one of nonterminal n. The two after those are S' -> S.
+    # Position n is the initial one of nonterminal n. The next two belong to S' -> S.
     positions = [f"{symbol} -> •" for symbol in index]
     positions += [f"• {grammar.start}", f"{grammar.start} •"]
     derivative: list[dict[str, int]] = [{} for _ in positions]  # row i of ∂s G, for each s

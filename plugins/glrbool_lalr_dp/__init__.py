@@ -1,7 +1,8 @@
 """The `lalr-dp` table: LALR(1) by the relations of DeRemer and Pennello (1982).
 
-It shares no equation with `lalr`, so that each checks the other. The relations range over unsigned
-conjuncts, and "nullable" is Nullable(G+).
+This module shares no equation with the `lalr` table, so each can check the other. The relations
+range over all conjuncts, positive and negative alike. "Nullable" means Nullable(G+): able to be
+empty once the negations are left out.
 """
 
 from collections.abc import Iterable, Mapping

@@ -12,13 +12,13 @@ from glrbool.plugin import Conjunct, Lookaheads, Rule, checkpoint, cycles, link_
 _MOST_WORDS = 512
 _LONGEST_WORD = 200
 
-Words = frozenset[tuple[str, ...]]  # a small language; a word is a run of literals
+Words = frozenset[tuple[str, ...]]  # a finite language; each word is a sequence of literals
 
 
 def contradiction(grammar: Grammar) -> Iterator[Diagnostic]:
     facts = _Facts(grammar)
     for rule in grammar.rules:
-        if rule.conjuncts[1:] and (reason := facts.objection(rule)):
+        if rule.conjuncts[1:] and (reason := facts.why_impossible(rule)):
             owner = grammar.owner(rule.head)
             yield Diagnostic.at(
                 rule.place,
@@ -30,17 +30,20 @@ def contradiction(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 class _Facts:
+    """What is known about a grammar's symbols: first characters, lengths and finite languages."""
+
     def __init__(self, grammar: Grammar) -> None:
         self._grammar = grammar
 
-    def objection(self, rule: Rule) -> str:
+    def why_impossible(self, rule: Rule) -> str:
+        """The reason why an alternative can never match, or "" if none is found."""
         for conjunct in rule.positive:
             if conjunct in rule.negative:
                 return f"`{conjunct.text}` is both required and forbidden"
-        if self._grammar.lexis:  # then a terminal does not simply match its own text
+        if self._grammar.lexis:  # under token directives, a match depends on the text around it
             return ""
         for one, other in combinations(rule.positive, 2):
-            if reason := self._difference(one, other) or self._difference(other, one):
+            if reason := self._why_disjoint(one, other) or self._why_disjoint(other, one):
                 return f"`{one.text}` and `{other.text}` {reason}"
         forbidden = set[tuple[str, ...]]().union(
             *(self._words(c.body) or () for c in rule.negative)
@@ -50,16 +53,17 @@ class _Facts:
                 return f"all that `{conjunct.text}` matches is forbidden"
         return ""
 
-    def _difference(self, one: Conjunct, other: Conjunct) -> str:
+    def _why_disjoint(self, one: Conjunct, other: Conjunct) -> str:
+        """The reason why two conjuncts never match the same text, or "" if none is found."""
         terminals = self._grammar.terminals
-        starts, rivals = self._lookaheads.first(one.body), self._lookaheads.first(other.body)
-        if starts and rivals and () not in starts & rivals:
+        starts, other_starts = self._lookaheads.first(one.body), self._lookaheads.first(other.body)
+        if starts and other_starts and () not in starts & other_starts:
             mine, theirs = (
-                [terminals[s[0]].first_set for s in each if s] for each in (starts, rivals)
+                [terminals[s[0]].first_set for s in each if s] for each in (starts, other_starts)
             )
             if all(left.isdisjoint(right) for left in mine for right in theirs):
                 return "never start with the same character"
-        if self._grammar.ignore:  # then different texts can cover the same span
+        if self._grammar.ignore:  # with ignored text, different terminals can cover the same span
             return ""
         if self._lengths(one.body)[0] > self._lengths(other.body)[1]:
             return "never have the same length"
@@ -78,7 +82,7 @@ class _Facts:
 
     @cached_property
     def _bottom_up(self) -> list[str]:
-        """The nonterminals that are not recursive, each after those that it uses."""
+        """The nonterminals that are not recursive, each after the nonterminals that it uses."""
         import networkx as nx
 
         uses = link_graph(self._grammar, links(self._grammar, (), left=False, right=False))
@@ -87,6 +91,7 @@ class _Facts:
 
     @cached_property
     def _bounds(self) -> dict[str, tuple[float, float]]:
+        """The least and greatest length of each terminal and non-recursive nonterminal."""
         bounds: dict[str, tuple[float, float]] = {}
         for symbol, terminal in self._grammar.terminals.items():
             bounds[symbol] = (float(terminal.lengths[0]), float(terminal.lengths[1] or math.inf))
@@ -102,7 +107,7 @@ class _Facts:
 
     @cached_property
     def _languages(self) -> dict[str, Words]:
-        """The exact language of each symbol that is a few literals without `&`."""
+        """The exact language of each symbol that is built from a few literals, without `&`."""
         terminals = self._grammar.terminals.items()
         found: dict[str, Words] = {s: frozenset([(t.literal,)]) for s, t in terminals if t.literal}
         for head in self._bottom_up:
@@ -125,6 +130,7 @@ def _sum(body: tuple[str, ...], bounds: dict[str, tuple[float, float]]) -> tuple
 
 
 def _product(body: tuple[str, ...], languages: dict[str, Words]) -> Words | None:
+    """The language of a sequence, or None if a symbol's is unknown or the result is too large."""
     words: Words = frozenset([()])
     for symbol in body:
         checkpoint()

@@ -25,10 +25,10 @@ if TYPE_CHECKING:
     import networkx as nx
 
 
-_MOST_SEARCHES = 3  # for witnesses, in one grammar
-_FED = "negatively-fed-cycle"
+_MOST_SEARCHES = 3  # the most cycles of one grammar for which a witness is sought
+_CODE = "negatively-fed-cycle"
 _TERMINAL_OR_COMMENT = re.compile(r"""((["'/])(?:\\.|(?!\2).)*\2)|#.*""")
-_FAULTS = {
+_WITNESS_FAULTS = {
     "accepts": "the paper's reduction phase ends wrongly, and accepts it",
     "rejects": "the paper's reduction phase ends wrongly, and rejects it",
     "never ends": "the paper's reduction phase never ends",
@@ -36,10 +36,13 @@ _FAULTS = {
 
 
 def negatively_fed_cycle(grammar: Grammar) -> Iterable[Diagnostic]:
-    return dict.fromkeys(each for scope in scopes(grammar) for each in _fed(scope, grammar))
+    return dict.fromkeys(
+        each for scope in scopes(grammar) for each in _fed_cycle_findings(scope, grammar)
+    )
 
 
-def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
+def _fed_cycle_findings(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
+    """The findings in one scope of the grammar `whole`: outside its tokens, or inside them."""
     found = list(fed_cycles(grammar))
     if not found:
         return
@@ -49,7 +52,7 @@ def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
         message = f"{_subject(grammar, members, names)}, and a negation feeds that cycle"
         negation, label = rule.places[len(rule.positive)], "the negation"
-        edits, help = _remedy(grammar, mender, members, cycle, f"`%allow {_FED} {names[0]}`")
+        edits, help = _remedy(grammar, mender, members, cycle, f"`%allow {_CODE} {names[0]}`")
         if self_negating:
             inner = (s for s in mender.steps if {s.rule.head, s.target} <= set(members))
             link = next(step for step in inner if step.conjunct in step.rule.negative)
@@ -59,17 +62,17 @@ def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
             edits, help = [], f"it has no meaning; negate a rule that does not lead back to {owner}"
         elif path[1:]:
             label += f", which feeds it through {_path(grammar, path)}"
-        is_shown = self_negating or not whole.allows(_FED, names)
+        is_shown = self_negating or not whole.allows(_CODE, names)
         witness = None
         if is_shown and members[0] in used and searches < _MOST_SEARCHES:
             searches += 1
             witness = find_witness(whole, members)
         if witness:
             paradox = f"{witness.symbol} holds exactly if it does not"
-            message += f": on {quote(witness.text)}, {_FAULTS.get(witness.fault, paradox)}"
+            message += f": on {quote(witness.text)}, {_WITNESS_FAULTS.get(witness.fault, paradox)}"
         yield Diagnostic.at(
             place_of(cycle[0]),
-            _FED,
+            _CODE,
             message,
             severity="error" if members[0] in used else "warning",
             symbols=names,
@@ -83,7 +86,7 @@ def _fed(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
 
 
 def infinite_ambiguity(grammar: Grammar) -> Iterator[Diagnostic]:
-    grammar = scopes(grammar)[0]  # a token has one tree, however its rules read it
+    grammar = scopes(grammar)[0]  # outside tokens only: a token is a leaf, so it has one tree
     alive = productive(grammar) | grammar.terminals.keys()
 
     def can_repeat(link: Link) -> bool:
@@ -125,7 +128,7 @@ def _shortest_path(chains: "nx.DiGraph[str]", source: str, target: str) -> list[
 
 
 def _names(grammar: Grammar, members: list[str]) -> list[str]:
-    """The user's nonterminals on a cycle, or else those that hold its repetition."""
+    """The user's rules on a cycle. If it has only helpers, the rules in which they are written."""
     if named := [symbol for symbol in members if symbol not in grammar.helpers]:
         return named
     holders = set(members)
@@ -165,7 +168,11 @@ def _label(grammar: Grammar, cycle: list[Link], empty: set[str]) -> str:
 def _remedy(
     grammar: Grammar, mender: Mender, members: list[str], cycle: list[Link], allowance: str
 ) -> tuple[list[Edit], str]:
-    """Edits that keep the language, and the help that goes with them or stands for them."""
+    """The edits that break a cycle, and a help that describes them.
+
+    If there is no safe fix, there are no edits, and the help says what to do by hand. `allowance`
+    is the `%allow` line that would keep the cycle.
+    """
     if edits := [] if members[1:] else mender.edits(members[0]):
         text = grammar.source.text
         changes = [
@@ -190,5 +197,5 @@ def _remedy(
 
 
 def _one_line(text: str) -> str:
-    """Without its comments. A `#` in a literal or a regex starts none."""
+    """Grammar text on one line, without comments. A `#` in a literal or regex is no comment."""
     return " ".join(_TERMINAL_OR_COMMENT.sub(lambda found: found[1] or "", text).split())

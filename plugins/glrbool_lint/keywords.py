@@ -1,4 +1,4 @@
-"""Checks of where keywords end, and names begin."""
+"""Checks for a keyword that can run into a name, and for a token that takes part of a keyword."""
 
 import re
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from dataclasses import replace
 from glrbool import Diagnostic, Grammar, GrammarError, ParseError, Parser
 from glrbool.plugin import Lookaheads, Rule, Terminal, listing, quote, reachable, scopes
 
-_MOST_TRIED = 200  # keywords of one token
+_MOST_TRIED = 200  # the most keywords that are tried on one token
 
 
 def _is_keyword(terminal: Terminal) -> bool:
@@ -15,11 +15,15 @@ def _is_keyword(terminal: Terminal) -> bool:
 
 
 def _positive(grammar: Grammar) -> Grammar:
+    """The grammar without its negations and conditions."""
     return grammar.with_rules(replace(rule, negative=(), conditions=()) for rule in grammar.rules)
 
 
 def keyword_boundary(grammar: Grammar) -> Iterator[Diagnostic]:
-    """Without `%ignore`, a grammar spells out what stands between its words."""
+    """Finds keywords that need no space after them, so that `letx` is read as `let x`.
+
+    A grammar without `%ignore` is not checked: it spells out what stands between its words.
+    """
     lexis = grammar.lexis
     if lexis.longest or not (grammar.ignore or lexis.ignored):
         return
@@ -35,7 +39,7 @@ def keyword_boundary(grammar: Grammar) -> Iterator[Diagnostic]:
     used, sets, found = reachable(positive), Lookaheads(positive, 1), dict[str, str]()
     for rule in outer.rules:
         if rule.head in used and outer.owner(rule.head) not in lexis.lexical:
-            for keyword, name in _run_ins(outer, sets, rule, keywords):
+            for keyword, name in _adjacent_names(outer, sets, rule, keywords):
                 found.setdefault(keyword, name)
     if found:
         first, *_ = symbols = sorted(found, key=lambda symbol: grammar.places[symbol].start)
@@ -50,10 +54,10 @@ def keyword_boundary(grammar: Grammar) -> Iterator[Diagnostic]:
         )
 
 
-def _run_ins(
+def _adjacent_names(
     grammar: Grammar, sets: Lookaheads, rule: Rule, keywords: set[str]
 ) -> Iterator[tuple[str, str]]:
-    """Each keyword of a rule, with a terminal that may follow it and takes words."""
+    """Each keyword of a rule, paired with each regex that may follow it and start with a letter."""
     looks_ahead = any(each.test == "next" for each in rule.conditions)
     for head, body in rule.positive:
         for index, symbol in enumerate(body):
@@ -65,6 +69,7 @@ def _run_ins(
 
 
 def token_stops_in_keyword(grammar: Grammar) -> Iterator[Diagnostic]:
+    """Finds tokens like `/[a-z]/+ & ~ "if"`, which still match the `i` of `if`."""
     lexis, used = grammar.lexis, reachable(grammar)
     if not lexis.tokens:
         return
@@ -77,7 +82,7 @@ def token_stops_in_keyword(grammar: Grammar) -> Iterator[Diagnostic]:
             grammar.terminals.get(s) for s in sorted(reachable(grammar, forbidden) - rivals)
         )
         words = [each.text for each in terminals if each and _is_keyword(each)]
-        for word, taken in _stopping_short(grammar, token, words[:_MOST_TRIED]):
+        for word, taken in _partly_matched(grammar, token, words[:_MOST_TRIED]):
             yield Diagnostic.at(
                 negating[0].places[len(negating[0].positive)],
                 "token-stops-in-keyword",
@@ -90,13 +95,13 @@ def token_stops_in_keyword(grammar: Grammar) -> Iterator[Diagnostic]:
             break
 
 
-def _stopping_short(grammar: Grammar, token: str, words: list[str]) -> Iterator[tuple[str, str]]:
-    """The words that a token would take but for its negations, each with the part that it takes."""
+def _partly_matched(grammar: Grammar, token: str, words: list[str]) -> Iterator[tuple[str, str]]:
+    """Each word that only the token's negations exclude, with the prefix that it still matches."""
     lexis = type(grammar.lexis)(tokens=(token,))
     alone = replace(grammar, start=token, ignore=(), precedence=(), lexis=lexis)
     try:
         parsers = [Parser(each, table="slr") for each in (alone, _positive(alone)) if words]
-    except GrammarError:  # another check says why
+    except GrammarError:  # another check reports the grammar's error
         return
     for word in words:
         try:

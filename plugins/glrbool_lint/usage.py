@@ -41,7 +41,7 @@ def unused_rule(grammar: Grammar) -> Iterator[Diagnostic]:
 def empty_language(grammar: Grammar) -> Iterator[Diagnostic]:
     alive = productive(grammar) | grammar.terminals.keys()
     beginnings = Lookaheads(grammar, 1)
-    if grammar.lexis:  # then how two conjuncts start is not plain from their terminals
+    if grammar.lexis:  # token directives can let conjuncts agree though their terminals differ
         firsts = (replace(rule, positive=rule.positive[:1]) for rule in grammar.rules)
         beginnings = Lookaheads(grammar.with_rules(firsts), 1)
     for name, rules in grammar.nonterminals.items():
@@ -70,7 +70,7 @@ def empty_language(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
-    if grammar.lexis.longest or grammar.lexis.lexical:  # then a terminal may come before skipping
+    if grammar.lexis.longest or grammar.lexis.lexical:  # a terminal can then win over %ignore
         return
     grammar = scopes(grammar)[0]
     # A pattern that looks around may or may not match, depending on text that is not known here.

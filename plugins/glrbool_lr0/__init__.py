@@ -1,4 +1,4 @@
-"""The `lr0` table: reduce whatever comes next."""
+"""The `lr0` table: a finished conjunct is reduced on every look-ahead."""
 
 from glrbool import hookimpl
 from glrbool.plugin import Automaton, Table

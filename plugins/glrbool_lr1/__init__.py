@@ -1,6 +1,7 @@
-"""The `lr1` table: Knuth's canonical LR(1), over unsigned conjuncts.
+"""The `lr1` table: Knuth's canonical LR(1), over positive and negative conjuncts alike.
 
-A state is an LR(0) state, tagged with the look-aheads of each of its kernel items.
+An LR(1) state is an LR(0) state (its *core*) with a *tag*: the set of look-aheads for each of the
+core's kernel items, in their order. States are built only when the input reaches them.
 """
 
 from functools import cache, lru_cache
@@ -20,7 +21,8 @@ def lr1(cores: Automaton, k: int) -> Table:
     kernel = cache(cores.kernel)
 
     @cache
-    def before(rest: tuple[str, ...], following: Following) -> Following:
+    def first_before(rest: tuple[str, ...], following: Following) -> Following:
+        """The terminals that can start `rest` when one of `following` comes after it."""
         starts = first(rest)
         return starts - _END | following if () in starts else starts
 
@@ -34,26 +36,27 @@ def lr1(cores: Automaton, k: int) -> Table:
             rest, following = work.pop()
             if rest and rest[0] in found:
                 head = rest[0]
-                if not (gained := before(rest[1:], following)) <= found[head]:
+                if not (gained := first_before(rest[1:], following)) <= found[head]:
                     found[head] |= gained
                     work += [(conjunct.body, found[head]) for conjunct in conjuncts[head]]
         return found
 
-    def of_item(core: int, tag: Tag, item: Item) -> Following:
+    def item_lookaheads(core: int, tag: Tag, item: Item) -> Following:
         if item.dot == 0 and item.conjunct != cores.start:
             return predictions(core, tag)[item.conjunct.head]
         return tag[kernel(core).index(item)]
 
     def successors(core: int, tag: Tag) -> dict[str, Tag]:
+        """The tag of the state that each symbol leads to."""
         return {
-            symbol: tuple(of_item(core, tag, Item(c, dot - 1)) for c, dot in kernel(target))
+            symbol: tuple(item_lookaheads(core, tag, Item(c, dot - 1)) for c, dot in kernel(target))
             for symbol, target in cores.transitions(core).items()
         }
 
     automaton = cores.split((_END,), successors)
 
     def lookaheads(state: int, conjunct: Conjunct) -> Following:
-        return of_item(*automaton.origin(state), Item(conjunct, len(conjunct.body)))
+        return item_lookaheads(*automaton.origin(state), Item(conjunct, len(conjunct.body)))
 
     return Table(automaton, lookaheads, title="LR(1)")
 

@@ -1,4 +1,8 @@
-"""The segmented transition matrix processor."""
+"""The parser that runs on the matrices: the paper's "segmented transition matrix processor".
+
+It reads the input's tokens, and yields each token and each finished rule in post-order, from which
+glrbool builds the tree. It stops at the first token for which the matrix has no move.
+"""
 
 from collections.abc import Iterator, Mapping
 from itertools import chain
@@ -6,17 +10,21 @@ from typing import Any, ClassVar
 
 from glrbool import Diagnostic, Grammar, GrammarError, PluginError
 from glrbool.plugin import Input, Match, Report, Rule, listing, require_context_free
-from glrbool_matrix.matrices import Clash, Matrix
+from glrbool_matrix.matrices import Conflict, Matrix
 from glrbool_matrix.operators import END, OperatorGrammar, Star
 from glrbool_matrix.report import report
 from glrbool_matrix.search import Roots, best_partition, candidates
 
-_MOST_CLASHES = 10
+_MOST_CONFLICTS = 10
 _VERBS = {"reduce": "finish", "extend": "go on with", "push": "begin", "switch": "switch to"}
 
 
 class MatrixEngine:
-    """The option `partition` names the roots of the other matrices, with commas between them."""
+    """Parses with one matrix for the start symbol, and one for each root of a partition.
+
+    The option `partition` lists the roots, with commas between them. Without the option, the
+    partition with the fewest cells is chosen.
+    """
 
     classes: ClassVar[dict[str, dict[str, str]]] = {
         "T-grammar": {"partition": ""},
@@ -31,9 +39,9 @@ class MatrixEngine:
         named = options.get("partition")
         roots = best_partition(operators) if named is None else self._named_roots(named)
         self._matrices = {part.root: Matrix(operators, part) for part in operators.partition(roots)}
-        clashes = {c.rules: c for m in self._matrices.values() for c in reversed(m.clashes)}
-        if clashes:
-            raise GrammarError(map(self._explain, list(clashes.values())[:_MOST_CLASHES]))
+        conflicts = {c.rules: c for m in self._matrices.values() for c in reversed(m.conflicts)}
+        if conflicts:
+            raise GrammarError(map(self._explain, list(conflicts.values())[:_MOST_CONFLICTS]))
 
     def _named_roots(self, text: str) -> Roots:
         roots = tuple(dict.fromkeys(text.replace(",", " ").split()))
@@ -44,26 +52,26 @@ class MatrixEngine:
                 raise PluginError(f"`{root}` cannot start a matrix; a partition may name {choices}")
         return roots
 
-    def _explain(self, clash: Clash) -> Diagnostic:
-        top, terminal, operand = clash.place
+    def _explain(self, conflict: Conflict) -> Diagnostic:
+        top, terminal, operand = conflict.place
         before = " ".join([*top, *filter(None, [operand])])
         one, other = (
             f"end {move.target}" if move.kind == "return" else f"{_VERBS[move.kind]} `{rule}`"
-            for move, rule in zip(clash.moves, clash.rules, strict=True)
+            for move, rule in zip(conflict.moves, conflict.rules, strict=True)
         )
         message = (
             f"{f'after {before}' if before else 'at the start'}, on the look-ahead {terminal}, "
             f"it could {one} or {other} (Condition {2 if operand else 1})"
         )
         return self._operators.fault(
-            clash.rules[0], message, "rewrite one of the two", clash.rules[1]
+            conflict.rules[0], message, "rewrite one of the two", conflict.rules[1]
         )
 
     def parse(self, input: Input) -> Iterator[Match | Rule]:
         moves = self._matrices[self._operators.grammar.start].moves
         suspended = []  # the matrices to come back to
         stack: list[Star] = [()]
-        operand: str | None = None  # the paper's E
+        operand: str | None = None  # the paper's E: the nonterminal that was just finished
         for token in chain(input.tokens(), [Match(END, input.stop, input.stop, input.stop)]):
             while True:
                 move = moves.get((stack[-1], token.terminal, operand))

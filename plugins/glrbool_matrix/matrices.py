@@ -1,4 +1,9 @@
-"""Filling a part's transition matrix. Two moves in one place break Condition 1 or 2."""
+"""From one part of an operator grammar to its transition matrix.
+
+A move is chosen by the prefix on top of the stack, the next terminal, and E: the nonterminal that
+was just finished, or None. Two different moves for the same three are a conflict. A conflict
+breaks the paper's Condition 1 if E is None, and its Condition 2 otherwise.
+"""
 
 from typing import Literal, NamedTuple
 
@@ -9,11 +14,15 @@ Place = tuple[Star, str, str | None]  # the top of the stack, the next terminal,
 
 
 class Move(NamedTuple):
-    """What to do, after the unit rules that lead up from E have been restored.
+    """One step of the parser.
 
-    "reduce" pops the top and makes E the head of the rule `target`. "extend" and "push" read the
-    terminal, and put the starred `target` in place of the top or above it. "switch" goes to the
-    matrix of the root `target`, and "return" comes back from it.
+    The matrix skips unit rules, so a move first reports `units`: the unit rules that lead from E
+    up to the nonterminal that the move needs. Then, by `kind`:
+
+    - "reduce" pops the stack, and sets E to the head of the rule `target`.
+    - "extend" reads the terminal, and replaces the top of the stack with the prefix `target`.
+    - "push" reads the terminal, and pushes the prefix `target`.
+    - "switch" goes to the matrix of the root `target`, and "return" comes back from that matrix.
     """
 
     kind: Literal["reduce", "extend", "push", "switch", "return"]
@@ -21,17 +30,17 @@ class Move(NamedTuple):
     units: tuple[Rule, ...] = ()
 
 
-class Clash(NamedTuple):
+class Conflict(NamedTuple):
     place: Place
     moves: tuple[Move, Move]
-    rules: tuple[Rule, Rule]  # that call for them
+    rules: tuple[Rule, Rule]  # the rule that calls for each move
 
 
 class Matrix:
     def __init__(self, grammar: OperatorGrammar, part: Part) -> None:
         self.part = part
         self.moves: dict[Place, Move] = {}
-        self.clashes: list[Clash] = []
+        self.conflicts: list[Conflict] = []
         self._grammar = grammar
         self._reasons: dict[Place, Rule] = {}
         self._awaited: set[tuple[Star, str]] = set()
@@ -54,7 +63,7 @@ class Matrix:
             present = self.moves.setdefault(place, entered)
             first_reason = self._reasons.setdefault(place, reason)
             if present != entered:
-                self.clashes.append(Clash(place, (present, entered), (first_reason, reason)))
+                self.conflicts.append(Conflict(place, (present, entered), (first_reason, reason)))
             for rule in filter(self._grammar.is_unit, self.part.rules.get(e or "", ())):
                 chains.append((body(rule)[0], (rule, *units)))
 
@@ -76,13 +85,16 @@ class Matrix:
             self._enter(top, terminal, operand, Move("reduce", rule), rule)
 
     def _enter_beginnings(self, top: Star, awaited: str) -> None:
-        """(3.19) and (3.22), and the switches of section 4."""
-        for corner in self._grammar.corners(awaited, self.part.rules):
+        """Enter the moves that begin the nonterminal `awaited` while `top` is on the stack.
+
+        These are the pushes of (3.19) and (3.22), and the switches of section 4.
+        """
+        for corner in self._grammar.left_corners(awaited, self.part.rules):
             if (top, corner) in self._awaited:
                 continue
             self._awaited.add((top, corner))
             if corner in self.part.calls:
-                for terminal in self._grammar.heads[corner]:
+                for terminal in self._grammar.first_terminals[corner]:
                     self._enter(
                         top, terminal, None, Move("switch", corner), self._grammar.rules[corner][0]
                     )

@@ -1,7 +1,10 @@
 """The augmented operator grammar (section 3), and its parts under a partition (sections 4 and 5).
 
-A starred nonterminal stands for a prefix of a right side that ends in a terminal, so here it is
-that prefix. The empty prefix is the starred endmarker.
+The paper adds a *starred* nonterminal for each prefix of a right side that ends in a terminal. Here
+a `Star` is that prefix itself: `E -> "(" E ")"` has the stars `"("` and `"(" E ")"`. The empty
+prefix is the paper's starred endmarker, at the bottom of the stack.
+
+A *partition* names some nonterminals as *roots*. Each root, and the start symbol, gets a matrix.
 """
 
 from collections.abc import Iterator
@@ -22,8 +25,10 @@ class Part(NamedTuple):
     root: str
     rules: dict[str, list[Rule]]
     calls: list[str]  # the other roots that it uses
-    following: dict[str, set[str]]  # suc of each nonterminal, within this part
-    exits: set[str]  # suc of the root in the parts that call this one
+    following: dict[
+        str, set[str]
+    ]  # the paper's suc: terminals after each nonterminal, in this part
+    exits: set[str]  # the terminals that can follow the root in the parts that call this one
     rows: list[Star]
     columns: list[str]
 
@@ -44,7 +49,7 @@ class OperatorGrammar:
             self.rules.setdefault(rule.head, []).append(rule)
         if faults := list(self._faults()):
             raise GrammarError(faults)
-        self.heads = {symbol: self._heads(symbol) for symbol in self.rules}
+        self.first_terminals = {symbol: self._first_terminals(symbol) for symbol in self.rules}
 
     def fault(self, rule: Rule, message: str, help: str, other: Rule | None = None) -> Diagnostic:
         related = [(other.place, "the other rule")] if other and other.place != rule.place else []
@@ -59,7 +64,11 @@ class OperatorGrammar:
         )
 
     def _faults(self) -> Iterator[Diagnostic]:
-        """What keeps it from being an operator grammar with property (vi)."""
+        """An error for each empty rule, and for each rule with two adjacent nonterminals.
+
+        Also one for each breach of the paper's property (vi), which says that unit rules lead from
+        one nonterminal to another in at most one way.
+        """
         for head, rules in self.rules.items():
             checkpoint()
             for rule in rules:
@@ -83,17 +92,19 @@ class OperatorGrammar:
     def is_unit(self, rule: Rule) -> bool:
         return len(body(rule)) == 1 and body(rule)[0] in self.rules
 
-    def corners(self, symbol: str, rules: dict[str, list[Rule]]) -> list[str]:
-        """A nonterminal, and those that it may begin with."""
+    def left_corners(self, symbol: str, rules: dict[str, list[Rule]]) -> list[str]:
+        """A nonterminal, and the nonterminals that it may begin with."""
         found = [symbol]
         for each in found:  # grows
             firsts = dict.fromkeys(body(rule)[0] for rule in rules.get(each, ()))
             found += [first for first in firsts if first in self.rules and first not in found]
         return found
 
-    def _heads(self, symbol: str) -> list[str]:
+    def _first_terminals(self, symbol: str) -> list[str]:
         firsts = (
-            body(r)[0] for corner in self.corners(symbol, self.rules) for r in self.rules[corner]
+            body(r)[0]
+            for corner in self.left_corners(symbol, self.rules)
+            for r in self.rules[corner]
         )
         return [first for first in dict.fromkeys(firsts) if first not in self.rules]
 
@@ -101,16 +112,16 @@ class OperatorGrammar:
         """A part for the start symbol, then one for each root."""
         parts = {root: self._part(root, roots) for root in (self.grammar.start, *roots)}
         parts[self.grammar.start].exits.add(END)
-        flows = []  # from a set of following terminals, into another
+        flows = []  # pairs of sets of terminals; the second set must include the first
         for part in parts.values():
             flows += [(part.following[call], parts[call].exits) for call in part.calls]
             flows.append((part.exits, part.following[part.root]))
             for head, rules in part.rules.items():
                 lasts = {body(rule)[-1] for rule in rules} & part.following.keys()
                 flows += [(part.following[head], part.following[last]) for last in lasts]
-        while lagging := [(source, target) for source, target in flows if not source <= target]:
+        while incomplete := [(source, target) for source, target in flows if not source <= target]:
             checkpoint()
-            for source, target in lagging:
+            for source, target in incomplete:
                 target |= source
         for part in parts.values():
             seen = {*part.columns, *part.exits}
@@ -134,5 +145,5 @@ class OperatorGrammar:
                         (part.calls if symbol in roots else queue).append(symbol)
                     part.following[symbol].update(symbols[index + 1 : index + 2])
         part.rows.extend(stars)
-        part.columns.extend(head for call in part.calls for head in self.heads[call])
+        part.columns.extend(head for call in part.calls for head in self.first_terminals[call])
         return part

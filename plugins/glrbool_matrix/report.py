@@ -55,9 +55,9 @@ def _grid(matrix: Matrix) -> Grid:
     return Grid(title, ["", *part.columns], lines)
 
 
-def _change(parted: int, whole: int) -> str:
+def _change(partitioned: int, whole: int) -> str:
     """A partition can also cost: switches are moves, and two parts may repeat a rule."""
-    saved = (whole - parted) / whole if whole else 0
+    saved = (whole - partitioned) / whole if whole else 0
     return f"{abs(saved):.0%} {'more' if saved < 0 else 'saved'}"
 
 

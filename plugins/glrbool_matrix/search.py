@@ -1,4 +1,4 @@
-"""Choosing a partition, which the paper leaves open: the fewest cells with no clash."""
+"""Chooses the partition that has the fewest cells and no conflict. The paper gives no method."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -10,16 +10,20 @@ from glrbool_matrix.operators import OperatorGrammar
 
 Roots = tuple[str, ...]
 
-_EXHAUSTIVE = 10  # candidates up to which every partition is tried
+_EXHAUSTIVE = 10  # with at most this many possible roots, every partition is tried
 
 
 def candidates(operators: OperatorGrammar) -> list[str]:
+    """The nonterminals that can be roots: the user's own, except the start symbol."""
     grammar = operators.grammar
     return [s for s in operators.rules if s != grammar.start and s not in grammar.helpers]
 
 
 def best_partition(operators: OperatorGrammar) -> Roots:
-    """With many candidates, one root is added or removed at a time while that helps."""
+    """The roots of the best partition found, or none if every partition tried has a conflict.
+
+    With many candidates the search is greedy: it adds or removes one root while that helps.
+    """
     names = candidates(operators)
 
     @cache
@@ -28,22 +32,24 @@ def best_partition(operators: OperatorGrammar) -> Roots:
         return sum(part.cells for part in operators.partition(roots))
 
     @cache
-    def clashes(roots: Roots) -> int:
-        return sum(len(Matrix(operators, part).clashes) for part in operators.partition(roots))
+    def conflicts(roots: Roots) -> int:
+        return sum(len(Matrix(operators, part).conflicts) for part in operators.partition(roots))
 
-    def first_sound(options: Iterable[Roots]) -> Roots | None:
-        return next((roots for roots in sorted(options, key=cells) if not clashes(roots)), None)
+    def first_without_conflicts(options: Iterable[Roots]) -> Roots | None:
+        return next((roots for roots in sorted(options, key=cells) if not conflicts(roots)), None)
 
     if len(names) <= _EXHAUSTIVE:
         return (
-            first_sound(c for size in range(len(names) + 1) for c in combinations(names, size))
+            first_without_conflicts(
+                c for size in range(len(names) + 1) for c in combinations(names, size)
+            )
             or ()
         )
     best: Roots = ()
     while True:
         near = [best, *(tuple(s for s in names if (s in best) != (s == name)) for name in names)]
-        better = first_sound(near)
-        better = min(near, key=clashes) if better is None else better
+        better = first_without_conflicts(near)
+        better = min(near, key=conflicts) if better is None else better
         if better == best:
-            return () if clashes(best) else best
+            return () if conflicts(best) else best
         best = better

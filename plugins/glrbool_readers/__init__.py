@@ -1,4 +1,8 @@
-"""Readers of the notations that specifications and Bison files are written in."""
+"""Readers for ABNF, the W3C's EBNF and yacc. The `antlr` package adds ANTLR 4.
+
+Each reader cuts a file into tokens (tokens.py), parses each rule into an `Expression`
+(expressions.py), and hands the expressions to glrbool's `Builder` (emitter.py).
+"""
 
 from glrbool import hookimpl
 from glrbool.plugin import Reader

@@ -64,7 +64,7 @@ _CORE = {  # RFC 5234, Appendix B.1
 class _Rule:
     name: Token
     bodies: list[Expression] = field(default_factory=list)
-    definition: list[str] | None = None  # the words after its `=`; None if it only has `=/`
+    definition: list[str] | None = None  # the tokens after `=`; None if the rule has only `=/`
 
 
 _Rules = dict[str, _Rule]  # by the name in upper case
@@ -84,32 +84,36 @@ def read_abnf(builder: Builder) -> None:
         rule.definition = words if defines.text == "=" else rule.definition
     keys = list(rules)
     for key in keys:  # grows by the core rules in use
-        _settle(builder, rules, rules[key])
+        _resolve(builder, rules, rules[key])
         keys += list(rules)[len(keys) :]
     builder.ignore_case_in_names()
-    fit = bg_names(rule.name.text for rule in rules.values())
+    bg_name = bg_names(rule.name.text for rule in rules.values())
     if rule_to_start := rules.get((builder.start or "").upper()):
-        builder.start = fit[rule_to_start.name.text]
-    emitter = Emitter(builder, fit)
+        builder.start = bg_name[rule_to_start.name.text]
+    emitter = Emitter(builder, bg_name)
     for rule in rules.values():
         if rule.definition is None:
-            builder.extend(fit[rule.name.text], rule.name.span)
+            builder.extend(bg_name[rule.name.text], rule.name.span)
         emitter.rule(rule.name.text, rule.name.span, joined("choice", rule.bodies))
 
 
-def _settle(builder: Builder, rules: _Rules, rule: _Rule) -> None:
-    """Decide what each name and each piece of prose stands for, and add the core rules in use."""
+def _resolve(builder: Builder, rules: _Rules, rule: _Rule) -> None:
+    """Resolve each name and each `<prose>` in a rule, and add the core rules that it uses.
+
+    A name of this file's rules gets that rule's spelling. Anything else becomes a "prose"
+    expression, which refers to a rule of another file.
+    """
     own = rule.name.text
 
-    def settled(expression: Expression, is_whole: bool = False) -> Expression:
+    def resolved(expression: Expression, is_whole: bool = False) -> Expression:
         kind, span, parts, text, *_ = expression
         if kind not in ("name", "prose"):
-            inner = tuple(map(settled, parts)) if expression.most != 0 else ()
+            inner = tuple(map(resolved, parts)) if expression.most != 0 else ()
             return expression._replace(parts=inner)
         name = text if kind == "name" else _name_in_prose(text, own if is_whole else None)
         key = name.upper()
         if kind == "prose" and key == own.upper() and key in _CORE:
-            return settled(_core(builder, key, span))
+            return resolved(_core(builder, key, span))
         if key in _CORE and key not in rules:
             rules[key] = _Rule(Token("name", key, span), [_core(builder, key, span)], [])
         is_bracketed = key in rules and text == rules[key].name.text != own
@@ -120,11 +124,15 @@ def _settle(builder: Builder, rules: _Rules, rule: _Rule) -> None:
     if rule.definition is None and own.upper() in _CORE:
         rule.definition = []
         rule.bodies.insert(0, _core(builder, own.upper(), rule.name.span))
-    rule.bodies = [settled(body, is_whole=True) for body in rule.bodies]
+    rule.bodies = [resolved(body, is_whole=True) for body in rule.bodies]
 
 
 def _name_in_prose(prose: str, rule: str | None) -> str:
-    """`<host, see RFC 3986>` stands for host, and so does the prose in `host = <see RFC 3986>`."""
+    """The name of the rule that a piece of prose stands for, or else the prose itself.
+
+    `<host, see RFC 3986>` stands for host. So does the prose in `host = <see RFC 3986>`: `rule` is
+    given when the prose is that rule's whole body.
+    """
     if named := _NAMED_IN_PROSE.match(prose):
         return named[1]
     cites = rf"^\s*{_CITES}|(?<![\w-]){re.escape(rule or '')}(?:,|$)"
@@ -132,7 +140,7 @@ def _name_in_prose(prose: str, rule: str | None) -> str:
 
 
 def _core(builder: Builder, key: str, span: Span) -> Expression:
-    """A core rule has no text of its own here, so all of it is placed at its first use."""
+    """The body of a core rule. The file has no text for it, so every part gets the use's span."""
     tokens = [token._replace(span=span) for token in _tokens(builder, _CORE[key])]
     return _parse(Cursor(builder, tokens, tokens[0]))
 
@@ -180,11 +188,14 @@ def _repetition(cursor: Cursor) -> Expression:
             count.span, f"{count.text} asks for more than it allows", f"write least{sign}most"
         )
     repeat = Expression("repeat", cursor.since(count), (element,), least=least, most=most)
-    return _listed(repeat) if sign == "#" and most != 0 else repeat
+    return _comma_list(repeat) if sign == "#" and most != 0 else repeat
 
 
-def _listed(repeat: Expression) -> Expression:
-    """With commas between the items, as a sender must write them: RFC 9110, section 5.6.1.1."""
+def _comma_list(repeat: Expression) -> Expression:
+    """The list `1#item`: the repetition with commas between the items.
+
+    This is the form that a sender must write (RFC 9110, section 5.6.1.1).
+    """
     span, (item,) = repeat.span, repeat.parts
     blanks = Expression("repeat", span, (Expression("characters", span, characters=_BLANKS),))
     another = Expression(

@@ -1,7 +1,8 @@
 """From expressions to calls on a `Builder`.
 
 Where a grammar goes character by character, choices among single characters are merged into one
-class: a terminal each would swell the table, and every look-ahead set with it.
+class: `"a" / "b"` becomes `/[ab]/`. A terminal for each character would make the table and every
+look-ahead set much larger.
 """
 
 import re
@@ -19,7 +20,11 @@ from glrbool_readers.tokens import Span, bg_names
 
 
 class Emitter:
-    """`names` has those that change. Without `merges`, single characters stay apart."""
+    """Adds expressions to a `Builder` as rules.
+
+    `names` maps a rule's name to its `.bg` name, and need only hold the names that change. If
+    `merges` is false, choices among single characters are not merged into a class.
+    """
 
     def __init__(self, builder: Builder, names: Mapping[str, str], *, merges: bool = True) -> None:
         self._builder = builder
@@ -31,6 +36,7 @@ class Emitter:
             self._builder.rule(self._names.get(name, name), span, terms, label)
 
     def _choices(self, expression: Expression) -> list[Expression]:
+        """The alternatives of a choice, with nested choices flattened and characters merged."""
         if expression.kind != "choice":
             return [expression]
         parts = [each for part in expression.parts for each in self._choices(part)]
@@ -56,6 +62,7 @@ class Emitter:
         return alternatives
 
     def symbols(self, expression: Expression) -> list[str]:
+        """The sequence of `.bg` symbols that an expression stands for."""
         builder, (kind, span, parts, text, *_) = self._builder, expression
         if kind == "folded":
             return [builder.literal(text, span, ignore_case=True)]
@@ -89,11 +96,13 @@ class Emitter:
         return [builder.group(self._alternatives(expression), span)]
 
     def _one(self, symbols: list[str], span: Span) -> str:
+        """A sequence as a single symbol, in a group if need be."""
         return (
             symbols[0] if len(symbols) == 1 else self._builder.group([[Term(symbols, span)]], span)
         )
 
     def _last(self, expression: Expression) -> list[str]:
+        """`X !/./s`. If X may be empty, `(X & @/.+/s) !/./s`, since `!` needs text before it."""
         builder, span = self._builder, expression.span
         symbols = [symbol for part in expression.parts for symbol in self.symbols(part)]
         if not expression.least:
@@ -112,6 +121,9 @@ class Emitter:
 
 
 def _can_merge(expression: Expression) -> bool:
-    """A class that names categories would become hundreds of ranges."""
+    """Whether an expression is one character, and can join others in a class.
+
+    A class with a Unicode category stays apart, since merging would spell out hundreds of ranges.
+    """
     names_categories = expression.kind == "characters" and expression.text
     return not names_categories and characters_of(expression) is not None

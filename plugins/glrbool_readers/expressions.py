@@ -1,4 +1,4 @@
-"""The expressions that the readers share, and what can be told about one."""
+"""`Expression`, the form into which every reader parses a rule's body, and tests on one."""
 
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -12,11 +12,20 @@ REPEATS = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 
 
 class Expression(NamedTuple):
-    """A "caseless" text ignores ASCII case, and a "folded" one any case.
+    """A rule's body, or a part of one. The meaning depends on `kind`:
 
-    A "difference" is its first part less the others. "characters" may have the body of a class as
-    their text. "end" is the end of the input, which no emitter takes. It takes "last", whose parts
-    end the input. Unless its `least` is 1 they may be empty, and then do not count.
+    - "characters": one of `characters`. If set, `text` is the body of an equal regex class.
+    - "text", "caseless", "folded": the literal `text`. "caseless" ignores the case of ASCII
+      letters, and "folded" ignores the case of any letter.
+    - "regex": the pattern `text`.
+    - "name": the rule `text`. "prose" is the same, for a rule that another file defines.
+    - "sequence", "choice": of the `parts`.
+    - "difference": what the first part matches and no other part does.
+    - "repeat": its one part, from `least` to `most` times. `lazy` is ANTLR's non-greedy loop.
+    - "field": its one part, as the field `text`.
+    - "end": the end of the input. It must be rewritten to "last" before it reaches an `Emitter`.
+    - "last": the `parts`, which must take some text and end the input. `least` is 1 if the parts
+      cannot be empty anyway.
     """
 
     kind: Literal[
@@ -32,7 +41,7 @@ class Expression(NamedTuple):
     lazy: bool = False
 
     def walk(self) -> "Iterator[Expression]":
-        """This and all inside it, but for what is repeated zero times."""
+        """This expression and all those inside it, except inside a repetition of zero times."""
         stack = [self]
         while stack:
             yield (expression := stack.pop())
@@ -42,6 +51,7 @@ class Expression(NamedTuple):
 def joined(
     kind: Literal["sequence", "choice", "difference"], parts: list[Expression]
 ) -> Expression:
+    """The parts as one expression of the given kind. A single part is returned as it is."""
     span = (parts[0].span[0], parts[-1].span[1])
     return Expression(kind, span, tuple(parts)) if parts[1:] else parts[0]
 
@@ -62,29 +72,34 @@ def characters_of(expression: Expression) -> CharacterSet | None:
     return None
 
 
-def vanishes(expression: Expression, names: set[str], at_end: bool = False) -> bool:
-    """Whether it can take no text, given the rules that can."""
+def is_nullable(expression: Expression, names: set[str], at_end: bool = False) -> bool:
+    """Whether an expression can match the empty string, given the `names` of the rules that can.
+
+    The end token counts as empty only if `at_end`.
+    """
     kind, _, parts, text, *_ = expression
     if kind in ("name", "end", "text"):
         return text in names if kind == "name" else at_end if kind == "end" else not text
     if kind == "repeat" and not expression.least:
         return True
-    each = [vanishes(part, names, at_end) for part in parts]
+    each = [is_nullable(part, names, at_end) for part in parts]
     if kind == "difference":
         return each[0] and not any(each[1:])
     return any(each) if kind == "choice" else kind in ("sequence", "repeat", "field") and all(each)
 
 
-def vanishing(bodies: Mapping[str, Expression], at_end: bool = False) -> set[str]:
-    """The rules that can take no text."""
+def nullable_rules(bodies: Mapping[str, Expression], at_end: bool = False) -> set[str]:
+    """The names of the rules that can match the empty string."""
     names: set[str] = set()
-    while fresh := {n for n in bodies.keys() - names if vanishes(bodies[n], names, at_end)}:
+    while fresh := {n for n in bodies.keys() - names if is_nullable(bodies[n], names, at_end)}:
         checkpoint()
         names |= fresh
     return names
 
 
 def class_body(characters: CharacterSet) -> str:
+    """The text between the brackets of a regex class for these characters."""
+
     def spell(code: int) -> str:
         character = chr(code)
         if character in "\\]^-[&~|":
@@ -98,7 +113,7 @@ def class_body(characters: CharacterSet) -> str:
 
 
 def class_pattern(expression: Expression) -> str:
-    """For an expression that is always one character."""
+    """A regex class for an expression that is always one character."""
     if expression.kind == "characters" and expression.text:
         return f"[{expression.text}]"
     characters = characters_of(expression) or NO_CHARACTERS

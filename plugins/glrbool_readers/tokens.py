@@ -1,4 +1,4 @@
-"""The tokens of a foreign notation, and its names made fit for `.bg`."""
+"""What the readers share for scanning: tokens, a cursor over them, and legal `.bg` names."""
 
 import re
 from collections.abc import Iterable
@@ -16,11 +16,11 @@ class Token(NamedTuple):
 
 
 class Unreadable(Exception):
-    """The fault is already reported, and the rest of the rule is skipped."""
+    """Abandons the rest of a rule, after its error has been reported to the builder."""
 
 
 class Cursor:
-    """The tokens of one rule. Past the last, it gives a token of the kind "end"."""
+    """Steps through the tokens of one rule. After the last, `next` is a token of kind "end"."""
 
     def __init__(self, builder: Builder, tokens: list[Token], before: Token) -> None:
         self.builder = builder
@@ -37,20 +37,24 @@ class Cursor:
         return self._rest[-2:][0]
 
     def take(self, *kinds: str) -> Token | None:
+        """Consume and return the next token if it is of one of these kinds."""
         if self.next.kind not in kinds:
             return None
         self.last = self._rest.pop()
         return self.last
 
     def since(self, first: Token) -> Span:
+        """The span from `first` to the last token taken."""
         return first.span[0], self.last.span[1]
 
     def enter(self, levels: int) -> None:
+        """Enter groups, or leave them if `levels` is negative, within the limit on nesting."""
         self._depth += levels
         self.builder.enforce("max_nesting", self._depth, "the nesting of groups", self.last.span)
 
     def fail(self, span: Span, message: str, help: str) -> Unreadable:
-        if self.next.kind != "stray":  # which has had its own error
+        """Report an error, and return the exception for the caller to raise."""
+        if self.next.kind != "stray":  # a stray character has been reported already
             self.builder.error(span, message, help)
         return Unreadable()
 
@@ -78,7 +82,11 @@ class Omissions:
 def token_at(
     builder: Builder, pattern: re.Pattern[str], text: str, offset: int, hints: dict[str, str]
 ) -> Token:
-    """Its kind is the name of the pattern's group, or for a "mark" its own text."""
+    """The token at an offset. `hints` has the help to give for a character that starts no token.
+
+    The token's kind is the name of the pattern's group that matched. For the group "mark", the
+    kind is the token's own text.
+    """
     if not (found := pattern.match(text, offset)):
         return _stray(builder, offset, hints)
     kind = found[0] if found.lastgroup == "mark" else str(found.lastgroup)
@@ -99,7 +107,7 @@ def _stray(builder: Builder, offset: int, hints: dict[str, str]) -> Token:
 
 
 def split_rules(builder: Builder, tokens: list[Token], example: str) -> list[list[Token]]:
-    """Cut before each name that a token of the kind "defines" follows."""
+    """The tokens of each rule. A rule starts at a name followed by a token of kind "defines"."""
     starts = [
         index
         for index, token in enumerate(tokens[:-1])
@@ -112,14 +120,17 @@ def split_rules(builder: Builder, tokens: list[Token], example: str) -> list[lis
 
 
 def bg_names(names: Iterable[str]) -> dict[str, str]:
-    """A distinct `.bg` name for each. A leading `_` goes, as it would hide the rule's nodes."""
+    """Maps each name to a distinct name that is legal in `.bg`.
+
+    A leading `_` is dropped, since in `.bg` it would leave the rule's nodes out of the tree.
+    """
     chosen = {name: name for name in names}
     taken = set(chosen)
     for name in chosen:
-        fit = re.sub(r"[^\w-]|-(?!\w)", "_", name).lstrip("_-")
-        fit = fit if fit[:1].isalpha() and fit != "ε" else f"n{fit}"
-        while fit != name and fit in taken:
-            fit += "_"
-        taken.add(fit)
-        chosen[name] = fit
+        legal = re.sub(r"[^\w-]|-(?!\w)", "_", name).lstrip("_-")
+        legal = legal if legal[:1].isalpha() and legal != "ε" else f"n{legal}"
+        while legal != name and legal in taken:
+            legal += "_"
+        taken.add(legal)
+        chosen[name] = legal
     return chosen

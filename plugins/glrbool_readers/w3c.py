@@ -1,6 +1,7 @@
 """The notation of XML 1.0, section 6. `A - B` is `A & ~ B`, and binds tighter than a sequence.
 
-With `@terminals` or `@pass`, as the RDF specifications have them, a grammar reads tokens.
+A grammar is matched character by character, unless it has `@terminals` or `@pass`, as the RDF
+specifications do. Its lexical rules then become tokens under `%longest`.
 """
 
 import re
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 from glrbool.plugin import Builder, CharacterSet
 from glrbool_readers.emitter import Emitter
-from glrbool_readers.expressions import REPEATS, Expression, characters_of, joined, vanishing
+from glrbool_readers.expressions import REPEATS, Expression, characters_of, joined, nullable_rules
 from glrbool_readers.tokens import Cursor, Span, Token, Unreadable, bg_names, split_rules
 from glrbool_readers.w3c_tokens import is_another_notation, w3c_tokens
 
@@ -42,7 +43,7 @@ def read_w3c(builder: Builder) -> None:
     above = [name for name in rules if name not in lexical]
     builder.start = builder.start and names.get(builder.start, builder.start)
     reads_tokens = bool(lexical and above) and builder.start not in map(names.get, lexical)
-    optional = lexical & vanishing({name: rule.body for name, rule in rules.items()})
+    optional = lexical & nullable_rules({name: rule.body for name, rule in rules.items()})
     for name in [*above, *(name for name in rules if name in lexical)]:
         span, body = rules[name]
         is_of_tokens = reads_tokens and name not in lexical
@@ -61,6 +62,7 @@ def read_w3c(builder: Builder) -> None:
 
 
 def _with_pass_as_a_rule(tokens: list[Token]) -> list[Token]:
+    """Drops `@terminals`, and turns `@pass ...` into the rule `@pass ::= ...`."""
     found = []
     for token, after in zip(tokens, [*tokens[1:], None], strict=False):
         if token.kind != "directive":
@@ -83,7 +85,7 @@ def _rules(builder: Builder, tokens: list[Token]) -> dict[str, _Rule]:
         if name.text in rules:
             builder.error(name.span, f"{name.text} is defined twice", "join the two with `|`")
         rules[name.text] = _Rule(name.span, expression)
-        # In XML, [^...] means any other Char. That holds where Char is defined as it is there.
+        # In XML, [^...] matches only a Char. Do the same if Char is defined as in XML.
         if name.text == "Char" and (allowed := characters_of(expression)):
             is_xmls = any(low <= 0x20 and high == 0xD7FF for low, high in allowed.ranges)
             excluded = ~allowed if is_xmls else CharacterSet()
@@ -91,7 +93,10 @@ def _rules(builder: Builder, tokens: list[Token]) -> dict[str, _Rule]:
 
 
 def _with_options(expression: Expression, names: set[str]) -> Expression:
-    """A token takes some text, so one whose rule need not is made optional."""
+    """Makes each use of the tokens `names` optional.
+
+    The rules of those tokens can match the empty string, but a `%token` never does.
+    """
     if expression.kind == "name" and expression.text in names:
         return Expression("repeat", expression.span, (expression,), most=1)
     if expression.kind == "repeat" and expression.parts[0].text in names:

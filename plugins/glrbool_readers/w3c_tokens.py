@@ -38,7 +38,7 @@ _ONLY_W3C = "only the W3C's EBNF is read"
 
 
 def is_another_notation(builder: Builder) -> bool:
-    """Say so once, if the file is in another of the notations that are called EBNF."""
+    """Whether the file is in ISO 14977 or REx notation. If so, this reports one error."""
     text = builder.text
     if found := _REX_SECTION.search(text):
         name, help = "REx", "write @terminals for <?TOKENS?>, and `A - B` for its exclusions"
@@ -61,7 +61,11 @@ def w3c_tokens(builder: Builder) -> list[Token]:
         if token.kind not in ("space", "constraint"):
             tokens.append(token)
     omissions.report()
-    return [token for index, token in enumerate(tokens) if not _is_number(builder, tokens, index)]
+    return [
+        token
+        for index, token in enumerate(tokens)
+        if not _is_production_number(builder, tokens, index)
+    ]
 
 
 def _scanned(builder: Builder) -> Iterator[Token]:
@@ -76,8 +80,12 @@ def _scanned(builder: Builder) -> Iterator[Token]:
         offset = token.span[1]
 
 
-def _is_number(builder: Builder, tokens: list[Token], index: int) -> bool:
-    """`[12]` before a rule is its number, unless it is a class that ends the rule before."""
+def _is_production_number(builder: Builder, tokens: list[Token], index: int) -> bool:
+    """Whether a token such as `[12]` is the number of the rule after it.
+
+    The token could also be a character class that ends the previous rule. Line breaks, indentation
+    and whether the first rule has a number decide between the two.
+    """
     text, (kind, written, (start, end)) = builder.text, tokens[index]
     following = [each.kind for each in tokens[index + 1 : index + 3]]
     if kind != "class" or following != ["name", "defines"]:

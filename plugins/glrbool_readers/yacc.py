@@ -49,12 +49,14 @@ def read_yacc(builder: Builder) -> None:
 
 
 class _File:
+    """Collects a file's declarations and rules, which `emit` then hands to the builder."""
+
     def __init__(self, builder: Builder) -> None:
         self._builder = builder
         self._tokens = {"error", "YYerror", "YYEOF", "YYUNDEF"}
         self._ends = {"YYEOF"}  # the names of the token numbered 0
         self._aliases: dict[str, Token] = {}
-        self._clashes: set[tuple[str, str]] = set()  # the kind and text of what keeps its quotes
+        self._clashes: set[tuple[str, str]] = set()  # kind and text of tokens that keep quotes
         self._levels: list[tuple[_Associativity, list[Token]]] = []
         self._start: Token | None = None
         self._alternatives: list[_Alternative] = []
@@ -147,7 +149,7 @@ class _File:
                 self._builder.error(token.span, f"unexpected `{token.text}`", help)
 
     def _word(self, token: Token) -> str:
-        """What a token is written as in the input. The end of the input has no text."""
+        """The word that stands for a token in the input, or "" for the end of the input."""
         token = self._aliases.get(unquoted(token), token) if token.kind == "string" else token
         if token.kind == "name":
             return "" if token.text in self._ends else _SYNONYMS.get(token.text, token.text)
@@ -202,7 +204,7 @@ class _File:
         self.omissions.report()
 
     def _labels(self) -> dict[str, str]:
-        """For each word after `%prec` that has a level."""
+        """A label for each word after `%prec` that has a level. The label carries that level."""
         ranked = {self._word(token) for _, tokens in self._levels for token in tokens}
         overrides = [self._word(each.precedence) for each in self._alternatives if each.precedence]
         spelled = {
@@ -210,8 +212,8 @@ class _File:
             for w in overrides
             if w in ranked
         }
-        fit = bg_names(spelled.values())
-        return {word: fit[label] for word, label in spelled.items()}
+        bg_name = bg_names(spelled.values())
+        return {word: bg_name[label] for word, label in spelled.items()}
 
     def _body(self, alternative: _Alternative) -> Expression:
         parts = list(map(self._symbol, alternative.symbols))

@@ -1,4 +1,4 @@
-"""Cutting a Bison file into tokens. Code is one token, whatever its strings and comments hold."""
+"""Cutting a Bison file into tokens. A block of code, with its braces, is a single token."""
 
 import re
 from collections.abc import Iterator
@@ -39,14 +39,15 @@ def yacc_tokens(builder: Builder) -> Iterator[Token]:
     while offset < len(text) and sections < 2:
         token = token_at(builder, _TOKEN, text, offset, _HINTS)
         if token.kind in ("code", "tag"):
-            token = token._replace(span=(offset, _closing(builder, token)))
+            token = token._replace(span=(offset, _end_of_code(builder, token)))
         sections += token.kind == "section"
         if token.kind not in ("space", "tag", "stray"):
             yield token
         offset = token.span[1]
 
 
-def _closing(builder: Builder, opener: Token) -> int:
+def _end_of_code(builder: Builder, opener: Token) -> int:
+    """The offset just after what closes a `{`, `%{` or `<`. Strings and comments close nothing."""
     depth, prologue = 1, opener.text == "%{"
     for found in (_IN_TAG if opener.text == "<" else _IN_CODE).finditer(
         builder.text, opener.span[1]

@@ -1,4 +1,8 @@
-"""The parser of Appendix B, and the test that a grammar is semi-LL(2)."""
+"""The parser of the paper's Appendix B, and the test that a grammar is semi-LL(2).
+
+The parser reads the input's tokens, and yields each token and each finished rule in post-order,
+from which glrbool builds the tree. It stops at the first token for which the table has no entry.
+"""
 
 from collections.abc import Iterator, Mapping
 from itertools import chain, combinations, pairwise, repeat
@@ -18,7 +22,7 @@ from glrbool.plugin import (
 from glrbool_semi_ll2.productions import END, Production, productions
 from glrbool_semi_ll2.table import Entry, build_table
 
-_MOST_CLASHES = 10
+_MOST_CONFLICTS = 10
 
 
 class SemiLL2:
@@ -32,24 +36,27 @@ class SemiLL2:
         self._productions = {production.number: production for production in productions(grammar)}
         self._nonterminals = {production.head for production in self._productions.values()}
         self._cells = build_table(list(self._productions.values()), grammar.start)
-        if clashes := self._clashes():
-            raise GrammarError(clashes)
+        if conflicts := self._conflicts():
+            raise GrammarError(conflicts)
 
     def _intersection(self, top: str, first: str, second: str) -> set[Entry]:
-        """U = T(A, a) ∩ T(a, b), where an index with no context meets one with any."""
+        """The entries for the nonterminal `top` on two terminals: U = T(A, a) ∩ T(a, b).
+
+        An entry of T(A, a) that has no context matches an entry of T(a, b) with any context.
+        """
         upper = self._cells.get((top, first), ())
         lower = self._cells.get((first, second), ())
         return {entry for entry in lower if entry in upper or (None, entry.number) in upper}
 
     def parse(self, input: Input) -> Iterator[Match | Rule]:
         stack = [END, self._grammar.start]
-        due: list[tuple[int, Rule]] = []  # each is reported once the stack is back to that height
+        pending: list[tuple[int, Rule]] = []  # a stack height, and the rule to yield back at it
         chosen: dict[tuple[str, str, str, str], Production | None] = {}
         end = Match(END, input.stop, input.stop, input.stop)
         for current, following in pairwise(chain(input.tokens(), repeat(end))):
             while True:
-                while due and due[-1][0] == len(stack):
-                    yield due.pop()[1]
+                while pending and pending[-1][0] == len(stack):
+                    yield pending.pop()[1]
                 top = stack.pop()
                 if top not in self._nonterminals:
                     break
@@ -64,31 +71,34 @@ class SemiLL2:
                     if isinstance(step, str):
                         stack.append(step)
                     else:
-                        due.append((len(stack), step))
+                        pending.append((len(stack), step))
             if top != current.terminal or top == END:
                 return
             yield current
 
-    def _clashes(self) -> list[Diagnostic]:
-        """The pairs that the theorem of Appendix B rules out, each with one look-ahead."""
+    def _conflicts(self) -> list[Diagnostic]:
+        """An error for each pair of productions that apply on the same look-ahead and context.
+
+        By the theorem of Appendix B, a grammar is semi-LL(2) exactly if it has no such pair.
+        """
         found: dict[tuple[int, int], Diagnostic] = {}
         for (first, second), entries in sorted(self._cells.items()):
             checkpoint()
             if first in self._nonterminals:
                 continue
-            rivals: dict[str, list[Entry]] = {}
+            by_head: dict[str, list[Entry]] = {}
             for entry in sorted(entries, key=_order):
-                rivals.setdefault(self._productions[entry.number].head, []).append(entry)
-            for one, other in (pair for each in rivals.values() for pair in combinations(each, 2)):
+                by_head.setdefault(self._productions[entry.number].head, []).append(entry)
+            for one, other in (pair for each in by_head.values() for pair in combinations(each, 2)):
                 overlap = None in (one.context, other.context) or one.context == other.context
                 pair = one.number, other.number
                 if overlap and one.number != other.number and pair not in found:
-                    found[pair] = self._clash(one, other, f"{first} {second}")
-                    if len(found) == _MOST_CLASHES:
+                    found[pair] = self._conflict(one, other, f"{first} {second}")
+                    if len(found) == _MOST_CONFLICTS:
                         return list(found.values())
         return list(found.values())
 
-    def _clash(self, one: Entry, other: Entry, lookahead: str) -> Diagnostic:
+    def _conflict(self, one: Entry, other: Entry, lookahead: str) -> Diagnostic:
         left, right = self._productions[one.number], self._productions[other.number]
         owner = self._grammar.owner(left.rule.head)
         if left.rule.head in self._grammar.helpers and left.head != left.rule.head:

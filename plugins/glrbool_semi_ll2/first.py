@@ -6,7 +6,7 @@ from glrbool_semi_ll2.symbols import Symbols
 
 
 def begin_first(symbols: Symbols) -> Table:
-    """Step 1: []p(p) for the first and second symbols that the right side of p itself shows."""
+    """Step 1: enter []p(p) for each first and second symbol written in the right side of p."""
     first = Table()
     for production in symbols.productions:
         checkpoint()

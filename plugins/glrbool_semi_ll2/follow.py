@@ -12,7 +12,10 @@ Pairs = dict[str, set[str]]  # look-aheads: the second terminals, by the first
 
 
 def _neighbours(symbols: Symbols, production: Production) -> Iterator[tuple[str, str, Index, int]]:
-    """Each nonterminal of a right side and symbol that can come next, their index, and where."""
+    """Each nonterminal of a right side, paired with each symbol that can come next there.
+
+    Yields the nonterminal, the next symbol, the pair's index, and the next symbol's position.
+    """
     number, body = production.number, production.body
     for i, symbol in enumerate(body, 1):
         checkpoint()
@@ -97,14 +100,15 @@ def complete_pf(symbols: Symbols, pf: Table, ends: Table) -> None:
                 index = Index(context or outer.context, p, outer.q)
                 pf.add(row, [following], index)
                 # Departure: the paper takes W if any index is in both PL1(B, Y) and PL2(Y, W). It
-                # has to be the one at hand, or contexts trade second symbols: with S -> B a b |
-                # B C a c, B -> A, A -> ε and C -> ε, A would vanish before `a c` in the context a.
+                # has to be the index that is being passed down, or one context gets the second
+                # symbols of another. With S -> B a b | B C a c, B -> A, A -> ε and C -> ε, the
+                # table would allow A -> ε before `a c` in the context a.
                 if following in symbols.terminals:
                     pf.add(following, pf.columns(following, outer), index)
 
 
 def expand_first_symbols(symbols: Symbols, first: Table, pf: Table) -> None:
-    """Step 9: where a nonterminal B follows an A that may vanish, find B's two terminals."""
+    """Step 9: where a nonterminal B follows a nullable A, find B's first two terminals."""
     seconds: dict[tuple[str, Place], dict[Place | None, set[str]]] = {}  # FT2, by a and p, then q
     for row, index, columns in first:
         checkpoint()

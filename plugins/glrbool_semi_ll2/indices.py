@@ -14,13 +14,14 @@ class Place(NamedTuple):
 class Index(NamedTuple):
     """The π-type index [context]p(q) of Definition 8. None stands for an empty bracket.
 
-    A look-ahead `a b` lies in two cells, (A, a) and (a, b), and the index that both hold is all
-    that ties them together. In the PF table, p is where A is written and q is where the column's
-    symbol is, so the cells (a, b) that hold the index say what can follow that very `a`.
+    A look-ahead `a b` lies in two cells, (A, a) and (a, b), and nothing links the two cells except
+    that both hold the same index. In the PF table, p is the place where A is written and q is the
+    place of the column's symbol. So the cells (a, b) that hold the index say what can follow that
+    one occurrence of `a`.
 
-    Departure: the paper's p and q are whole productions, which confuses two places in one. With
-    S -> A a b B a c and A -> ε, B -> ε, both A and B would have [a]1(1), and so would both `a b`
-    and `a c`. Step 10 would then let A vanish before `a c`.
+    Departure: the paper's p and q are whole productions, so two places in one production look
+    alike. With S -> A a b B a c, A -> ε and B -> ε, both A and B would have [a]1(1), and so would
+    both `a b` and `a c`. Step 10 would then allow A -> ε before `a c`.
     """
 
     context: str | None
@@ -32,7 +33,7 @@ class Table:
     """A FIRST, PF or END-FOLLOW table, whose cells are sets of indices.
 
     The paper's FT1 and PL1 are the rows of nonterminals, and FT2 and PL2 those of terminals. A row
-    is stored as the columns in which each index stands, so that a step fills many cells at once.
+    maps each index to the columns that hold it, so that a step can fill many cells at once.
     """
 
     def __init__(self) -> None:
@@ -49,7 +50,7 @@ class Table:
         return self.row(row).get(index) or set()
 
     def filled(self, row: str) -> set[str]:
-        """The columns whose cell in this row is not nil."""
+        """The columns whose cell in this row is not empty."""
         return set[str]().union(*self.row(row).values())
 
     def __iter__(self) -> Iterator[tuple[str, Index, set[str]]]:

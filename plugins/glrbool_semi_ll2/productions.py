@@ -9,7 +9,11 @@ END = "$"
 
 
 class Production(NamedTuple):
-    """`script` is the right side, with each rule placed where the tree is to be told of it."""
+    """One production of the top-down parser.
+
+    `script` is the right side's symbols, with the grammar's `Rule` put in at the point where that
+    rule is finished. The parser yields the rule when it gets there.
+    """
 
     number: int
     head: str
@@ -22,8 +26,9 @@ class Production(NamedTuple):
 
 
 def productions(grammar: Grammar) -> list[Production]:
-    """The useful rules. The helpers of `*` and `+` recurse on the left, so they become loops.
+    """A production for each rule that can take part in a parse.
 
+    The helper rules of `*` and `+` are left-recursive, which a top-down parser cannot follow. So
     `H -> X | H Y` is parsed as `H -> X H'` with `H' -> "" | Y H'`, and reported as it was written.
     """
     rules = useful_rules(grammar)
@@ -32,7 +37,7 @@ def productions(grammar: Grammar) -> list[Production]:
         for r in rules
         if r.head in grammar.helpers and r.positive[0].body[:1] == (r.head,)
     }
-    # Precedence makes copies of a rule, and they cannot all keep its number.
+    # Productions keep the rules' numbers, unless precedence made copies that share a number.
     as_written = len({rule.number for rule in rules}) == len(rules) and all(r.number for r in rules)
     found = []
     for index, rule in enumerate(rules, 1):

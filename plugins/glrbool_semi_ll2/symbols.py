@@ -16,19 +16,19 @@ class Symbols:
     single: dict[str, dict[int, set[str]]]  # R: the lone terminals that it derives, by production
 
     def leading(self, body: tuple[str, ...], after: int = 0) -> Iterator[tuple[int, str]]:
-        """The positions and symbols that can come next after a position, as others vanish."""
+        """The symbols after a position, with their positions, up to the first non-nullable."""
         for position in range(after + 1, len(body) + 1):
             yield position, body[position - 1]
             if body[position - 1] not in self.empty:
                 return
 
     def trailing(self, body: tuple[str, ...]) -> Iterator[tuple[int, str]]:
-        """The positions and symbols that can come last, as others vanish."""
+        """The symbols from the end, with their positions, back to the first non-nullable."""
         for position, symbol in self.leading(body[::-1]):
             yield len(body) + 1 - position, symbol
 
     def alone(self, symbol: str) -> set[str]:
-        """The terminals that can be all that a symbol derives."""
+        """Each terminal `a` such that the symbol derives the string of just `a`."""
         if symbol in self.terminals:
             return {symbol}
         return set[str]().union(*self.single.get(symbol, {}).values())
@@ -46,13 +46,13 @@ def find_symbols(productions: list[Production]) -> Symbols:
         checkpoint()
         number, production = queue.popitem()
         head, body = production.head, production.body
-        solid = [symbol for symbol in body if symbol not in symbols.empty]
-        if len(solid) > 1:
+        non_nullable = [symbol for symbol in body if symbol not in symbols.empty]
+        if len(non_nullable) > 1:
             continue
         before = head in symbols.empty, symbols.alone(head)
-        if not solid:
+        if not non_nullable:
             symbols.empty.setdefault(head, set()).add(number)
-        if lone := set[str]().union(*map(symbols.alone, solid or body)):
+        if lone := set[str]().union(*map(symbols.alone, non_nullable or body)):
             symbols.single.setdefault(head, {})[number] = lone
         if before != (head in symbols.empty, symbols.alone(head)):
             queue.update((user.number, user) for user in users.get(head, ()))

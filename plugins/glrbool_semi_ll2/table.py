@@ -1,8 +1,12 @@
 """Algorithm θ of Yoshida and Takeuchi (1990): from productions to the (N ∪ Σ) × Σ table.
 
 The result is the table that Properties 1 to 4 define, whether or not the grammar is semi-LL(2).
-The printed steps miss that in three ways. Each is marked "Departure": at `Index`, in Step 4 and in
-Step 6. The paper's jumps for an empty Q or R are left out, since they only save time.
+The steps as printed fail to give that table in three ways. Each correction is marked "Departure":
+at `Index`, in Step 4 and in Step 6. The paper skips some steps when Q or R is empty. That only
+saves time, so every step runs here.
+
+The table has a row for each nonterminal and for each terminal. The entry for a nonterminal A on the
+look-ahead `a b` is stored in two cells, (A, a) and (a, b), which keeps the table small.
 """
 
 from typing import NamedTuple
@@ -28,7 +32,10 @@ from glrbool_semi_ll2.symbols import Symbols, find_symbols
 
 
 class Entry(NamedTuple):
-    """A τ-type index: production `number` applies if `context` is next on the stack, or is None."""
+    """A τ-type index: production `number` applies if `context` is next on the stack.
+
+    If `context` is None, the production applies whatever is next on the stack.
+    """
 
     context: str | None
     number: int

@@ -1,6 +1,7 @@
 """The `slr` table (Okhotin 2006, section 3): reduce on the PFOLLOW set of the conjunct's head.
 
-It needs nothing from other states, so states are built only when input reaches them.
+PFOLLOW is the paper's FOLLOW set for Boolean grammars. It does not depend on the state, so states
+are built only when the input reaches them.
 """
 
 from glrbool import hookimpl

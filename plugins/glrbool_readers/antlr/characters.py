@@ -37,12 +37,17 @@ _ALIASES = {
     "upper": "uppercase",
     "lower": "lowercase",
 }
-# Python has no table of these. Each is a little smaller here than in Unicode.
-_NEARLY = {"idstart": "xidstart", "idcontinue": "xidcontinue", "alpha": "l", "alphabetic": "l"}
+# Python has no table of these properties. Each stands for a slightly smaller set than Unicode's.
+_APPROXIMATED = {
+    "idstart": "xidstart",
+    "idcontinue": "xidcontinue",
+    "alpha": "l",
+    "alphabetic": "l",
+}
 
 
 class BadCharacters(Exception):
-    """Its arguments are what is wrong, and the way out."""
+    """A string or set cannot be read. The arguments are the error's message and its help."""
 
 
 def string_text(quoted: str) -> str:
@@ -61,20 +66,27 @@ def _character(written: str) -> str:
 def set_members(
     bracketed: str, caseless: bool, note: Callable[[str], None]
 ) -> tuple[CharacterSet, str]:
-    """The characters of `[...]` and, if it names general categories, a class body that does too."""
+    """The characters of a set `[...]`, and the body of a regex class for them.
+
+    The body is "" unless the set names general categories, which are shorter kept as `\\p{L}`.
+    """
     ranges, categories, named = [], CharacterSet(), ""
     for sign, name, low, high in _MEMBER.findall(bracketed[1:-1]):
         if not sign:
             ranges += character_range(_character(low), _character(high or low), caseless).ranges
             continue
         key = re.sub(r"^(gc|generalcategory)=", "", re.sub(r"[\s_-]", "", name.lower()))
-        if key in _NEARLY:
+        if key in _APPROXIMATED:
             note(f"\\p{{{name}}} lacks a few marks and rare letters here")
-        key = _NEARLY.get(key) or _ALIASES.get(key, key)
+        key = _APPROXIMATED.get(key) or _ALIASES.get(key, key)
         if key not in _CATEGORIES and key not in _PROPERTIES:
             help = "name general categories such as \\p{L}, or write out the ranges"
             raise BadCharacters(f"Python has no table of \\{sign}{{{name}}}", help)
-        found = CharacterSet.of_category(_CATEGORIES[key]) if key in _CATEGORIES else _having(key)
+        found = (
+            CharacterSet.of_category(_CATEGORIES[key])
+            if key in _CATEGORIES
+            else _with_property(key)
+        )
         found = ~found if sign == "P" else found
         if key in _CATEGORIES:
             categories, named = categories | found, f"{named}\\{sign}{{{_CATEGORIES[key]}}}"
@@ -85,7 +97,11 @@ def set_members(
 
 
 def character_range(low: str, high: str, caseless: bool) -> CharacterSet:
-    """Ignoring case, it has the ranges between its ends in each case, if they are as long."""
+    """The characters from `low` to `high`.
+
+    If `caseless`, the upper-case and lower-case ranges are added, as `A-F` is for `a-f`. A range is
+    added only if changing the case of both ends keeps its length.
+    """
     if len(low) != 1 or len(high) != 1 or low > high:
         raise BadCharacters("this range has no characters", "go from one character up to another")
     pairs = [(low, high)]
@@ -96,6 +112,6 @@ def character_range(low: str, high: str, caseless: bool) -> CharacterSet:
 
 
 @cache
-def _having(name: str) -> CharacterSet:
+def _with_property(name: str) -> CharacterSet:
     codes: Iterable[int] = map(ord, filter(_PROPERTIES[name], map(chr, range(sys.maxunicode + 1))))
     return CharacterSet.of((code, code) for code in codes)

@@ -1,6 +1,7 @@
 """The body of an ANTLR rule, as expressions.
 
-In a parser rule, "characters" stands for any token, and a "difference" takes some away from that.
+In a parser rule, the wildcard `.` is any token, and is stored as a "characters" expression. `~X`
+is the "difference" of that wildcard and X.
 """
 
 import re
@@ -29,7 +30,9 @@ class Alternative(NamedTuple):
 
 @dataclass
 class Commands:
-    is_skipped: bool = False  # or it goes to a channel that the parser does not read
+    """What the commands after a lexer rule's `->` say."""
+
+    is_skipped: bool = False  # by `skip`, or by a channel that the parser does not read
     type: str | None = None
 
 

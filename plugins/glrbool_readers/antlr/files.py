@@ -17,7 +17,7 @@ _ABOUT_CODE = ("returns", "locals", "throws", "catch", "finally")
 
 
 class Rule(NamedTuple):
-    builder: Builder  # of its file
+    builder: Builder  # the builder of the file that holds the rule
     name: str
     span: Span
     alternatives: list[Alternative]
@@ -31,15 +31,15 @@ class Rule(NamedTuple):
 
 @dataclass
 class AntlrGrammar:
-    """Rules are in the order in which they win ties."""
+    """The rules of all the files, by name. Of two lexer rules that tie, the earlier one wins."""
 
     parser: dict[str, Rule] = field(default_factory=dict)
     lexer: dict[str, Rule] = field(default_factory=dict)
-    is_sound: bool = True
+    is_complete: bool = True
 
 
 def gather(builder: Builder) -> AntlrGrammar | None:
-    """None if a fault has been reported that leaves rules out."""
+    """Reads a file and all that it imports. Returns None if an error left some rule unread."""
     grammar, seen = AntlrGrammar(), set[str]()
 
     def include(name: Token, importer: _File, caseless: bool) -> None:
@@ -48,12 +48,12 @@ def gather(builder: Builder) -> AntlrGrammar | None:
             if opened := importer.builder.open(f"{name.text}.g4", name.span):
                 take(_File(opened, caseless))
             else:
-                grammar.is_sound = False
+                grammar.is_complete = False
 
     def take(file: _File) -> None:
-        """A rule overrides those of the files that are imported."""
+        """Add a file's rules before those of its imports, which they override."""
         seen.add(file.name)
-        grammar.is_sound &= file.is_sound
+        grammar.is_complete &= file.is_complete
         for rule in file.rules.values():
             rules = grammar.lexer if rule.name[0].isupper() else grammar.parser
             rules.setdefault(rule.name, rule)
@@ -64,7 +64,7 @@ def gather(builder: Builder) -> AntlrGrammar | None:
     if root.kind == "parser":
         guess = Token("name", re.sub("(Parser)?$", "Lexer", root.name, count=1), root.span)
         include(root.vocabulary or guess, root, False)
-    return grammar if grammar.is_sound else None
+    return grammar if grammar.is_complete else None
 
 
 class _File:
@@ -75,17 +75,17 @@ class _File:
         self.vocabulary: Token | None = None
         self.imports: list[Token] = []
         self.rules: dict[str, Rule] = {}
-        self.is_sound = True
+        self.is_complete = True
         self._omissions = Omissions(builder)
         for tokens in statements(builder):
             was_read = False
             with suppress(Unreadable):
                 self._statement(Cursor(builder, tokens, tokens[0]))
                 was_read = True
-            self.is_sound &= was_read
-        if self.is_sound and not self.name:
+            self.is_complete &= was_read
+        if self.is_complete and not self.name:
             builder.error((0, 0), "this is not an ANTLR grammar", "start it with `grammar Name;`")
-            self.is_sound = False
+            self.is_complete = False
         self._omissions.report()
 
     def _statement(self, cursor: Cursor) -> None:
@@ -116,7 +116,10 @@ class _File:
         raise cursor.unexpected("a name")
 
     def _preamble(self, cursor: Cursor, caseless: bool) -> bool:
-        """Take what comes before a statement or a rule's `:`, and say whether case is ignored."""
+        """Skip the options, actions and arguments before a statement or before a rule's `:`.
+
+        Returns whether case is ignored from here on, given that `caseless` held so far.
+        """
         while True:
             first = cursor.next
             if first.text in ("options", "tokens", "channels") and cursor.peek().kind == "code":

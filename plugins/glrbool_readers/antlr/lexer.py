@@ -11,7 +11,7 @@ from typing import NamedTuple
 from glrbool.plugin import Builder
 from glrbool_readers.antlr.files import AntlrGrammar, Rule
 from glrbool_readers.antlr.lazy import LazyRules
-from glrbool_readers.antlr.overlap import Outline
+from glrbool_readers.antlr.overlap import PositionAutomaton
 from glrbool_readers.emitter import Emitter
 from glrbool_readers.expressions import Expression, characters_of, joined
 from glrbool_readers.tokens import Span
@@ -20,7 +20,11 @@ ANY_TOKEN = "_token"
 
 
 class _Rival(NamedTuple):
-    """A rule that competes for text, or with no rule a literal that only the parser has."""
+    """A competitor for the longest match.
+
+    It is a lexer rule, or else a literal that only parser rules mention, for which `rule` is None.
+    `literal` is set if the rival matches just one text.
+    """
 
     rule: Rule | None
     literal: Expression | None
@@ -48,10 +52,10 @@ class Lexer:
         for rule in competing:
             if not rule.commands.is_skipped:
                 self._types.setdefault(rule.commands.type or rule.name, []).append(rule)
-        self._ahead = self._find_ahead(competing)
+        self._earlier_rivals = self._find_earlier_rivals(competing)
 
     def _find_literal(self, name: str) -> Expression | None:
-        """A rule's one text, however it is spelled: `S E L E C T` is `"select"i`."""
+        """The literal that a rule amounts to, if any: `S E L E C T` is `"select"i`."""
         body = self._bodies[name]
         pieces = []
         for part in body.parts if body.kind == "sequence" else [body]:
@@ -69,11 +73,13 @@ class Lexer:
         text = "".join(each.text for each in pieces)
         return Expression(kinds.pop(), body.span, text=text) if len(kinds) == 1 else None
 
-    def _find_ahead(self, competing: list[Rule]) -> dict[str, list[_Rival]]:
+    def _find_earlier_rivals(self, competing: list[Rule]) -> dict[str, list[_Rival]]:
         """For each token, the earlier rivals that may match the same text."""
         rivals = [_Rival(None, each) for each in self._implicit]
         rivals += [_Rival(rule, self._literal(rule.name)) for rule in competing]
-        outlines = [Outline(r.literal or self._body(r.rule), self._bodies) for r in rivals]
+        automata = [
+            PositionAutomaton(r.literal or self._body(r.rule), self._bodies) for r in rivals
+        ]
         ahead: dict[str, list[_Rival]] = {}
         by_text: dict[str | None, list[int]] = {}
         for index, (rule, literal) in enumerate(rivals):
@@ -81,22 +87,26 @@ class Lexer:
             earlier = [*by_text.get(None, ()), *by_text.get(key, ())] if key else range(index)
             by_text.setdefault(key, []).append(index)
             if rule and not rule.commands.is_skipped:
-                meeting = (n for n in sorted(earlier) if outlines[n].meets(outlines[index]))
-                ahead[rule.name] = list(map(rivals.__getitem__, meeting))
+                overlapping = (n for n in sorted(earlier) if automata[n].overlaps(automata[index]))
+                ahead[rule.name] = list(map(rivals.__getitem__, overlapping))
         return ahead
 
     def _body(self, rule: Rule | None) -> Expression:
         assert rule is not None
         return self._bodies[rule.name]
 
-    def _is_plain(self, name: str) -> bool:
-        """Whether a rule can keep its name, because that means just what its body does."""
+    def _keeps_its_name(self, name: str) -> bool:
+        """Whether a rule's body can be emitted under the rule's own name.
+
+        It can if no earlier rival overlaps it, and no `type(...)` command involves the name.
+        Otherwise the body is `_Name`, and `Name` is the token type that the parser sees.
+        """
         rule = self._rules[name]
-        own = [rule] if name in self._ahead else []
-        return self._types.get(name, []) == own and not self._ahead.get(name)
+        own = [rule] if name in self._earlier_rivals else []
+        return self._types.get(name, []) == own and not self._earlier_rivals.get(name)
 
     def _body_name(self, name: str) -> str:
-        return name if name not in self._rules or self._is_plain(name) else f"_{name}"
+        return name if name not in self._rules or self._keeps_its_name(name) else f"_{name}"
 
     def in_parser(self, atom: Expression) -> Expression:
         """What a parser rule has in place of a literal, a token's name or the wildcard."""
@@ -108,11 +118,12 @@ class Lexer:
             return atom if atom.text in self._types else nothing
         if not (rule := self._aliases.get(atom.text)):
             return atom
-        if self._is_plain(rule.name) and rule.name in self._types.keys() - self._named:
+        if self._keeps_its_name(rule.name) and rule.name in self._types.keys() - self._named:
             return rule.body._replace(span=atom.span)
         return self.in_parser(_name(rule.name, atom.span))
 
     def emit(self) -> None:
+        """Adds the lexer's rules and directives. Call it after the parser's rules are added."""
         root = self._builder
         root.directive("%longest", (0, 0))
         for literal in self._implicit:
@@ -126,7 +137,7 @@ class Lexer:
                 work += (each.text for p in parts for each in p.walk() if each.kind == "name")
         types = {rules[0].name: type for type, rules in self._types.items()}
         for name, rule in self._rules.items():
-            if name in types and not (types[name] == name and self._is_plain(name)):
+            if name in types and not (types[name] == name and self._keeps_its_name(name)):
                 self._emit_type(types[name])
             if name in bodies:
                 self._emit_rule(rule, bodies[name])
@@ -152,19 +163,23 @@ class Lexer:
             self._declare(builder, "%ignore", _name(self._body_name(name), span))
             return
         terminal = self._terminal(_Rival(rule, self._literal(name)), span)
-        if skipped := self._skipped_ahead(rule):
+        if skipped := self._earlier_skipped_rules(rule):
             names = (self._body_name(each) for each in (name, *skipped))
             difference = joined("difference", [_name(each, span) for each in names])
             Emitter(builder, {}).rule(terminal.text, span, difference)
         self._declare(builder, "%token", terminal)
 
-    def _skipped_ahead(self, rule: Rule) -> list[str]:
-        """Ignored text loses every tie, so a token must keep away from that of an earlier rule."""
-        ahead = (each.rule for each in self._ahead[rule.name])
+    def _earlier_skipped_rules(self, rule: Rule) -> list[str]:
+        """The skipped rules that come before a rule and overlap it.
+
+        ANTLR lets them win a tie, but under `%longest` ignored text loses every tie. So their
+        texts are subtracted from the token itself, which becomes `_unskipped_Name`.
+        """
+        ahead = (each.rule for each in self._earlier_rivals[rule.name])
         return [each.name for each in ahead if each and each.commands.is_skipped]
 
     def _terminal(self, rival: _Rival, span: Span) -> Expression:
-        if rival.rule and self._skipped_ahead(rival.rule):
+        if rival.rule and self._earlier_skipped_rules(rival.rule):
             return _name(f"_unskipped_{rival.rule.name}", span)
         if rival.literal:
             return rival.literal._replace(span=span)
@@ -172,20 +187,21 @@ class Lexer:
         return _name(self._body_name(rival.rule.name), span)
 
     def _emit_type(self, type: str) -> None:
+        """Adds the rule for a token type: each of its terminals, less the earlier rivals."""
         builder, _, span, *_ = self._types[type][0]
         emitter = Emitter(builder, {}, merges=False)
-        losers = {}
+        winners_by_helper = {}
         for rule in self._types[type]:
             parts = [self._terminal(_Rival(rule, self._literal(rule.name)), span)]
             if winners := list(self._winners(rule, span)):
-                losers[f"_ahead_of_{rule.name}"] = winners
+                winners_by_helper[f"_ahead_of_{rule.name}"] = winners
                 parts.append(_name(f"_ahead_of_{rule.name}", span))
             emitter.rule(type, span, joined("difference", parts))
-        for name, winners in losers.items():
+        for name, winners in winners_by_helper.items():
             emitter.rule(name, span, joined("choice", winners))
 
     def _winners(self, rule: Rule, span: Span) -> Iterator[Expression]:
-        for rival in self._ahead[rule.name]:
+        for rival in self._earlier_rivals[rule.name]:
             if not (rival.rule and rival.rule.commands.is_skipped):
                 yield self._terminal(rival, span)
 

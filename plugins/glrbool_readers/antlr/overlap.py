@@ -1,4 +1,8 @@
-"""Whether two lexer rules can match the same text. A wrong yes costs only a needless test."""
+"""Tests whether two lexer rules can match the same text.
+
+The answer may be a wrong yes, which only adds a needless negation to the grammar. It is never a
+wrong no.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,13 +14,18 @@ _MOST_POSITIONS = 2000
 
 
 class _Ends(NamedTuple):
+    """The positions at which a match of an expression can start and end."""
+
     first: frozenset[int]
     last: frozenset[int]
     may_be_empty: bool
 
 
-class Outline:
-    """A rule's position automaton (Glushkov 1961). What is recursive or huge is any text."""
+class PositionAutomaton:
+    """A rule's position automaton (Glushkov 1961).
+
+    A recursive use of a rule, or a use beyond `_MOST_POSITIONS`, is taken to match any text.
+    """
 
     def __init__(self, body: Expression, rules: Mapping[str, Expression]) -> None:
         self._rules = rules
@@ -25,7 +34,7 @@ class Outline:
         self._follow: list[set[int]] = []
         self._ends = self._add(body)
 
-    def meets(self, other: "Outline") -> bool:
+    def overlaps(self, other: "PositionAutomaton") -> bool:
         work = [(one, two) for one in self._ends.first for two in other._ends.first]
         seen = set(work)
         while work:
@@ -47,6 +56,7 @@ class Outline:
         return _Ends(own, own, False)
 
     def _link(self, before: _Ends, after: _Ends) -> _Ends:
+        """Concatenate two expressions: `after` may start wherever `before` ends."""
         for position in before.last:
             self._follow[position] |= after.first
         return _Ends(

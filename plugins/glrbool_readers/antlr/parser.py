@@ -11,7 +11,7 @@ from glrbool_readers.expressions import ANY_CHARACTER, Expression
 
 
 def emit_parser(builder: Builder, grammar: AntlrGrammar, lexer: Lexer) -> None:
-    """A lexer grammar gets the one rule `tokens`, which takes any."""
+    """Adds the parser rules. A lexer grammar gets one rule, `tokens`, for any run of its tokens."""
     if not grammar.parser:
         token = lexer.in_parser(Expression("characters", (0, 0), characters=ANY_CHARACTER))
         Emitter(builder, {}).rule("tokens", (0, 0), Expression("repeat", (0, 0), (token,)))
@@ -22,9 +22,11 @@ def emit_parser(builder: Builder, grammar: AntlrGrammar, lexer: Lexer) -> None:
     labels = Counter([*(each.label for each in alternatives), *grammar.lexer])
     for rule in grammar.parser.values():
         emitter, levels = Emitter(rule.builder, {}, merges=False), []
-        is_left_recursive = any(_has_at(rule, each.body, 0) for each in rule.alternatives)
+        is_left_recursive = any(_has_own_name_at(rule, each.body, 0) for each in rule.alternatives)
         for number, (body, label, is_right) in enumerate(rule.alternatives, 1):
-            if is_left_recursive and (_has_at(rule, body, 0) or _has_at(rule, body, -1)):
+            if is_left_recursive and (
+                _has_own_name_at(rule, body, 0) or _has_own_name_at(rule, body, -1)
+            ):
                 label = label or f"{rule.name}_{number}"
                 if labels[label] > 1:  # a level needs a label of its own
                     labels[label] += 1
@@ -34,12 +36,12 @@ def emit_parser(builder: Builder, grammar: AntlrGrammar, lexer: Lexer) -> None:
                 emitter.rule(rule.name, rule.span, _with_tokens(each, lexer), label)
         for is_right, label, span in reversed(levels):
             rule.builder.precedence("right" if is_right else "left", [(label, span)])
-        if levels:  # each alternative has one, whether its author meant it to or not
+        if levels:  # ANTLR gives every such alternative a level, even where none is needed
             rule.builder.allow("unused-precedence", rule.span)
 
 
-def _has_at(rule: Rule, body: Expression, index: int) -> bool:
-    """Whether an alternative with more in it starts, or ends, with its own rule."""
+def _has_own_name_at(rule: Rule, body: Expression, index: int) -> bool:
+    """Whether an alternative of several parts has its own rule's name at `index`, 0 or -1."""
     part = body.parts[index] if body.kind == "sequence" else body
     part = part.parts[0] if part.kind == "field" else part
     return body.kind == "sequence" and (part.kind, part.text) == ("name", rule.name)

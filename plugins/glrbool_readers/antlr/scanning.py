@@ -1,4 +1,4 @@
-"""Cutting a `.g4` file into statements. Code is one token, whatever its strings hold."""
+"""Cutting a `.g4` file into statements. A block of code, with its braces, is a single token."""
 
 import re
 from collections.abc import Iterator
@@ -31,14 +31,14 @@ _HINTS = {
 
 
 def statements(builder: Builder) -> Iterator[list[Token]]:
-    """The tokens up to and with each `;`, and then any that are left."""
+    """The tokens of each statement, including its `;`. The last statement may lack the `;`."""
     text, offset = builder.text, 0
     tokens: list[Token] = []
     takes_sets = False  # only in a lexer rule's body; elsewhere brackets hold arguments
     while offset < len(text):
         token = token_at(builder, _TOKEN, text, offset, _HINTS)
         if token.kind == "code" or (token.kind == "set" and not takes_sets):
-            kind, end = token.kind.replace("set", "arguments"), _closing(builder, offset)
+            kind, end = token.kind.replace("set", "arguments"), _end_of_code(builder, offset)
             token = Token(kind, text[offset:end], (offset, end))
         if token.kind == ":":
             names = [each.text for each in tokens if each.kind == "name" and each.text != "options"]
@@ -53,7 +53,8 @@ def statements(builder: Builder) -> Iterator[list[Token]]:
         yield tokens
 
 
-def _closing(builder: Builder, start: int) -> int:
+def _end_of_code(builder: Builder, start: int) -> int:
+    """The offset just after what closes the `{` or `[` at `start`."""
     opener, depth = builder.text[start], 0
     closer = "}" if opener == "{" else "]"
     for found in _IN_CODE.finditer(builder.text, start):
