@@ -10,7 +10,7 @@ from benchmarks import antlr, compiled, growth, locality, peers, repairs, small_
 from benchmarks.measuring import Bench, Skipped
 from glrbool import NATIVE
 
-WORKS = {
+BENCHMARKS = {
     "json": peers.json_tree,
     "json-glr": peers.json_glr,
     "lua": peers.lua,
@@ -43,7 +43,9 @@ WORKS = {
 
 def main() -> None:
     options = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    options.add_argument("works", nargs="*", metavar="WORK", help=f"some of: {', '.join(WORKS)}")
+    options.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"some of: {', '.join(BENCHMARKS)}"
+    )
     options.add_argument("--postgresql", type=Path, help="PostgreSQL's rules, as a .bg file")
     options.add_argument("--xml", type=Path, help="the productions of XML 1.0, as an .ebnf file")
     options.add_argument("--toml", type=Path, help="toml.abnf of TOML 1.0.0")
@@ -55,8 +57,8 @@ def main() -> None:
     options.add_argument("--seed", type=int, default=1, help="of the generated inputs")
     options.add_argument("--no-memory", action="store_true", help="skip the slow traced runs")
     given = options.parse_args()
-    if unknown := [name for name in given.works if name not in WORKS]:
-        options.error(f"there is no work called {unknown[0]}")
+    if unknown := [name for name in given.names if name not in BENCHMARKS]:
+        options.error(f"there is no benchmark called {unknown[0]}")
     paths = {
         name: getattr(given, name) for name in ("postgresql", "xml", "toml", "lua", "json", "antlr")
     }
@@ -65,10 +67,10 @@ def main() -> None:
         f"glrbool {version('glrbool')} in {'C' if NATIVE else 'Python'}, "
         f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}"
     )
-    for name in given.works or WORKS:
-        print(f"\n{name}: {WORKS[name].__doc__}", flush=True)
+    for name in given.names or BENCHMARKS:
+        print(f"\n{name}: {BENCHMARKS[name].__doc__}", flush=True)
         try:
-            WORKS[name](bench)
+            BENCHMARKS[name](bench)
         except Skipped as reason:
             print(f"  skipped: {reason}")
         except ModuleNotFoundError as error:

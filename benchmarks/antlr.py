@@ -1,4 +1,4 @@
-"""ANTLR's grammars, beside the parsers that its Python target makes of them."""
+"""ANTLR's grammars, parsed by glrbool and by the parsers that ANTLR generates for Python."""
 
 import importlib
 import sys
@@ -9,10 +9,10 @@ from importlib.resources import files
 from pathlib import Path
 from unittest.mock import patch
 
-from benchmarks.measuring import GLRBOOL, Bench, Skipped, in_both_languages, on_all, run_command
+from benchmarks.measuring import GLRBOOL, Bench, Skipped, in_c_and_python, on_all, run_command
 from glrbool import Grammar
 
-_GRAMMARS = {  # each one's folder, start rule, and the suffix of its examples
+_GRAMMARS = {  # for each grammar: its folder, its start rule, and the suffix of its examples
     "Java": ("java", "compilationUnit", ".java"),
     "SQLite": ("sqlite", "parse", ".sql"),
 }
@@ -29,20 +29,23 @@ def antlr(bench: Bench) -> None:
         print(f"  {name}: {len(texts)} files, {sum(map(len, texts)):,} characters")
         grammar = Grammar.from_file(path, start=start)
         parsers = {
-            **in_both_languages(grammar),
+            **in_c_and_python(grammar),
             "ANTLR, LL": _python_target(path, name, start, "LL"),
             "ANTLR, SLL first": _python_target(path, name, start, "SLL"),
         }
         runs = on_all(texts, parsers)
         for run in runs.values():
-            run()  # both sides build their automata as they go
+            run()  # a warm-up, since both parsers build their automata on demand
         bench.compare(runs)
         command = [*GLRBOOL, "parse", path, examples[0], "--start", start]
         bench.compare({"a new process, on the smallest file": partial(run_command, *command)})
 
 
 def _python_target(path: Path, name: str, start: str, mode: str) -> Callable[[str], object]:
-    """SLL is faster, and where it fails the input must be parsed again with LL."""
+    """Generates ANTLR's parser, and returns a function that parses in the mode "LL" or "SLL".
+
+    SLL is faster but weaker, so an input on which it fails is parsed again with LL.
+    """
     from antlr4 import BailErrorStrategy, CommonTokenStream, InputStream, PredictionMode
     from antlr4.error.Errors import ParseCancellationException
 

@@ -22,7 +22,10 @@ _ANBNCN = 'S {0} &(A !"b") "a"* B {1}\nA {0} ("a" A "b")?\nB {0} ("b" B "c")?'
 
 
 def tree_sitter(language: str) -> Callable[[str], object]:
-    """It gets bytes that were encoded beforehand, and must find no error."""
+    """A function that parses with tree-sitter, and returns False if the tree has an error.
+
+    Each text is encoded only once, so that encoding does not count in the best time.
+    """
     from tree_sitter import Language, Parser
 
     module = import_module(f"tree_sitter_{language}")
@@ -37,7 +40,7 @@ def tree_sitter(language: str) -> Callable[[str], object]:
 
 
 def _in_c(folder: str) -> dict[str, Callable[[bytes], bool]]:
-    """Recognisers of JSON: the C that glrbool generates, and that of flex and Bison."""
+    """Recognisers of JSON: the C that glrbool generates, and the C of flex and Bison."""
     if not all(map(shutil.which, ["cc", "flex", "bison"])):
         raise Skipped("it needs cc, flex and bison")
     commands = [
@@ -121,7 +124,7 @@ def toml_compiled(bench: Bench) -> None:
 
 def engines(bench: Bench) -> None:
     """`accepts` in C and in Python"""
-    works = {
+    cases = {
         "declarations, 4,000": (
             Grammar.bundled("declarations"),
             inputs.program(bench.chance(), 4000),
@@ -129,7 +132,7 @@ def engines(bench: Bench) -> None:
         "S S S, 400": (Grammar.from_text('S -> S S S | S S | "b"'), "b" * 400),
         "Example 7, 400": (Grammar.bundled("okhotin-7"), "a" * 400),
     }
-    for name, (grammar, text) in works.items():
+    for name, (grammar, text) in cases.items():
         parsers = {name: Parser(grammar), "in Python": in_python(grammar)}
         runs = {title: partial(parser.accepts, text) for title, parser in parsers.items()}
         replace(bench, memory=False).compare(runs)

@@ -1,4 +1,4 @@
-"""How time and memory grow with the input. Each ratio is to the smallest size."""
+"""How time and memory grow with the input. Each ratio is relative to the smallest input."""
 
 import math
 from collections.abc import Callable
@@ -65,6 +65,7 @@ def lazy_states(bench: Bench) -> None:
 
 
 def _flat(bench: Bench, name: str, make: Callable[[Random, int], str]) -> None:
+    """Times the grammar given by `--name` on generated documents with little nesting."""
     parser = Parser(Grammar.from_file(bench.path(name)))
     texts = {size: make(bench.chance(), size * 1000) for size in (20, 200)}
     for call in parser.accepts, parser.parse:

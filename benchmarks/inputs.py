@@ -1,4 +1,4 @@
-"""Inputs, generated from a seed."""
+"""Generators of inputs. Each takes a seeded `Random`, and most take a size in characters."""
 
 import json
 from collections.abc import Callable
@@ -18,6 +18,7 @@ def word(chance: Random, longest: int = 9) -> str:
 
 
 def filled(size: int, piece: Callable[[], str]) -> list[str]:
+    """Calls `piece` until its results have at least `size` characters in all."""
     pieces = []
     while size > 0:
         pieces.append(piece())
@@ -68,7 +69,7 @@ def statements(chance: Random, size: int) -> str:
 
 
 def blocks(chance: Random, size: int) -> str:
-    """For the grammar `blocks`."""
+    """A program for the bundled grammar `blocks`."""
 
     def value(depth: int) -> str:
         roll = chance.random()
@@ -99,7 +100,7 @@ def xml_text(chance: Random, size: int) -> str:
 
 
 def toml_text(chance: Random, size: int) -> str:
-    """No key is given twice, which a grammar cannot see but `tomllib` can."""
+    """A TOML document. No key occurs twice, since `tomllib` would reject that."""
     keys = (f"{word(chance, 5)}{number}" for number in count())
 
     def line() -> str:
@@ -113,7 +114,10 @@ def toml_text(chance: Random, size: int) -> str:
 
 
 def program(chance: Random, size: int) -> str:
-    """For the grammar `declarations`. A third of the statements declare a lasting name."""
+    """A program for the bundled grammar `declarations`.
+
+    A third of the statements declare a name, which stays in scope to the end.
+    """
     names = ["a"]
 
     def statement() -> str:

@@ -1,4 +1,4 @@
-"""What one hard place costs the rest of an input, in each engine."""
+"""How much one ambiguity, negation or error slows the parse of the rest of an input."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -24,12 +24,13 @@ _SUMS = 'L -> (E ";")*  E -> E "+" E | "1"'
 
 
 def _engines(grammar: Grammar) -> Iterator[tuple[str, Parser, int]]:
-    """Each with a scale for its inputs."""
+    """The name and parser of each engine, and a factor for the size of its inputs."""
     yield "C", Parser(grammar), 10
     yield "Python", in_python(grammar), 1
 
 
 def _rejecting(parser: Parser, text: str) -> object:
+    """The parse's error. A `Bench` takes None for a failed run, so the text must be rejected."""
     try:
         parser.parse(text)
     except ParseError as error:
@@ -79,14 +80,14 @@ def local_ambiguity(bench: Bench) -> None:
 def rejections(bench: Bench) -> None:
     """an input, and the same with a fault near its end"""
     chance = bench.chance()
-    works = {
+    cases = {
         "json": (lambda n: inputs.json_text(chance, 100_000 * n), ":"),
         "blocks": (lambda n: inputs.blocks(chance, 50_000 * n), ")"),
         "xml": (lambda n: inputs.xml_text(chance, 50_000 * n), "</list>"),
         "anbncn": (lambda n: "".join(letter * 3000 * n for letter in "abc"), "c"),
         "declarations": (lambda n: inputs.program(chance, 400 * n), "zzzzz = 1;"),
     }
-    for name, (make, fault) in works.items():
+    for name, (make, fault) in cases.items():
         for engine, parser, scale in _engines(Grammar.bundled(name)):
             text = make(scale)
             bench.compare(

@@ -1,4 +1,4 @@
-"""Timing and weighing runs, and printing them side by side."""
+"""Measures the time and peak memory of several runs, and prints them side by side."""
 
 import gc
 import random
@@ -21,11 +21,11 @@ GLRBOOL = (sys.executable, "-m", "glrbool")
 Parse = Callable[[str], object]
 
 _ROUNDS = 7
-_PATIENCE = 10.0  # seconds of a comparison, after which no new round begins
+_MOST_SECONDS = 10.0  # seconds of a comparison, after which no new round begins
 
 
 class Skipped(Exception):
-    """A work lacks something that it needs."""
+    """A benchmark cannot run, because a file or a program is missing."""
 
 
 class Cost(NamedTuple):
@@ -35,6 +35,8 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True)
 class Bench:
+    """The command line's settings, and the means to compare runs under them."""
+
     seed: int
     paths: Mapping[str, Path | None]
     memory: bool
@@ -51,14 +53,14 @@ class Bench:
     def compare(self, runs: Mapping[str, Callable[[], object]]) -> list[Cost]:
         """Print the best time and the peak memory of each run, and its ratios to the first.
 
-        Runs take turns, so that all run equally often and a slow spell of the machine falls on
-        all. Each must accept.
+        Runs take turns, so that all run equally often and a slow spell of the machine affects them
+        alike. A run that returns None or False did not accept its input, which is an error.
         """
         times: dict[str, list[float]] = {name: [] for name in runs}
         for _ in range(_ROUNDS):
             for name, run in runs.items():
                 times[name].append(_time(name, run))
-            if sum(map(sum, times.values())) > _PATIENCE:
+            if sum(map(sum, times.values())) > _MOST_SECONDS:
                 break
         costs = [
             Cost(min(times[n]), _peak(run) if self.memory else None) for n, run in runs.items()
@@ -80,7 +82,8 @@ def on_all(texts: list[str], parsers: Mapping[str, Parse]) -> dict[str, Callable
     return {name: partial(run, parse) for name, parse in parsers.items()}
 
 
-def in_both_languages(grammar: Grammar) -> dict[str, Parse]:
+def in_c_and_python(grammar: Grammar) -> dict[str, Parse]:
+    """glrbool's `parse` with the C core, and in pure Python."""
     return {"glrbool": Parser(grammar).parse, "glrbool in Python": in_python(grammar).parse}
 
 
@@ -89,7 +92,7 @@ def run_command(*command: str | Path, folder: str | Path | None = None) -> objec
 
 
 def in_python(grammar: Grammar) -> Parser:
-    """A parser as it is without the C core."""
+    """A parser that runs in pure Python, even if the C core is installed."""
     with patch("glrbool.pipeline.NATIVE", False):
         return Parser(grammar)
 

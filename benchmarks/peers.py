@@ -1,4 +1,7 @@
-"""glrbool beside Lark, parglare, Bison and its own other engine. Each peer has its best grammar."""
+"""glrbool beside Lark, parglare, Bison and its own `networkx` engine.
+
+Each peer gets a grammar that is written in the way that suits it best.
+"""
 
 import runpy
 import shutil
@@ -15,7 +18,7 @@ from benchmarks.measuring import (
     Bench,
     Parse,
     Skipped,
-    in_both_languages,
+    in_c_and_python,
     on_all,
     run_command,
 )
@@ -38,6 +41,8 @@ def _lark_lalr(name: str) -> dict[str, Parse]:
 
 
 def _walking(parsers: dict[str, Parse]) -> dict[str, Parse]:
+    """The same parsers, each followed by a visit to every node of its tree."""
+
     def walk(parse: Parse, text: str) -> int:
         nodes = [parse(text)]
         for node in nodes:  # grows
@@ -54,7 +59,7 @@ def json_tree(bench: Bench) -> None:
         module = str(Path(folder, "generated.py"))
         run_command(*GLRBOOL, "generate", "json", "-o", module)
         generated = runpy.run_path(module)
-    parsers = {**in_both_languages(Grammar.bundled("json")), **_lark_lalr("json.lark")}
+    parsers = {**in_c_and_python(Grammar.bundled("json")), **_lark_lalr("json.lark")}
     bench.compare(on_all([text], parsers | {"glrbool, generated module": generated["parse"]}))
     bench.compare(on_all([text], _walking(parsers)))
 
@@ -77,7 +82,7 @@ def json_glr(bench: Bench) -> None:
 def statements(bench: Bench) -> None:
     """300 KB of statements; `~ Keyword` excludes keywords from names, as Lark's basic lexer does"""
     text = inputs.statements(bench.chance(), 300_000)
-    ours = in_both_languages(Grammar.from_file(GRAMMARS / "statements.bg"))
+    ours = in_c_and_python(Grammar.from_file(GRAMMARS / "statements.bg"))
     bench.compare(on_all([text], {**ours, **_lark_lalr("statements.lark")}))
 
 
@@ -86,7 +91,7 @@ def lua(bench: Bench) -> None:
     paths = sorted({path.resolve() for path in bench.path("lua").rglob("*.lua")})
     texts = [path.read_text("utf-8") for path in paths]
     print(f"  {len(texts)} files, {sum(map(len, texts)):,} characters")
-    parsers = {**in_both_languages(Grammar.bundled("lua")), **_lark_lalr("lua.lark")}
+    parsers = {**in_c_and_python(Grammar.bundled("lua")), **_lark_lalr("lua.lark")}
     parsers["tree-sitter"] = tree_sitter("lua")
     bench.compare(on_all(texts, parsers))
 

@@ -10,7 +10,7 @@ from benchmarks import inputs
 from benchmarks.measuring import Bench
 from glrbool import Grammar, Parser, Token, Tree
 
-_FILES = 600  # broken ones, in each language
+_FILES = 600  # the number of broken files to repair, in each language
 
 
 def _tokens(tree: Tree) -> list[Token]:
@@ -19,6 +19,7 @@ def _tokens(tree: Tree) -> list[Token]:
 
 
 def _broken(chance: random.Random, text: str, at: Token, others: list[Token]) -> str:
+    """The text with the token `at` deleted or replaced, or with one of `others` put before it."""
     other = chance.choice(others).text
     return (
         text[: at.start]
@@ -39,13 +40,13 @@ def _with_one_fault(
 
 
 def repairs(bench: Bench) -> None:
-    """real Lua and JSON files with one fault each; the time is that beyond a parse"""
+    """real Lua and JSON files with one fault each; times exclude that of a plain parse"""
     for name in "lua", "json":
         parser = Parser(Grammar.bundled(name))
         paths = sorted({path.resolve() for path in bench.path(name).rglob(f"*.{name}")})
         texts = list(filter(parser.accepts, (path.read_text("utf-8") for path in paths)))
         samples = _with_one_fault(bench.chance(), parser, texts)
-        times, errors, mended, unskipped = [], 0, 0, 0
+        times, errors, repaired, unskipped = [], 0, 0, 0
         for _ in range(_FILES):
             text, broken = next(samples)
             began = perf_counter()
@@ -54,11 +55,12 @@ def repairs(bench: Bench) -> None:
             repair = parser.repair(broken)
             times.append(perf_counter() - 2 * parsed + began)
             errors += len(repair.errors)
-            mended += repair.tree is not None
+            repaired += repair.tree is not None
             unskipped += repair.tree is not None and "skips ahead" not in str(repair.errors)
         print(
             f"  {name}: {len(texts)} files of median size {median(map(len, texts)):,.0f}\n"
-            f"    {mended / _FILES:.1%} repaired, {unskipped / _FILES:.1%} without skipping ahead, "
+            f"    {repaired / _FILES:.1%} repaired, "
+            f"{unskipped / _FILES:.1%} without skipping ahead, "
             f"{errors / _FILES:.2f} errors a fault\n"
             f"    median {median(times) * 1e3:.1f} ms, 99th percentile "
             f"{quantiles(times, n=100)[-1] * 1e3:.0f} ms"
