@@ -1,4 +1,4 @@
-"""The command line: one module a command, and here the exit status of whatever goes wrong."""
+"""The command line. Each command has a module, and this module turns errors into exit statuses."""
 
 import os
 import sys
@@ -31,6 +31,8 @@ _INTERRUPTED, _BROKEN_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
 
 
 class _Commands(click.Group):
+    """The group of commands. A command's module is imported only when it is needed."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return _COMMANDS
 
@@ -63,7 +65,10 @@ class _Commands(click.Group):
 
 
 def _abandon_output(status: int) -> int:
-    """Python flushes standard output as it exits, which would fail again, and loudly."""
+    """Send standard output to the null device, and return `status`.
+
+    Python flushes standard output when it exits. Otherwise that would fail again, with a traceback.
+    """
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return status
 

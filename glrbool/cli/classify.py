@@ -1,4 +1,4 @@
-"""`glrbool classify`."""
+"""`glrbool classify`: which classes of grammars, such as LALR(1), a grammar belongs to."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`glrbool compare`."""
+"""`glrbool compare`: a search for a string on which two grammars differ."""
 
 from contextlib import closing
 from typing import Any
@@ -20,7 +20,7 @@ from glrbool.tools.words import engine_for_any
 @named_alphabet
 @flags(*TABLE, *GRAMMAR)
 def command(grammars: tuple[str, str], max_length: int, named: str | None, **given: Any) -> int:
-    """Find a shortest string that only one GRAMMAR accepts."""
+    """Find a shortest string that one GRAMMAR accepts and the other rejects."""
     settings = Settings.of(given)
     loaded = [settings.grammar(name) for name in grammars]
     engines = [engine_for_any(each, settings.choices(), settings.plugins) for each in loaded]

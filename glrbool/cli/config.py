@@ -12,8 +12,8 @@ from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import Limits
 
 LIMITS = [field.name for field in fields(Limits)]
-_NAMES = ("table", "engine", "format")
-_KEYS = [*_NAMES, "k", "disable", *LIMITS]
+_STRING_KEYS = ("table", "engine", "format")
+_KEYS = [*_STRING_KEYS, "k", "disable", *LIMITS]
 
 
 class ConfigError(GlrboolError):
@@ -21,22 +21,26 @@ class ConfigError(GlrboolError):
 
 
 def find_config(folder: Path) -> tuple[Path | None, dict[str, Any]]:
+    """The path and the settings of the first configuration in `folder` or a folder above it."""
     for each in folder, *folder.parents:
         path = each / "glrbool.toml"
         if path.is_file():
             return path, _checked(path, _load(path))
         path = each / "pyproject.toml"
         if path.is_file():
-            tools = _load(path, ours=False).get("tool")
+            tools = _load(path, is_glrbool_toml=False).get("tool")
             if isinstance(tools, dict) and "glrbool" in tools:
                 return path, _checked(path, tools["glrbool"])
     return None, {}
 
 
-def _load(path: Path, ours: bool = True) -> dict[str, Any]:
-    """A `pyproject.toml` that never mentions glrbool is somebody else's, broken or not."""
+def _load(path: Path, is_glrbool_toml: bool = True) -> dict[str, Any]:
+    """Parse a TOML file. A `pyproject.toml` that never mentions glrbool is not parsed at all.
+
+    So a syntax error in a file that is only meant for other tools does not stop glrbool.
+    """
     data = read_file(path, Limits(), "max_grammar")
-    if not ours and b"glrbool" not in data.replace(b"\0", b""):
+    if not is_glrbool_toml and b"glrbool" not in data.replace(b"\0", b""):
         return {}
     text = decode(data, str(path), None, "save it as UTF-8")
     try:
@@ -59,9 +63,10 @@ def _checked(path: Path, values: object) -> dict[str, Any]:
 
 
 def _fault(key: str, value: Any) -> str:
+    """What is wrong with one setting, or "" if nothing is."""
     if key not in _KEYS:
         return f"unknown key `{key}`; {suggest(key, _KEYS) or 'the keys are ' + ', '.join(_KEYS)}"
-    if key in _NAMES and not isinstance(value, str):
+    if key in _STRING_KEYS and not isinstance(value, str):
         return f"{key} must be a name in quotes, not {value!r}"
     if key == "k" and (type(value) is not int or value < 1):
         return f"k must be a whole number from 1, not {value!r}"

@@ -1,4 +1,4 @@
-"""`glrbool convert`."""
+"""`glrbool convert`: a grammar in another notation, printed as `.bg`."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from glrbool.cli.settings import GRAMMAR, Settings, flags
 from glrbool.cli.terminal import show, tell
 
 
-@click.command("convert", short_help="Print a grammar in another notation as .bg.")
+@click.command("convert", short_help="Convert a grammar from another notation to .bg.")
 @click.argument("file")
 @flags(*GRAMMAR)
 def command(file: str, **given: Any) -> None:

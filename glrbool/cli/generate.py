@@ -1,4 +1,4 @@
-"""`glrbool generate`."""
+"""`glrbool generate`: a standalone parser in Python or in C."""
 
 import os
 from pathlib import Path
@@ -31,7 +31,8 @@ def command(grammar: str, output: str, **given: Any) -> None:
     if fault := _overwriting(grammar, paths) or (is_c and name_fault(name)):
         raise click.BadParameter(fault, param_hint="--output")
     loaded = settings.grammar(grammar)
-    unknown = dict.fromkeys(named_conditions(loaded), bool)  # the module's user will give them
+    # The functions of `@name` conditions are supplied later, by the code that uses the parser.
+    unknown = dict.fromkeys(named_conditions(loaded), bool)
     program = settings.pipeline(loaded, conditions=unknown).fast.program
     with deadline(settings.limits):
         texts = generate_c(loaded, program, name) if is_c else [generate(program)]
@@ -41,7 +42,10 @@ def command(grammar: str, output: str, **given: Any) -> None:
 
 
 def _overwriting(grammar: str, paths: list[Path]) -> str | None:
-    """The header is a file that the user did not name, so it must be one of ours."""
+    """Why writing these files would destroy the user's work, or None if it is safe.
+
+    The user does not name the C header, so an existing header is replaced only if glrbool wrote it.
+    """
     if os.path.exists(grammar) and any(p.exists() and p.samefile(grammar) for p in paths):
         return "that would overwrite the grammar"
     for header in filter(Path.is_file, paths[1:]):

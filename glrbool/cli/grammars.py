@@ -1,4 +1,4 @@
-"""`glrbool grammars`."""
+"""`glrbool grammars`: the grammars that are bundled with glrbool."""
 
 import click
 

@@ -25,7 +25,12 @@ def input_names(settings: Settings, files: tuple[str, ...]) -> tuple[str, ...]:
 
 
 class Inputs:
-    """Line breaks that the grammar has no way to match are taken to be the editor's."""
+    """Reads the inputs for one grammar.
+
+    Text editors add a final line break, and some write CRLF. If no terminal of the grammar can
+    match a line feed, final line breaks are removed. If none can match a carriage return, CRLF
+    becomes LF. `--exact` turns both off.
+    """
 
     def __init__(self, settings: Settings, grammar: Grammar) -> None:
         self._settings = settings
@@ -33,7 +38,9 @@ class Inputs:
         self._keep_returns = settings.exact or any(t.can_contain("\r") for t in terminals)
         self._keep_ending = settings.exact or any(t.can_contain("\n") for t in terminals)
         self._terminals = terminals
-        self._blank_literals = {t.literal for t in terminals if re.search(r"\s", t.literal or "")}
+        self._whitespace_literals = {
+            t.literal for t in terminals if re.search(r"\s", t.literal or "")
+        }
 
     def read(self, name: str) -> Source:
         settings = self._settings
@@ -57,13 +64,17 @@ class Inputs:
             text = text[:end]
         if not settings.words:
             return Source(text, name)
-        has_escapes = self._blank_literals and "\\" in text
-        return split_words(text, name, self._meaning if has_escapes else None)
+        has_escapes = self._whitespace_literals and "\\" in text
+        return split_words(text, name, self._unescape if has_escapes else None)
 
-    def _meaning(self, word: str) -> str:
-        """A literal with white space in it is written with escapes, as `\\n` or `'\\n'`."""
+    def _unescape(self, word: str) -> str:
+        r"""Under `--words`, turn a word such as `\n` or `'\n'` into the literal that it stands for.
+
+        The input is split at white space, so a literal that contains white space can only be
+        written with escapes. A word that a terminal matches as it stands is left alone.
+        """
         if "\\" not in word or any(re.fullmatch(t.pattern, word) for t in self._terminals):
             return word
         inner = word[1:-1] if word[0] == word[-1] in "'\"" else word
         meant = _ESCAPE.sub(lambda found: literal_eval(f"'{found[0]}'"), inner)
-        return meant if meant in self._blank_literals else word
+        return meant if meant in self._whitespace_literals else word

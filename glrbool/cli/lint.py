@@ -1,4 +1,4 @@
-"""`glrbool lint`."""
+"""`glrbool lint`: runs the checks on grammars, and applies or prints their fixes."""
 
 import os
 import re
@@ -34,9 +34,9 @@ def _known_checks(context: click.Context, _: click.Parameter, codes: tuple[str, 
 
 @click.command("lint", short_help="Check grammars for faults, and fix some.")
 @click.argument("grammars", metavar="GRAMMAR...", nargs=-1, required=True)
-@click.option("--strict", is_flag=True, help="Fail on warnings too.")
-@click.option("--fix", is_flag=True, help="Make the fixes that keep the language.")
-@click.option("--diff", is_flag=True, help="Print those fixes, and change no file.")
+@click.option("--strict", is_flag=True, help="Exit with status 1 for warnings too.")
+@click.option("--fix", is_flag=True, help="Apply the fixes that do not change the language.")
+@click.option("--diff", is_flag=True, help="Print the fixes as a diff, and change no file.")
 @click.option(
     "--disable",
     "codes",
@@ -88,14 +88,14 @@ def command(
 
 
 def _in_file(name: str, found: Diagnostic, settings: Settings) -> Diagnostic:
-    """A program that reads the findings needs each one's file, even if it has no text to show."""
+    """Give a diagnostic without a place the file `name`, which machine-readable formats need."""
     if found.marks or settings.format == "text":
         return found
     return replace(found, marks=((Place(Source("", name), 0, 0), ""),))
 
 
 def _fixed(settings: Settings, path: Path, grammar: Grammar, *, writes: bool) -> Grammar:
-    """The grammar that the file has afterwards."""
+    """Write the fixes to the file, or else print them as a diff. Return the file's grammar."""
     old, limits, plugins = grammar.source, settings.limits, settings.plugins
 
     def load(text: str) -> Grammar:

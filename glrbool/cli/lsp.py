@@ -1,4 +1,4 @@
-"""`glrbool lsp`."""
+"""`glrbool lsp`: starts the language server."""
 
 from dataclasses import replace
 from importlib import metadata, util
@@ -9,10 +9,10 @@ from glrbool.cli.settings import Settings
 from glrbool.lsp.workspace import Workspace
 from glrbool.runtime.errors import GlrboolError
 
-_PATIENCE = 20.0  # seconds for checking one file, unless a timeout is configured
+_DEFAULT_TIMEOUT = 20.0  # seconds for checking one file, unless a timeout is configured
 
 
-@click.command("lsp", short_help="Serve an editor, on standard input and output.")
+@click.command("lsp", short_help="Run the language server, for editors.")
 @click.option(
     "--stdio", is_flag=True, hidden=True, expose_value=False, help="Some clients always pass it."
 )
@@ -23,5 +23,5 @@ def command() -> None:
     from glrbool.lsp.server import Server
 
     settings = Settings.of({})
-    limits = replace(settings.limits, timeout=settings.limits.timeout or _PATIENCE)
+    limits = replace(settings.limits, timeout=settings.limits.timeout or _DEFAULT_TIMEOUT)
     Server(Workspace(settings.plugins, limits), metadata.version("glrbool")).start_io()

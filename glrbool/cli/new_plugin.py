@@ -1,4 +1,4 @@
-"""`glrbool new-plugin`."""
+"""`glrbool new-plugin`: writes a working plugin package to start from."""
 
 import re
 from importlib.util import find_spec
@@ -43,8 +43,8 @@ def build(automaton: Automaton, k: int) -> Table:
     def lookaheads(state: int, conjunct: Conjunct) -> frozenset[Lookahead]:
         """Every tuple of k terminals that may follow the conjunct in this state.
 
-        A shorter tuple ends the input. Too many only cost time; too few give wrong answers.
-        This is SLR: put your own idea here.
+        A shorter tuple means that the input ends after it. Extra look-aheads only cost time,
+        but a missing one gives wrong answers. The line below is SLR: put your own idea there.
         """
         return sets.follow(conjunct.head)
 
@@ -75,13 +75,14 @@ A table strategy for glrbool. It is in `{module}.py`.
 }
 
 
-@click.command("new-plugin", short_help="Start a package with a table strategy.")
+@click.command("new-plugin", short_help="Create a plugin package with a table strategy.")
 @click.argument("name")
 def command(name: str) -> None:
     """Make the folder NAME, holding a package whose table strategy is called NAME."""
     if not re.fullmatch(r"[A-Za-z]([A-Za-z0-9_-]*[A-Za-z0-9])?", name):
         raise click.BadParameter(
-            "use letters, digits, - and _, from a letter on", param_hint="NAME"
+            "use letters, digits, - and _; start with a letter, and end with a letter or a digit",
+            param_hint="NAME",
         )
     known = registry()
     module = "glrbool_" + name.replace("-", "_").lower()

@@ -1,4 +1,4 @@
-"""`glrbool parse`, of one input or of many."""
+"""`glrbool parse`: parses one input or many, in worker processes if `--jobs` asks for them."""
 
 import json
 import math
@@ -21,6 +21,8 @@ from glrbool.runtime.source import Source, looks_like_utf16
 
 
 class Outcome(NamedTuple):
+    """One input's exit status, its text for standard output, and its text for standard error."""
+
     status: int
     result: str | None
     message: str
@@ -28,13 +30,13 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Job:
-    """What to do with each input. Workers get a copy."""
+    """Parses one input when it is called with the input's name. Each worker process gets a copy."""
 
     settings: Settings
     parser: Parser
     inputs: Inputs
     wanted: str  # "tree", "forest", "count" or "nothing"
-    several: bool
+    several: bool  # whether there is more than one input
     recovers: bool
 
     def __call__(self, name: str) -> Outcome:
@@ -64,7 +66,7 @@ class Job:
         return self.settings.render(forest.first), warning
 
     def _recovery(self, name: str, source: Source) -> Outcome:
-        """Every error. No tree is printed, since it would be that of another text."""
+        """Report every error in the input. No tree is printed: it would be the repaired text's."""
         repair = self.parser.repair(source)
         outcomes = [self._failure(name, source, error) for error in repair.errors]
         line = None
@@ -76,13 +78,15 @@ class Job:
         return Outcome(1, line, "\n\n".join([*(each.message for each in outcomes), *tally]))
 
     @property
-    def _in_lines(self) -> bool:
+    def _as_json_lines(self) -> bool:
+        """Whether the output is JSON Lines, with one object for each input."""
         return self.several and self.settings.format == "json" and self.wanted != "nothing"
 
     def _labelled(self, name: str, result: str | None) -> str | None:
+        """Add the input's name to its result, if there are several inputs."""
         if result is None or not self.several:
             return result
-        if self._in_lines:
+        if self._as_json_lines:
             value = json.dumps(result) if result == "infinite" else result
             return f'{{"file": {json.dumps(name)}, "accepted": true, "{self.wanted}": {value}}}'
         if self.wanted == "count":
@@ -99,7 +103,7 @@ class Job:
         elif self.several and name not in message:
             message = f"error: {name}: {error}"
         line = json.dumps({"file": name, "accepted": False, "error": _details(error)})
-        return Outcome(status_of(error), line if self._in_lines else None, message)
+        return Outcome(status_of(error), line if self._as_json_lines else None, message)
 
 
 def _details(error: GlrboolError) -> dict[str, object]:
@@ -108,12 +112,12 @@ def _details(error: GlrboolError) -> dict[str, object]:
     return {key: getattr(error, key) for key in ("message", "offset", "line", "column", "expected")}
 
 
-_job: Job  # of a worker process
+_job: Job  # set only in a worker process
 
 
 def _start_worker(job: Job) -> None:
     global _job
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports it, and ends the workers
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C and ends the workers
     _job = job
 
 
@@ -145,9 +149,9 @@ def _outcomes(job: Job, names: tuple[str, ...], jobs: int) -> Generator[Outcome,
 @click.argument("grammar")
 @click.argument("files", metavar="[FILE]...", nargs=-1)
 @flags(*INPUT, "format")
-@click.option("--count", is_flag=True, help="Print the number of trees alone.")
+@click.option("--count", is_flag=True, help="Print only the number of trees.")
 @click.option("--forest", is_flag=True, help="Print the first few trees, not just one.")
-@click.option("--recover", is_flag=True, help="Report every error, each with an edit for it.")
+@click.option("--recover", is_flag=True, help="Report every error, and an edit that repairs it.")
 @click.option("-q", "--quiet", is_flag=True, help="Print errors only.")
 @click.option(
     "-j",
@@ -155,7 +159,7 @@ def _outcomes(job: Job, names: tuple[str, ...], jobs: int) -> Generator[Outcome,
     type=click.IntRange(min=1),
     default=1,
     metavar="N",
-    help="Files to parse at once.",
+    help="How many files to parse at once.",
 )
 @flags(*ENGINE, *GRAMMAR)
 def command(

@@ -1,4 +1,4 @@
-"""`glrbool plugins`."""
+"""`glrbool plugins`: the installed plugins, with their faults and their name clashes."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""The flags that commands share, and what they come to once configuration is added."""
+"""The flags that commands share, and the settings that result from flags and configuration."""
 
 import os
 from collections.abc import Callable, Mapping
@@ -41,9 +41,11 @@ def _encoding(context: click.Context, _: click.Parameter, value: str | None) -> 
 
 
 _FLAGS = {
-    "start": click.option("--start", metavar="NAME", help="The start symbol."),
+    "start": click.option(
+        "--start", metavar="NAME", help="The start symbol, in place of the grammar's own."
+    ),
     "syntax": click.option(
-        "--syntax", metavar="NAME", help="The grammar's notation, if not its extension's."
+        "--syntax", metavar="NAME", help="The grammar's notation. By default its extension decides."
     ),
     "encoding": click.option(
         "--encoding",
@@ -56,33 +58,41 @@ _FLAGS = {
         type=float,
         metavar="SECONDS",
         callback=_seconds,
-        help="Stop any one stage after this long.",
+        help="The time limit for each stage, such as building the table or parsing a file.",
     ),
     "table": click.option(
-        "--table", metavar="NAME", help="lalr (the default), lalr-dp, slr, lr1, lr0 or a plugin's."
+        "--table",
+        metavar="NAME",
+        help="The table strategy: lalr (the default), lalr-dp, slr, lr1, lr0 or a plugin's.",
     ),
     "k": click.option(
-        "-k", type=click.IntRange(min=1), metavar="N", help="Terminals of look-ahead, for slr."
+        "-k",
+        type=click.IntRange(min=1),
+        metavar="N",
+        help="How many terminals to look ahead, with --table slr.",
     ),
     "engine": click.option(
         "--engine",
         metavar="NAME",
-        help="fast (the default), networkx, semi-ll2, matrix or a plugin's.",
+        help="The parsing engine: fast (the default), networkx, semi-ll2, matrix or a plugin's.",
     ),
     "option": click.option(
         "--option", metavar="KEY=VALUE", multiple=True, help="A setting for a plugin engine."
     ),
     "format": click.option(
-        "--format", metavar="NAME", help="text (the default), json, dot, html, sarif or a plugin's."
+        "--format",
+        metavar="NAME",
+        help="The output format: text (the default), json, dot, html, sarif or a plugin's.",
     ),
     "string": click.option("-s", "--string", metavar="TEXT", help="Parse this text, not a file."),
     "words": click.option(
         "--words", is_flag=True, help="Split the input at white space, and match whole words."
     ),
     "exact": click.option(
-        "--exact", is_flag=True, help="Keep carriage returns and final line breaks."
+        "--exact", is_flag=True, help="Keep the input's carriage returns and final line breaks."
     ),
 }
+# Groups of flags, for `flags`.
 GRAMMAR = ("start", "syntax", "encoding", "timeout")
 TABLE = ("table", "k")
 ENGINE = (*TABLE, "engine", "option")
@@ -90,6 +100,8 @@ INPUT = ("string", "words", "exact")
 
 
 def flags(*names: str) -> Callable[[_Command], _Command]:
+    """A decorator that adds the shared flags with these names to a command."""
+
     def decorate(command: _Command) -> _Command:
         for name in reversed(names):
             command = _FLAGS[name](command)
@@ -100,9 +112,11 @@ def flags(*names: str) -> Callable[[_Command], _Command]:
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings of one command. Most fields have the name of a flag or a configuration key."""
+
     limits: Limits
-    configured: Mapping[str, Path]  # the file of each setting that came from one
-    format_is_default: bool  # whether no flag chose the format
+    configured: Mapping[str, Path]  # for each setting that is from a configuration file, that file
+    format_is_default: bool  # whether --format was not given
     start: str | None = None
     syntax: str | None = None
     encoding: str | None = None
@@ -118,11 +132,11 @@ class Settings:
 
     @classmethod
     def of(cls, given: dict[str, Any]) -> "Settings":
-        """Flags win over configuration."""
+        """Combine the flags in `given` with the nearest configuration file. Flags take priority."""
         path, config = find_config(Path.cwd())
         chosen = {name: value for name, value in given.items() if value is not None}
         if "table" in chosen and "table" in config and chosen["table"] != config["table"]:
-            config.pop("k", None)  # it was meant for the other table
+            config.pop("k", None)  # the configured k was meant for the configured table
         values = config | chosen
         limits = Limits(**{name: values.pop(name) for name in LIMITS if name in values})
         values["disable"] = tuple(values.get("disable", ()))
@@ -144,7 +158,7 @@ class Settings:
         return registry(disable=self.disable)
 
     def grammar(self, name: str) -> Grammar:
-        """A file if there is one of that name, else a bundled grammar."""
+        """Load the file with this name or, if there is no such file, the bundled grammar."""
         bundled = bundled_names()
         if name in bundled and not os.path.isfile(name):
             return loading.bundled(name, self.start, self.limits)
@@ -159,7 +173,8 @@ class Settings:
 
         try:
             return read(None)
-        except GrammarError as error:  # --encoding is for a grammar only if UTF-8 is not
+        except GrammarError as error:
+            # --encoding may be meant for the input alone, so the grammar is tried as UTF-8 first.
             if self.encoding is None or error.diagnostics[0].code != "unreadable":
                 raise
         return read(self.encoding)
@@ -168,7 +183,7 @@ class Settings:
         return Parser(grammar, disable=self.disable, **self.choices(**changes)._asdict())
 
     def pipeline(self, grammar: Grammar, **changes: Any) -> Pipeline:
-        """The stages under a parser of the `fast` engine, for commands that parse no input."""
+        """A pipeline with the `fast` engine, for commands that parse no input of the user's."""
         return Pipeline(grammar, self.choices(**{"engine": "fast"} | changes), self.plugins)
 
     def choices(self, **changes: Any) -> Choices:
@@ -179,7 +194,11 @@ class Settings:
         return chosen._replace(**changes)
 
     def render(self, value: object) -> str:
-        """A configured format is only a default: where it does not apply, text does."""
+        """A value's text in the chosen format.
+
+        A format from a configuration file applies to every command, so it falls back to text for a
+        value that it cannot show. A format from `--format` does not fall back.
+        """
         with deadline(self.limits):
             if not self.format_is_default:
                 return render(value, self.format, disable=self.disable)

@@ -1,4 +1,4 @@
-"""`glrbool table`."""
+"""`glrbool table`: a grammar's parse table, or a comparison of all the table strategies."""
 
 from collections.abc import Callable
 from time import perf_counter
@@ -18,9 +18,11 @@ from glrbool.tables.table import Table
 
 @click.command("table", short_help="Print the parse table, with its conflicts.")
 @click.argument("grammar")
-@click.option("--compare", is_flag=True, help="Put all installed strategies side by side.")
+@click.option("--compare", is_flag=True, help="Compare all the installed table strategies.")
 @click.option(
-    "--details", is_flag=True, help="Print the strategy's working, such as Anzai's matrices."
+    "--details",
+    is_flag=True,
+    help="Show how the look-aheads were computed, such as Anzai's matrices for lalr.",
 )
 @flags("format", *ENGINE, *GRAMMAR)
 def command(grammar: str, compare: bool, details: bool, **given: Any) -> None:

@@ -1,4 +1,4 @@
-"""`glrbool test`."""
+"""`glrbool test`: runs the `%accept` and `%reject` examples of grammars."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`glrbool trace`."""
+"""`glrbool trace`: the steps that the `networkx` engine takes on one input."""
 
 from dataclasses import replace
 from typing import Any

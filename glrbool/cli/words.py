@@ -1,4 +1,4 @@
-"""`glrbool words`."""
+"""`glrbool words`: lists the short strings of a language. `compare` shares its options."""
 
 import json
 from collections.abc import Generator
@@ -20,19 +20,20 @@ max_length = click.option(
     type=click.IntRange(min=0),
     required=True,
     metavar="N",
-    help="The longest string to try.",
+    help="The length of the longest strings to try.",
 )
 named_alphabet = click.option(
     "--alphabet",
     "named",
     metavar="CHARACTERS",
-    help="The characters to try where regexes leave them open.",
+    help="The characters to try, as well as those of the grammar's literals.",
 )
 
 
 def searching(
     engines: list[FastEngine], characters: list[str], longest: int
 ) -> Generator[tuple[str, list[bool]], None, None]:
+    """Run `search` with a progress bar, under the timeout."""
     with progress() as advance, deadline(engines[0].limits):
         yield from search(engines, characters, longest, lambda n, *at: advance(f"length {n}", *at))
 

@@ -1,1 +1,1 @@
-"""Plugins, and the work that is handed to them: loading grammars, checks and formats."""
+"""The plugin host: finds plugins, and uses them to load grammars, check them and show results."""

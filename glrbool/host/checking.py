@@ -1,4 +1,4 @@
-"""From a grammar to what the plugins' checks find in it, less what it allows."""
+"""From a grammar to the diagnostics of the plugins' checks, except those that `%allow` hides."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,13 +8,17 @@ from glrbool.grammar.analysis import reachable
 from glrbool.grammar.model import Grammar
 from glrbool.host.registry import Registry, registry
 
-_UNKNOWN = "unknown-check"  # the one check that needs to know the others
+_UNKNOWN = "unknown-check"  # built in, because it must know the names of all other checks
 
 
 def lint(
     grammar: Grammar, *, plugins: Iterable[object] = (), disable: Iterable[str] = ()
 ) -> list[Diagnostic]:
-    """What every check finds, in the order of the grammar's text."""
+    """Run every check on a grammar, and return the diagnostics in the order of their places.
+
+    Diagnostics that the grammar hides with `%allow` are left out. `plugins` are plugin objects to
+    use as well as the installed plugins, and `disable` names checks or plugins to turn off.
+    """
     return run_checks(grammar, registry(plugins, disable), blocking_only=False)
 
 
@@ -26,6 +30,7 @@ def require_sound(grammar: Grammar, plugins: Registry) -> None:
 
 
 def run_checks(grammar: Grammar, plugins: Registry, *, blocking_only: bool) -> list[Diagnostic]:
+    """The diagnostics of every check, or with `blocking_only` of the checks that `Parser` runs."""
     found: list[Diagnostic] = []
     for name in plugins.names("check"):
         offered = [plugin.offers["check"][name] for plugin in plugins.providers("check", name)]
@@ -46,20 +51,27 @@ def run_checks(grammar: Grammar, plugins: Registry, *, blocking_only: bool) -> l
 
 
 def _is_allowed(grammar: Grammar, check: str, found: Diagnostic) -> bool:
-    """A finding is in the rules that it names, and in the one whose text holds its place."""
+    """Whether an `%allow` hides a diagnostic.
+
+    `%allow code Name` applies if the diagnostic lists that rule among its symbols, or if the
+    diagnostic's place is inside that rule's text.
+    """
     if not (found.allowable and grammar.allowed):
         return False
-    holders = [
+    enclosing_rules = [
         grammar.owner(rule.head)
         for own, _ in found.marks[:1]
         for rule in grammar.rules
         for source, start, end in rule.places
         if source is own.source and start <= own.start < end
     ]
-    return any(grammar.allows(code, [*found.symbols, *holders]) for code in (check, found.code))
+    return any(
+        grammar.allows(code, [*found.symbols, *enclosing_rules]) for code in (check, found.code)
+    )
 
 
 def _unknown_checks(grammar: Grammar, plugins: Registry) -> Iterator[Diagnostic]:
+    """A warning for each code after `%allow` that is not the name of a check."""
     known = [*plugins.known("check"), *plugins.disabled, *registry().names("check")]
     for code in dict.fromkeys(each[0] for each in grammar.allowed if each[0] not in known):
         message = f"there is no check called {code}"
@@ -68,13 +80,18 @@ def _unknown_checks(grammar: Grammar, plugins: Registry) -> Iterator[Diagnostic]
 
 
 def _worth_showing(grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic]:
-    """Each once, and none about the unused rules of another file. The grammar's own come first."""
+    """Sort the diagnostics, those in the grammar's own file first, and drop the unhelpful ones.
+
+    A diagnostic about unused rules of an imported file is dropped. A fault in a template is found
+    once for each use of the template, and is kept only once.
+    """
     own, used = grammar.source.name, reachable(grammar) if found else ()
     kept: dict[object, Diagnostic] = {}
     for each in found:
         rules = [symbol for symbol in each.symbols if symbol in grammar.nonterminals]
         if each.path in (own, "") or not rules or any(symbol in used for symbol in rules):
-            message = re.sub(r"(?<=\w)\.[0-9]+\b", "", each.message)  # as in any other instance
+            # Instances of a template differ in the number after their names, as in `List.2`.
+            message = re.sub(r"(?<=\w)\.[0-9]+\b", "", each.message)
             in_template = each.marks and isinstance(each.marks[0][0].source, TemplateUse)
             key = (each.path, each.line, each.column, message) if in_template else id(each)
             kept.setdefault(key, each)

@@ -1,4 +1,4 @@
-"""From the `@name`s of a grammar to their functions: the caller's, or else a plugin's."""
+"""From the `@name` conditions of a grammar to the functions that test them."""
 
 from collections.abc import Callable
 
@@ -10,12 +10,16 @@ from glrbool.runtime.scan.lexicon import Functions
 
 
 def named_conditions(grammar: Grammar) -> dict[str, Condition]:
-    """A use of each name that the start symbol reaches."""
+    """For each `@name` in the rules that the start symbol reaches, a condition that uses it."""
     conditions = (each for rule in trimmed(grammar).rules[::-1] for each in rule.conditions)
     return {each.arguments[0]: each for each in conditions if each.test == "named"}
 
 
 def find_conditions(grammar: Grammar, given: Functions, plugins: Registry) -> Functions:
+    """The function for each `@name`: the caller's from `given`, or else a plugin's.
+
+    Raises `GrammarError` if a name has no function.
+    """
     for name, function in given.items():
         if not callable(function):
             raise TypeError(f"the condition {name} must be a function, not {function!r}")
@@ -39,6 +43,8 @@ def find_conditions(grammar: Grammar, given: Functions, plugins: Registry) -> Fu
 
 
 def _blamed(name: str, function: Callable[[str], object]) -> Callable[[str], object]:
+    """Wrap a plugin's function, so that its exceptions become errors that name the condition."""
+
     def call(text: str) -> bool:
         with blaming("condition", name):
             return bool(function(text))

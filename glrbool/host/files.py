@@ -1,4 +1,4 @@
-"""Reading files as people save them, and writing them whole or not at all."""
+"""Reading text files in whatever encoding they were saved, and writing files atomically."""
 
 import codecs
 import os
@@ -11,7 +11,7 @@ from typing import BinaryIO
 from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import Limits
 
-_MARKS = [  # UTF-32 first: its little-endian mark starts with UTF-16's
+_BYTE_ORDER_MARKS = [  # UTF-32 is first, since its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -31,12 +31,16 @@ class FileError(GlrboolError):
 
 
 def real_path(path: Path | str) -> Path:
-    """The same for every way to name one file. Unlike `resolve`, a loop of links is no error."""
+    """The canonical path of a file. Unlike `Path.resolve`, it never raises for a loop of links."""
     return Path(os.path.realpath(path))
 
 
 def read_stream(stream: BinaryIO, name: str, limits: Limits, limit: str) -> bytes:
-    """Read no more than the limit of that name allows, at four bytes a character."""
+    """Read a stream to its end, or raise `LimitError` once it is certainly too long.
+
+    `limit` names a field of `limits` that counts characters. The bytes are not decoded yet, so each
+    character is allowed four bytes, and a byte-order mark four more.
+    """
     data = bytearray()
     while chunk := stream.read(_CHUNK):
         data += chunk
@@ -53,8 +57,11 @@ def read_file(path: str | os.PathLike[str], limits: Limits, limit: str) -> bytes
 
 
 def decode(data: bytes, name: str, encoding: str | None, advice: str) -> str:
-    """Decode by the byte-order mark, else by `encoding`, else as UTF-8."""
-    marked = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    """Decode a file by its byte-order mark, or else by `encoding`, or else as UTF-8.
+
+    A failure is a `FileError` that gives the place in the file `name`, followed by `advice`.
+    """
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     codec = marked or encoding or "utf-8"
     try:
         return data.decode(codec)
@@ -74,7 +81,10 @@ def decode(data: bytes, name: str, encoding: str | None, advice: str) -> str:
 
 
 def encoded_alike(data: bytes, old: str, new: str, encoding: str | None) -> bytes:
-    """A new text, with the byte-order mark and the encoding by which `data` is the old one."""
+    """Encode the text `new` in the same way as `data` encodes the text `old`.
+
+    So an edited file keeps its encoding, and its byte-order mark if it has one.
+    """
     for codec in "utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", encoding or "utf-8":
         for mark in "", "\ufeff":
             with suppress(UnicodeError):
@@ -84,20 +94,20 @@ def encoded_alike(data: bytes, old: str, new: str, encoding: str | None) -> byte
 
 
 def write_whole(path: Path, text: str | bytes) -> None:
-    """Replace a file in one step, so that a failure leaves the old one as it was."""
+    """Replace a file atomically, so that a failure leaves the old file as it was."""
     data = text.encode() if isinstance(text, str) else text
     try:
-        if path.exists() and not path.is_file():  # a device or a pipe is not ours to replace
+        if path.exists() and not path.is_file():  # write into a device or a pipe, never replace it
             path.write_bytes(data)
             return
         target = path.resolve()
-        draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
+        temporary = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
         try:
-            draft.write_bytes(data)
+            temporary.write_bytes(data)
             if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
         finally:
-            draft.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise FileError(f"cannot write {path}: {error.strerror}") from None

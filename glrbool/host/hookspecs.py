@@ -1,4 +1,4 @@
-"""The hooks. Each takes no argument, and returns values by name."""
+"""The hooks that a plugin can implement. Each returns a mapping from names to what it offers."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -18,7 +18,12 @@ Format = Callable[[Any], str | None]
 
 
 class Check(NamedTuple):
-    """`lint` runs every check. A `Parser` runs the `blocking` ones, which may report errors."""
+    """A check of grammars, as offered by the hook `glrbool_checks`.
+
+    `run` takes a grammar and yields a `Diagnostic` for each fault. `lint` runs every check.
+    `Parser` runs only the `blocking` checks, and refuses a grammar in which they find an error. A
+    check that is not blocking may report only warnings.
+    """
 
     run: Callable[[Grammar], Iterable[Diagnostic]]
     blocking: bool = False
@@ -26,38 +31,39 @@ class Check(NamedTuple):
 
 @hookspec
 def glrbool_tables() -> Mapping[str, Strategy]:
-    """Table strategies: functions from the LR(0) automaton and k to a `Table`."""
+    """Offer table strategies: functions from the LR(0) automaton and k to a `Table`."""
     return {}
 
 
 @hookspec
 def glrbool_checks() -> Mapping[str, Check]:
-    """Checks of a grammar, named by the code of their diagnostics."""
+    """Offer checks of grammars. A check's name is the `code` of the diagnostics that it gives."""
     return {}
 
 
 @hookspec
 def glrbool_formats() -> Mapping[str, Format]:
-    """Output formats: functions from a value to text, or to None if they cannot show it.
+    """Offer output formats: functions from a value to its text.
 
-    The value is a `Tree`, `Forest`, `Table`, `Trace`, `Report` or list of `Diagnostic`.
+    The value is a `Tree`, `Forest`, `Table`, `Trace`, `Report` or list of `Diagnostic`. A format
+    returns None for a kind of value that it cannot show.
     """
     return {}
 
 
 @hookspec
 def glrbool_readers() -> Mapping[str, Reader]:
-    """Readers of other grammar notations."""
+    """Offer readers of other grammar notations. A reader's name is a value for `--syntax`."""
     return {}
 
 
 @hookspec
 def glrbool_engines() -> Mapping[str, EngineFactory]:
-    """Parsing methods: callables from a grammar and the user's options to an `Engine`."""
+    """Offer parsing engines: callables from a grammar and the user's options to an `Engine`."""
     return {}
 
 
 @hookspec
 def glrbool_conditions() -> Mapping[str, Callable[[str], object]]:
-    """The functions of `@name`: pure ones, from the text of a span to a truth value."""
+    """Offer functions for `@name` conditions: pure functions from a span's text to a bool."""
     return {}

@@ -10,7 +10,7 @@ from glrbool.runtime.excerpts import quote
 
 
 class MissingImport(Exception):
-    """Its arguments are a message and the way out."""
+    """An import cannot be read. The two arguments are the message and the help text."""
 
 
 def bundled_names() -> list[str]:
@@ -19,16 +19,18 @@ def bundled_names() -> list[str]:
 
 
 def locate(name: str, importer: Path | None, folders: Sequence[Path]) -> Path | str:
-    """A file beside the importer or under one of the folders; else a bundled grammar's name.
+    """The path of an imported file, or else the name of a bundled grammar.
 
-    Text that came from no file cannot reach outside the folders.
+    The file is sought relative to the file `importer`, and then under each of `folders`. `importer`
+    is None for a grammar that was given as text. Such a grammar may be untrusted, so it cannot
+    reach a file outside the folders. Raises `MissingImport` if nothing is found.
     """
     candidates = [importer.parent / name] if importer else []
     for folder in folders:
         if Path(os.path.abspath(folder / name)).is_relative_to(os.path.abspath(folder)):
             candidates.append(Path(os.path.normpath(folder / name)))
     for path in candidates:
-        if os.path.isfile(path):  # and so no pipe, which might never end
+        if os.path.isfile(path):  # this rules out a pipe, whose text might never end
             return path
     if name in bundled_names():
         return name

@@ -1,4 +1,8 @@
-"""Reading a grammar from text, from a file or from those that are bundled, with its imports."""
+"""From a text, a file or a bundled name to a `Grammar`, with everything that it imports.
+
+Each file is read by the reader for its notation into a *draft*, which holds the rules as they are
+written. The drafts are then linked into one grammar.
+"""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -21,7 +25,8 @@ from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.source import Source
 
 Folders = Iterable[str | os.PathLike[str]]
-Origin = Path | str | None  # a file, the name of a bundled grammar, or text
+# Where a grammar came from: a file, the name of a bundled grammar, or None for a string.
+Origin = Path | str | None
 
 _ADVICE = "save the grammar as UTF-8, or name its encoding with --encoding (encoding= in Python)"
 
@@ -73,7 +78,12 @@ def _bundled_source(name: str) -> Source:
 
 
 class Loader:
-    """It reads one grammar. `unsaved` has texts that stand for files, by their real paths."""
+    """Reads one grammar and its imports. A new loader is needed for each grammar.
+
+    `folders` are searched for imports. `unsaved` maps real paths to texts that are used in place of
+    the files on disk, as an editor needs. Afterwards `drafts` holds the draft of every file that
+    was read, by its `canonical_origin`, even if loading failed.
+    """
 
     def __init__(
         self,
@@ -86,40 +96,47 @@ class Loader:
         self._unsaved = unsaved or {}
         self._limits = limits
         self._plugins = plugins
-        one = isinstance(folders, str | os.PathLike)
-        self._folders = list(map(Path, [folders] if one else folders))  # type: ignore[arg-type]
+        is_single = isinstance(folders, str | os.PathLike)
+        self._folders = list(map(Path, [folders] if is_single else folders))  # type: ignore[arg-type]
         self._encoding = encoding
         self._faults = Faults(limits)
-        self.drafts: dict[Origin, Draft] = {}  # by real path, as far as they have been read
+        self.drafts: dict[Origin, Draft] = {}
         self._characters = 0
 
     def load(
         self, source: Source, origin: Origin, syntax: str | None, start: str | None
     ) -> Grammar:
+        """Read `source` and, depth first, the files that it imports. Then link them.
+
+        If `syntax` is None, the notation is chosen by the file's extension.
+        """
         with working(self._limits, source.text):
             syntax = syntax or self._syntax_of(origin)
             builder = self._read(source, origin, syntax, start)
             stack = [(builder.draft, origin, iter(builder.draft.imports))]
             while stack:
                 draft, origin, rest = stack[-1]
-                if (wanted := next(rest, None)) is None:
+                if (statement := next(rest, None)) is None:
                     stack.pop()
                     continue
-                place = Place(draft.source, *wanted.span)
+                place = Place(draft.source, *statement.span)
                 try:
-                    found = self._locate(wanted.path, origin)
-                    if _identity(found) not in self.drafts:
+                    found = self._locate(statement.path, origin)
+                    if canonical_origin(found) not in self.drafts:
                         notation = self._syntax_of(found)
-                        inner = self._read(self._source(found), found, notation, None).draft
-                        inner.importer = draft
-                        stack.append((inner, found, iter(inner.imports)))
+                        imported = self._read(self._source(found), found, notation, None).draft
+                        imported.importer = draft
+                        stack.append((imported, found, iter(imported.imports)))
                     else:
-                        _refuse_cycle([each for each, _, _ in stack], self.drafts[_identity(found)])
-                    draft.imported.append(self.drafts[_identity(found)])
+                        _refuse_cycle(
+                            [each for each, _, _ in stack], self.drafts[canonical_origin(found)]
+                        )
+                    draft.imported.append(self.drafts[canonical_origin(found)])
                 except MissingImport as missing:
                     self._faults.error(place, missing.args[0], missing.args[1], "bad-import")
             if any(each.code == "bad-import" for each in self._faults.errors):
-                self._faults.raise_any()  # or every name of that file would be reported too
+                # Stop here: linking would report each name from the missing file as undefined.
+                self._faults.raise_any()
             return replace(builder.finish(), syntax=syntax)
 
     def _locate(self, name: str, importer: Origin) -> Path | str:
@@ -128,11 +145,11 @@ class Loader:
         return locate(name, importer, self._folders)
 
     def _source(self, origin: Path | str) -> Source:
-        """An imported file is UTF-8 if it can be, and else in the encoding of the first."""
+        """An imported file's text: as UTF-8 if that is valid, and else in the loader's encoding."""
         if isinstance(origin, str):
             return _bundled_source(origin)
-        if _identity(origin) in self._unsaved:
-            return Source(self._unsaved[_identity(origin)], str(origin))
+        if canonical_origin(origin) in self._unsaved:
+            return Source(self._unsaved[canonical_origin(origin)], str(origin))
         try:
             data, name = read_file(origin, self._limits, "max_grammar"), str(origin)
             try:
@@ -145,7 +162,7 @@ class Loader:
     def _read(self, source: Source, origin: Origin, syntax: str, start: str | None) -> Builder:
         builder = self._builder(source, origin, start)
         reader = self._plugins.get("reader", syntax) if self._plugins else None
-        self.drafts[_identity(origin)] = builder.draft
+        self.drafts[canonical_origin(origin)] = builder.draft
         if reader is None:
             read_bg(builder)
         else:
@@ -164,6 +181,7 @@ class Loader:
         return Builder(source, start, self._limits, self._faults, partial(self._open, origin))
 
     def _open(self, importer: Origin, name: str, place: Place) -> Builder | None:
+        """A builder for a file that a reader asks for itself, or None after reporting an error."""
         try:
             found = self._locate(name, importer)
             return self._builder(self._source(found), found, None)
@@ -182,7 +200,8 @@ class Loader:
         return "bg"
 
 
-def _identity(origin: Origin) -> Origin:
+def canonical_origin(origin: Origin) -> Origin:
+    """The same value for all paths that lead to one file."""
     return real_path(origin) if isinstance(origin, Path) else origin
 
 

@@ -1,7 +1,8 @@
-"""Finding plugins, and the named values that they offer.
+"""Finds the plugins, and looks up by name the tables, checks and other things that they offer.
 
-pluggy's own loader takes entry points in no fixed order, stops at the first broken one and skips
-a duplicate name in silence. So they are loaded here, and a fault stops only the work that needs it.
+pluggy's own loader takes entry points in no fixed order, stops at the first broken one and skips a
+duplicate name in silence. So plugins are loaded here, and a fault in one stops only the work that
+needs that plugin.
 """
 
 import sys
@@ -17,6 +18,7 @@ from glrbool.host import hookspecs
 from glrbool.linking.builder import Reader
 from glrbool.runtime.excerpts import listing
 
+# The kinds of thing that a plugin can offer. Each has a hook, such as `glrbool_tables`.
 KINDS = ("table", "check", "format", "reader", "engine", "condition")
 BUILT_IN = {"check": ("unknown-check",), "reader": ("bg",), "engine": ("fast", "networkx")}
 
@@ -27,6 +29,8 @@ _TYPES: dict[str, type] = {"check": hookspecs.Check, "reader": Reader}
 
 @dataclass
 class Plugin:
+    """What one plugin offers, and the faults that were found while asking it."""
+
     name: str
     origin: str  # the distribution and its version
     offers: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # by kind, then by name
@@ -37,6 +41,11 @@ class Plugin:
 
 
 class Registry:
+    """A set of plugins. `installed` has them all, and `plugins` those that are not disabled.
+
+    `disabled` holds names of plugins and names of checks.
+    """
+
     def __init__(self, plugins: Iterable[Plugin], disabled: Iterable[str]) -> None:
         self.installed = list(plugins)
         self.disabled = frozenset(disabled)
@@ -46,27 +55,30 @@ class Registry:
         return [plugin for plugin in self.plugins if name in plugin.offers.get(kind, ())]
 
     def names(self, kind: str) -> list[str]:
-        """The names that plugins offer, sorted, without the checks that are turned off."""
+        """The sorted names that plugins offer for a kind, without the checks that are disabled."""
         names = {name for plugin in self.plugins for name in plugin.offers.get(kind, ())}
         return sorted(names - self.disabled if kind == "check" else names)
 
     def known(self, kind: str) -> list[str]:
-        """Those names, after the ones that are built in."""
+        """The built-in names for a kind, followed by the names that plugins offer."""
         return [*BUILT_IN.get(kind, ()), *self.names(kind)]
 
     def clash(self, kind: str, name: str) -> str:
-        """Why a name is not usable, if more than one party claims it."""
-        parties = ["glrbool itself"] if name in BUILT_IN.get(kind, ()) else []
-        parties += [f"the plugin {plugin}" for plugin in self.providers(kind, name)]
-        if len(parties) < 2:
+        """An error message if the name is offered more than once, and otherwise ""."""
+        claimants = ["glrbool itself"] if name in BUILT_IN.get(kind, ()) else []
+        claimants += [f"the plugin {plugin}" for plugin in self.providers(kind, name)]
+        if len(claimants) < 2:
             return ""
         return (
-            f"the {kind} `{name}` is offered by {listing(parties, 'and')}; "
+            f"the {kind} `{name}` is offered by {listing(claimants, 'and')}; "
             "rename one, or turn a plugin off with `disable`"
         )
 
     def get(self, kind: str, name: str) -> Any:
-        """What a plugin offers under a name; None if the name is built in."""
+        """The value that a plugin offers under a name, or None if the name is built in.
+
+        Raises `PluginError` if the name is unknown, or is offered more than once.
+        """
         if clash := self.clash(kind, name):
             raise PluginError(clash)
         if providers := self.providers(kind, name):
@@ -85,14 +97,18 @@ class Registry:
 
 
 def registry(plugins: Iterable[object] = (), disable: Iterable[str] = ()) -> Registry:
-    """The installed plugins, and some objects beside them, whose faults are raised at once."""
+    """A registry of the installed plugins and of the plugin objects in `plugins`.
+
+    A fault in one of those objects raises `PluginError` at once, since the caller asked for that
+    plugin. A fault in an installed plugin is only recorded.
+    """
     installed = _installed(tuple(sys.path))
     found = [plugin for plugin, _ in installed]
     for given in plugins:
         if any(given is loaded for _, loaded in installed):
             continue
         plugin = Plugin(getattr(given, "__name__", type(given).__name__), _PASSED_IN)
-        _consult(plugin, given() if isinstance(given, type) else given)
+        _collect_offers(plugin, given() if isinstance(given, type) else given)
         if plugin.faults:
             raise PluginError(f"the plugin {plugin} is broken: {'; '.join(plugin.faults)}")
         found.append(plugin)
@@ -106,6 +122,10 @@ def registry(plugins: Iterable[object] = (), disable: Iterable[str] = ()) -> Reg
 
 @lru_cache(maxsize=1)
 def _installed(_search_path: tuple[str, ...]) -> list[tuple[Plugin, object]]:
+    """Each installed plugin, with the object that its entry point loads, sorted by name.
+
+    The argument is only the cache's key: a change to `sys.path` can change which plugins are found.
+    """
     from importlib.metadata import entry_points
 
     found = []
@@ -121,21 +141,25 @@ def _installed(_search_path: tuple[str, ...]) -> list[tuple[Plugin, object]]:
         except (Exception, SystemExit) as error:
             plugin.faults.append(f"loading {entry.value} failed with {describe(error)}")
         else:
-            _consult(plugin, loaded)
+            _collect_offers(plugin, loaded)
         found.append((plugin, loaded))
     return sorted(found, key=lambda pair: (pair[0].name, pair[0].origin))
 
 
-def _consult(plugin: Plugin, implementation: object) -> None:
-    """Call one plugin's hooks, through a manager of its own so that each answer has a name."""
+def _collect_offers(plugin: Plugin, implementation: object) -> None:
+    """Call the hooks of `implementation`, and record its offers and its faults in `plugin`.
+
+    Each plugin gets a pluggy manager of its own, because a shared manager would not say which
+    plugin returned which result.
+    """
     manager = pluggy.PluginManager("glrbool")
     manager.add_hookspecs(hookspecs)
     try:
         manager.register(implementation, plugin.name)
         manager.check_pending()
     except Exception as error:
-        strange = [name for name in vars(manager.hook) if name not in _HOOKS]
-        plugin.faults.append(_not_a_hook(strange[0]) if strange else " ".join(str(error).split()))
+        unknown = [name for name in vars(manager.hook) if name not in _HOOKS]
+        plugin.faults.append(_not_a_hook(unknown[0]) if unknown else " ".join(str(error).split()))
         return
     for hook, kind in _HOOKS.items():
         caller = getattr(manager.hook, hook)
@@ -147,7 +171,7 @@ def _consult(plugin: Plugin, implementation: object) -> None:
             plugin.faults.append(f"{hook} failed with {describe(error)}")
             continue
         for answer in answers:
-            if fault := _malformed(kind, answer):
+            if fault := _check_offers(kind, answer):
                 plugin.faults.append(f"{hook} {fault}")
             else:
                 plugin.offers[kind] = {**plugin.offers.get(kind, {}), **answer}
@@ -160,7 +184,8 @@ def _not_a_hook(name: str) -> str:
     return f"`{name}` is not a hook; {hint}"
 
 
-def _malformed(kind: str, answer: object) -> str:
+def _check_offers(kind: str, answer: object) -> str:
+    """What is wrong with the result of the hook for `kind`, or "" if nothing is."""
     if not isinstance(answer, Mapping) or not all(isinstance(name, str) for name in answer):
         return f"must return a dict from names to {kind}s, not this {type(answer).__name__}"
     for name, value in answer.items():

@@ -1,4 +1,4 @@
-"""From a value to text, by a plugin's format."""
+"""From a result, such as a tree or a table, to text, using a format that a plugin offers."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -17,7 +17,12 @@ def render(
     plugins: Iterable[object] = (),
     disable: Iterable[str] = (),
 ) -> str:
-    """A tree, forest, table, trace or list of diagnostics, in a format."""
+    """Return the text of `value` in a format such as "text", "json", "dot", "html" or "sarif".
+
+    `value` is a `Tree`, `Forest`, `Table`, `Trace`, `Report` or list of `Diagnostic`. Trees and
+    forests may come from a generated module. `plugins` and `disable` are as for `Parser`. Raises
+    `PluginError` if there is no such format, or if the format cannot show this kind of value.
+    """
     text = attempt_render(value, format, registry(plugins, disable))
     if text is None:
         kind = "list of diagnostics" if isinstance(value, list) else type(value).__name__.lower()
@@ -26,6 +31,7 @@ def render(
 
 
 def attempt_render(value: object, format: str, plugins: Registry) -> str | None:
+    """The same as `render`, but the result is None if the format cannot show the value."""
     function = plugins.get("format", format)
     with blaming("format", format):
         text = function(_adopted(value))
@@ -35,12 +41,16 @@ def attempt_render(value: object, format: str, plugins: Registry) -> str | None:
 
 
 def _adopted(value: object) -> object:
-    """A generated module's tree or forest, in the classes that formats know."""
+    """Convert a generated module's tree or forest to glrbool's classes, which formats expect."""
     is_forest = hasattr(value, "first") and hasattr(value, "_others")
-    return _ForeignForest(value) if is_forest and not isinstance(value, Forest) else adopted(value)
+    return (
+        _GeneratedForest(value) if is_forest and not isinstance(value, Forest) else adopted(value)
+    )
 
 
-class _ForeignForest(Forest):
+class _GeneratedForest(Forest):
+    """A generated module's forest, wrapped so that it is an instance of glrbool's `Forest`."""
+
     def __init__(self, forest: Any) -> None:
         self._forest = forest
         self.first = adopted(forest.first)

@@ -1,6 +1,6 @@
-"""What is known of one file and its imports: its findings, and what each name stands for.
+"""From the text of one file to its diagnostics, and to the rule that each name refers to.
 
-All of it works on text that is half typed, since the reader goes on after a fault.
+All of this works on text that is half typed, because the reader carries on after an error.
 """
 
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,10 @@ from glrbool.tools.fixing import mended
 
 
 class Analysis:
-    """`unsaved` has the texts of the open files, by their real paths."""
+    """One version of a file, read together with its imports.
+
+    `unsaved` holds the editor's text of each open file, by real path.
+    """
 
     def __init__(
         self,
@@ -63,7 +66,11 @@ class Analysis:
         return found
 
     def _failed_examples(self, grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic]:
-        """A condition's function may be in the user's own program, so its lack is no fault."""
+        """Diagnostics for the examples that fail. They are run only if the grammar has no error.
+
+        The function of a `@name` may be in the user's own program, so a missing one is not
+        reported.
+        """
         if grammar.examples and not any(each.severity == "error" for each in found):
             try:
                 parser = Parser(grammar, limits=self._limits, disable=self._plugins.disabled)
@@ -73,7 +80,7 @@ class Analysis:
         return []
 
     def fix_for(self, found: Diagnostic) -> Sequence[tuple[int, int, str]]:
-        """A finding's edits, if they are in this file and are seen to keep the language."""
+        """A diagnostic's edits, if they are in this file and do not change the language."""
 
         def load(text: str) -> Grammar:
             loader = Loader(self._limits, self._plugins, unsaved=self._unsaved)
@@ -86,7 +93,7 @@ class Analysis:
         return ()
 
     def import_of(self, found: Diagnostic) -> Span:
-        """Where this file imports the one that holds a finding."""
+        """The span of the `%import` that leads to the file in which a diagnostic lies."""
         if self._root is None:
             return (0, 0)
         for written, draft in zip(self._root.imports, self._root.imported, strict=False):
@@ -95,14 +102,14 @@ class Analysis:
         return (0, 0)
 
     def visible_names(self) -> dict[str, str]:
-        """Each with the name of its file."""
+        """The names of the rules that this file can use, each with the file that defines it."""
         drafts = [self._root, *neighbours(self._root)] if self._root else []
         found = {name: each.source.name for each in drafts[::-1] for name in each.definitions}
         return found | {block.name.text: str(self.path) for block in outline(self.text)[0]}
 
     @cached_property
     def mentions(self) -> list[Mention]:
-        """Of rules, in this file and in all that it imports."""
+        """Every mention of a rule, in this file and in the files that it imports."""
         return list(find_mentions(self._drafts))
 
 

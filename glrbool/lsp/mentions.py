@@ -1,4 +1,4 @@
-"""From the drafts of a file and its imports to each place where a rule is named."""
+"""From the drafts of a file and its imports to every place where a rule's name is written."""
 
 from collections.abc import Iterator, Mapping
 from importlib import resources
@@ -20,13 +20,19 @@ from glrbool.runtime.source import Source
 
 
 class Symbol(NamedTuple):
-    """A rule, by its file and its name there."""
+    """Identifies a rule: the file that defines it, and its name in that file."""
 
     path: Path
     name: str
 
 
 class Mention(NamedTuple):
+    """One occurrence of a rule's name, at `place` in the file `path`.
+
+    `is_head` says that this occurrence defines the rule. `is_editable` is false in a bundled
+    grammar and in a file of another notation, which a rename must not change.
+    """
+
     path: Path
     place: Place
     symbol: Symbol
@@ -34,14 +40,14 @@ class Mention(NamedTuple):
     is_editable: bool
 
 
-class _Forgiving(Faults):
+class _IgnoredFaults(Faults):
     def add(self, error: Diagnostic) -> None:
         pass
 
 
 def outline(text: str) -> tuple[list[Block], list[list[Lexeme]]]:
-    """The rules and directives of a text, whatever faults it has."""
-    return split(Builder(Source(text), None, Limits(), _Forgiving(Limits())))
+    """The rules and the directives of a `.bg` text. Syntax errors are ignored."""
+    return split(Builder(Source(text), None, Limits(), _IgnoredFaults(Limits())))
 
 
 def find_mentions(drafts: Mapping[Origin, Draft]) -> Iterator[Mention]:
@@ -50,7 +56,7 @@ def find_mentions(drafts: Mapping[Origin, Draft]) -> Iterator[Mention]:
     for origin, draft in drafts.items():
         is_bg = not isinstance(origin, Path) or origin.suffix in (".bg", "")
         is_editable = is_bg and isinstance(origin, Path)
-        for name, span, is_head in (_lexed if is_bg else _reported)(draft):
+        for name, span, is_head in (_names_in_bg if is_bg else _names_from_reader)(draft):
             target = names.find(draft, name)
             if target and target.draft in paths:
                 place = Place(draft.source, *span)
@@ -65,8 +71,11 @@ def _path_of(origin: Origin) -> Path:
     return real_path(str(resources.files("glrbool.grammars") / f"{origin}.bg"))
 
 
-def _lexed(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
-    """The names that are not of fields, labels, conditions, parameters or checks."""
+def _names_in_bg(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
+    """Each name of a rule in a `.bg` file, with its span and whether it is a definition.
+
+    Names of fields, labels, conditions, template parameters and checks are left out.
+    """
     blocks, directives = outline(draft.source.text)
     labels = {each.label for rule in draft.definitions.values() for each in rule.alternatives}
     tokens = {name for d in draft.directives if d.name == "%token" for name, _ in d.arguments}
@@ -86,8 +95,8 @@ def _lexed(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
                 yield each.text, each.span, directive.text == "%indent"
 
 
-def _reported(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
-    """What the reader of another notation has reported."""
+def _names_from_reader(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
+    """The same for a file in another notation, from the spans that its reader recorded."""
     yield from ((name, each.span, True) for name, each in draft.definitions.items())
     for name in filter(draft.is_name, draft.spans):
         yield from ((name, span, False) for span in draft.spans[name])

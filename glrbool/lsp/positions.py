@@ -1,4 +1,4 @@
-"""Between offsets in a text and the lines and columns of the protocol."""
+"""Converts between offsets in a text and the protocol's (line, column) positions."""
 
 import re
 from bisect import bisect_right
@@ -7,7 +7,11 @@ _UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-
 
 
 class Positions:
-    """A line ends at LF, CR or CRLF and nowhere else. A column counts the client's code units."""
+    """The positions of one text. Lines and columns are counted from 0.
+
+    A line ends at LF, CR or CRLF, and nowhere else. A column counts code units of `encoding`, which
+    is the position encoding that was agreed with the client.
+    """
 
     def __init__(self, text: str, encoding: str) -> None:
         self._text = text
@@ -22,7 +26,7 @@ class Positions:
         return line, self._units(self._text[self._starts[line] : offset])
 
     def offset(self, line: int, column: int) -> int:
-        """A column past the end of its line stands for that end."""
+        """The offset of a position. A column past the end of its line means that line's end."""
         offset = self._starts[line] if line < len(self._starts) else len(self._text)
         while column > 0 and self._text[offset : offset + 1] not in ("", "\r", "\n"):
             column -= self._units(self._text[offset])

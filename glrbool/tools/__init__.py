@@ -1,1 +1,1 @@
-"""Work on a whole grammar: its words, classes, examples, witnesses and fixes."""
+"""Tools that work on a whole grammar: list its words, classify it, run its examples, and fix it."""

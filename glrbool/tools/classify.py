@@ -1,4 +1,7 @@
-"""From a grammar to the classes that it is in. Every installed table and engine is asked."""
+"""From a grammar to a report on the classes that it belongs to, such as LALR(1).
+
+Each installed table strategy and each installed engine defines some classes.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,11 +18,13 @@ from glrbool.runtime.limits import deadline
 from glrbool.tables.conflicts import Conflict
 from glrbool.tables.report import Grid, Report
 
-_MOST_LOOKAHEADS = 50_000  # that a table of this k might have, for it to be tried
-_SECONDS = 15  # for one class, unless the user gives a timeout
+_MAX_LOOKAHEADS = 50_000  # a k that could give more look-aheads than this is not tried
+_DEFAULT_TIMEOUT = 15  # seconds for each class
 
 
 class Verdict(NamedTuple):
+    """Whether the grammar is in one class, and if not then why."""
+
     title: str
     plugin: str
     member: bool | None  # None if it could not be decided
@@ -27,16 +32,16 @@ class Verdict(NamedTuple):
 
 
 def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) -> Report:
-    """A verdict for each class, with a reason for each no. `title` names the grammar."""
+    """A report with a verdict for each class. `title` is the name to show for the grammar."""
     if choices.limits.timeout is None:
-        choices = choices._replace(limits=replace(choices.limits, timeout=_SECONDS))
+        choices = choices._replace(limits=replace(choices.limits, timeout=_DEFAULT_TIMEOUT))
     rules = make_tokens(grammar).rules
     negating = next((rule for rule in rules if rule.negative), None)
     joining = next((rule for rule in rules if rule.conjuncts[1:] or rule.conditions), None)
     joint = "several conjuncts" if joining and joining.conjuncts[1:] else "a condition"
     verdicts = [
-        Verdict("context-free", "", not joining, _uses(grammar, joining, joint)),
-        Verdict("conjunctive", "", not negating, _uses(grammar, negating, "a negation")),
+        Verdict("context-free", "", not joining, _rule_has(grammar, joining, joint)),
+        Verdict("conjunctive", "", not negating, _rule_has(grammar, negating, "a negation")),
         Verdict("Boolean", "", True),
     ]
     for name in plugins.names("table"):
@@ -54,19 +59,22 @@ def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) 
     return Report(f"{title} is {kind}.", {"kind": kind, "classes": classes}, [grid])
 
 
-def _uses(grammar: Grammar, rule: Rule | None, what: str) -> str:
+def _rule_has(grammar: Grammar, rule: Rule | None, what: str) -> str:
     return f"{grammar.owner(rule.head)} has {what} on line {rule.place.line}" if rule else ""
 
 
 def _by_table(
     choices: Choices, plugins: Registry, grammar: Grammar, name: str, context_free: bool
 ) -> Iterator[Verdict]:
-    """One verdict for each k, until a table has no conflict or the strategy has no greater k."""
+    """A strategy's verdicts for k = 1, 2, ..., up to the first table that has no conflict.
+
+    The verdicts also stop at the largest k that the strategy and the limits allow.
+    """
     for k in range(1, choices.limits.max_k + 1):
         title = f"{name}, k = {k}"
-        if k > 1 and not _takes(choices, plugins, name, k):
+        if k > 1 and not _supports_k(choices, plugins, name, k):
             return
-        if k > 1 and len(grammar.terminals) ** k > _MOST_LOOKAHEADS:
+        if k > 1 and len(grammar.terminals) ** k > _MAX_LOOKAHEADS:
             advice = f"too many terminals to try; run `glrbool table --table {name} -k {k}`"
             yield Verdict(title, name, None, advice)
             return
@@ -87,7 +95,8 @@ def _by_table(
             return
 
 
-def _takes(choices: Choices, plugins: Registry, name: str, k: int) -> bool:
+def _supports_k(choices: Choices, plugins: Registry, name: str, k: int) -> bool:
+    """Whether a strategy builds tables with this k, which is found by trying a tiny grammar."""
     try:
         Pipeline(
             Grammar.from_text('S -> "a"'), choices._replace(table=name, k=k, engine="fast"), plugins
@@ -108,7 +117,10 @@ def _describe(conflict: Conflict, k: int) -> str:
 def _by_engine(
     choices: Choices, plugins: Registry, grammar: Grammar, name: str
 ) -> Iterator[Verdict]:
-    """One verdict for each class that the engine names, with the options that test for it."""
+    """An engine's verdicts. A grammar is in a class if the engine does not refuse it.
+
+    The engine's attribute `classes` maps the title of each class to the options that select it.
+    """
     try:
         classes = getattr(plugins.get("engine", name), "classes", {name: {}})
         for title, options in classes.items():

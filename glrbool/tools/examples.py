@@ -1,4 +1,4 @@
-"""From a grammar's `%accept` and `%reject` examples to a finding for each that fails."""
+"""Runs a grammar's `%accept` and `%reject` examples."""
 
 from collections.abc import Iterable, Iterator
 
@@ -12,6 +12,7 @@ from glrbool.runtime.front import Front
 def failed_examples(
     parser: Front, examples: Iterable[Example], *, as_words: bool = False
 ) -> Iterator[Diagnostic]:
+    """A diagnostic for each example that fails. `as_words` splits each text at white space."""
     for text, accepted, place in examples:
         given, label = text.split() if as_words else text, ""
         if parser.accepts(given) == accepted:

@@ -1,4 +1,8 @@
-"""Making the edits that checks offer, each once it has been seen to keep the language."""
+"""Applies the fixes that checks offer, for `lint --fix` and for editors.
+
+A fix must not change the language. That cannot be decided in general, so before a fix is applied
+the old and the new grammar are compared on the examples and on short strings.
+"""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -17,23 +21,28 @@ from glrbool.runtime.source import Source
 from glrbool.tools.alphabets import samples
 from glrbool.tools.words import engine_for_any, search
 
-_MOST_FIXES = 200  # of one file, in case a plugin's check is never content
-_MOST_STRINGS = 3_000
+_MAX_FIXES = 200  # for one file, in case a plugin's check offers new fixes for ever
+_MAX_STRINGS = 3_000
 _LONGEST_STRING = 8
 
 
 class Fixed(NamedTuple):
+    """The grammar after fixing, and the number of fixes that were `made`."""
+
     grammar: Grammar
     made: int
     refusals: list[tuple[Diagnostic, str]]  # each fix that was not made, and why
 
 
-class _Enough(Exception):
+class _BudgetSpent(Exception):
     pass
 
 
 def edited(text: str, edits: Iterable[tuple[int, int, str]]) -> str:
-    """New lines get the line ends that the text has."""
+    """The text with `(start, end, replacement)` edits applied. Raises `ValueError` for bad edits.
+
+    If the text has CRLF line ends, so do the lines that the edits add.
+    """
     line_end = "\r\n" if "\r\n" in text else "\n"
     limit = len(text)
     for start, end, replacement in sorted(edits, reverse=True):
@@ -47,9 +56,13 @@ def edited(text: str, edits: Iterable[tuple[int, int, str]]) -> str:
 def fix(
     grammar: Grammar, load: Callable[[str], Grammar], plugins: Registry, limits: Limits
 ) -> Fixed:
-    """`load` reads a new text for the grammar's file. A fix may uncover another."""
+    """Apply every fix for the grammar's own file that passes the comparison. No file is written.
+
+    `load` turns a new text of that file into a grammar. The checks run again after each fix,
+    because a fix moves the later offsets and may uncover another fault.
+    """
     made, refused = 0, dict[tuple[str, str], tuple[Diagnostic, str]]()
-    for _ in range(_MOST_FIXES):
+    for _ in range(_MAX_FIXES):
         found = run_checks(grammar, plugins, blocking_only=False)
         own = (each for each in found if each.edits and each.path == grammar.source.name)
         if not (first := next((each for each in own if _key(each) not in refused), None)):
@@ -68,7 +81,10 @@ def mended(
     plugins: Registry,
     limits: Limits,
 ) -> Grammar:
-    """The grammar with a finding's edits made. A `ValueError` says why they must not be."""
+    """The grammar with one diagnostic's edits applied.
+
+    Raises `ValueError`, with the reason, if the edits are invalid or change the language.
+    """
     try:
         new = load(edited(grammar.source.text, found.edits))
         _require_same_language(grammar, new, plugins, limits)
@@ -78,12 +94,15 @@ def mended(
 
 
 def _key(found: Diagnostic) -> tuple[str, str]:
-    """It outlasts the edits before it."""
+    """Identifies a fix without its offsets, which change when another fix is applied."""
     return found.code, found.message + "".join(text for _, _, text in found.edits)
 
 
 def _require_same_language(old: Grammar, new: Grammar, plugins: Registry, limits: Limits) -> None:
-    """On short strings. A function that is not at hand is stood in for by an arbitrary one."""
+    """Raise `ValueError` if the grammars differ on one of the examples or on a short string.
+
+    A `@name` whose function no plugin offers gets the same arbitrary function in both grammars.
+    """
     if new.source.text == old.source.text:
         raise ValueError("its edits change nothing")
     names = {*named_conditions(old), *named_conditions(new)} - {*plugins.names("condition")}
@@ -92,12 +111,12 @@ def _require_same_language(old: Grammar, new: Grammar, plugins: Registry, limits
     tried = count()
 
     def spend(*_: int) -> None:
-        if next(tried) > _MOST_STRINGS:
-            raise _Enough
+        if next(tried) > _MAX_STRINGS:
+            raise _BudgetSpent
 
     examples = ((e.text, [x.recognise(Source(e.text)) for x in engines]) for e in old.examples)
     strings = search(engines, samples([old, new]), _LONGEST_STRING, spend)
-    with suppress(_Enough):
+    with suppress(_BudgetSpent):
         for text, answers in chain(examples, strings):
             if answers[0] != answers[1]:
                 raise ValueError(f"it would change the language, as {quote(text, 40)} shows")

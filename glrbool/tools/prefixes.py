@@ -1,4 +1,7 @@
-"""From a prefix to whether any string of the language may start with it."""
+"""Tests whether a prefix can be extended to a string of the language.
+
+Searches through a language use this to avoid extending prefixes that are already hopeless.
+"""
 
 from collections.abc import Iterable
 
@@ -14,10 +17,11 @@ from glrbool.runtime.source import Source
 
 
 def may_go_on(program: Program, prefix: str) -> bool:
-    """False only if no longer string that starts with the prefix is in the language.
+    """Whether a longer string that starts with `prefix` may be in the language. False is certain.
 
-    The parse runs up to the first terminal whose match could depend on what comes after the
-    prefix. That terminal is supposed to match, and the start symbol must then still be open.
+    The parse runs up to the first *unsettled* terminal, whose match could depend on the text after
+    the prefix. That terminal is assumed to match. The answer is whether the start symbol can then
+    still be completed.
     """
     scanner = scanner_for(program.lexicon, Source(prefix))
     graph = Graph(program, scanner)
@@ -25,7 +29,7 @@ def may_go_on(program: Program, prefix: str) -> bool:
     if scanner.starts:
         Driver(graph).run(_settled_tokens(scanner))
         return is_alive(graph)
-    if _skipping_is_open(scanner, 0):
+    if _skip_may_change(scanner, 0):
         return True
     terminals, beyond = program.lexicon.terminals, (scanner.stop + 1, scanner.stop + 1)
     conditions = (each for rule in program.syntax.rules for each in rule.conditions)
@@ -36,8 +40,8 @@ def may_go_on(program: Program, prefix: str) -> bool:
         return [
             terminal
             for terminal, _ in candidates
-            if _is_unfinished(terminals[terminal].pattern, prefix, position)
-            or (terminal in matches and _skipping_is_open(scanner, matches[terminal][0]))
+            if _match_may_change(terminals[terminal].pattern, prefix, position)
+            or (terminal in matches and _skip_may_change(scanner, matches[terminal][0]))
         ]
 
     while graph.layers:
@@ -49,39 +53,42 @@ def may_go_on(program: Program, prefix: str) -> bool:
         wanted = {
             c for state in graph.layers[position] for c in state.candidates_for(prefix[position])
         }
-        if supposed := unsettled(wanted, position):
-            graph.step(graph.scan(position) | dict.fromkeys(supposed, beyond))
+        if assumed := unsettled(wanted, position):
+            graph.step(graph.scan(position) | dict.fromkeys(assumed, beyond))
             return is_alive(graph)
         graph.step()
     return False
 
 
 def _settled_tokens(scanner: Scanner) -> int:
-    """How many of the tokens that a prefix is cut into would be the same in any longer text."""
+    """How many of a cut prefix's first tokens would stay the same whatever text came after it."""
     prefix, lexicon = scanner.text, scanner.lexicon
     patterns = {"\r\n", *(each.pattern for each in (*lexicon.terminals[1:], *lexicon.ignore))}
     settled = done = 0
     for position in range(scanner.stop):
         if scanner.lengths[position]:
             offsets = range(done, scanner.starts[position] + 1)
-            if any(_is_unfinished(each, prefix, offset) for each in patterns for offset in offsets):
+            if any(
+                _match_may_change(each, prefix, offset) for each in patterns for offset in offsets
+            ):
                 break
             settled, done = position + 1, scanner.text_end(0, position)
     return settled
 
 
-def _is_unfinished(pattern: str, prefix: str, offset: int) -> bool:
+def _match_may_change(pattern: str, prefix: str, offset: int) -> bool:
+    """Whether text after the prefix could change what a pattern matches at `offset`."""
     facts = regex_facts(pattern)
     if facts.self_contained and facts.longest is not None and offset + facts.longest <= len(prefix):
         return False
     return facts.partial.fullmatch(prefix, offset) is not None
 
 
-def _skipping_is_open(scanner: Scanner, offset: int) -> bool:
-    """Whether more input could change what is skipped from an offset."""
+def _skip_may_change(scanner: Scanner, offset: int) -> bool:
+    """Whether text after the prefix could change how much is ignored from `offset` on."""
     end = scanner.lexicon.skip(scanner.text, offset)
     return any(
-        _is_unfinished(each.pattern, scanner.text, start)
+        _match_may_change(each.pattern, scanner.text, start)
         for each in scanner.lexicon.ignore
         for start in range(offset, end + 1)
     )

@@ -1,4 +1,8 @@
-"""Seeking a short input on which a negatively fed cycle makes the paper's algorithm go wrong."""
+"""Searches for a short input on which a negatively fed cycle causes a wrong result.
+
+The algorithm of Okhotin (2006) is only proved for grammars without such cycles. The check that
+reports a cycle shows the input, called a *witness*, as evidence that the cycle matters.
+"""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -25,14 +29,17 @@ from glrbool.tools.prefixes import may_go_on
 if TYPE_CHECKING:
     from glrbool.engines.gss.stack import Action, Arc
 
-_MOST_WORK = 10_000  # actions of the stack, and as many as each string that is tried is worth
-_MOST_RULES = 2_000
+# The budget of a search. Each action on the stack costs 1, and each string tried costs 10 or more.
+_MOST_WORK = 10_000
+_MAX_RULES = 2_000
 
 
 class Witness(NamedTuple):
-    """What the reduction phase of Okhotin (2006) does on a text, under SLR(1).
+    """A `text` on which the algorithm of Okhotin (2006) goes wrong, with an SLR(1) table.
 
-    In a "paradox", the rule `symbol` holds on a span exactly if it does not.
+    `fault` says how: the algorithm wrongly "accepts" or "rejects" the text, or its reduction phase
+    "never ends". In a "paradox" the grammar itself has no meaning, because the rule `symbol`
+    matches some span exactly if it does not match that span.
     """
 
     text: str
@@ -41,15 +48,19 @@ class Witness(NamedTuple):
 
 
 class _Endless(Exception):
-    """Its argument has the arcs that come and go, with their symbols."""
+    """A reduction phase loops. The argument is the set of (arc, symbol) that come and go."""
 
 
 class _OutOfWork(Exception):
     pass
 
 
-class _Watcher:
-    """Sees that a reduction phase has come back to where it was."""
+class _LoopDetector:
+    """Observes the actions on the stack, and raises `_Endless` if a reduction phase loops.
+
+    A phase loops if its rounds keep returning to the same set of arcs. `work` counts the actions,
+    and `symbols` collects the symbols that were reduced or invalidated.
+    """
 
     def __init__(self, work: int) -> None:
         self.work = work
@@ -76,8 +87,13 @@ class _Watcher:
 
 
 def find_witness(grammar: Grammar, members: Collection[str]) -> Witness | None:
-    """A shortest one in which a cycle's members take part, if a bounded search finds any."""
-    if len(grammar.rules) <= _MOST_RULES and not named_conditions(grammar):
+    """A shortest input on which a negatively fed cycle makes Okhotin's algorithm go wrong.
+
+    `members` are the nonterminals of the cycle, and one of them must take part in the parse. The
+    search is bounded, so None does not prove that there is no such input. The result has the
+    `text`, and the `fault`: "accepts", "rejects", "never ends", or "paradox" in the rule `symbol`.
+    """
+    if len(grammar.rules) <= _MAX_RULES and not named_conditions(grammar):
         with suppress(GrammarError, _OutOfWork):
             return _search(rewritten(grammar), samples([grammar]), members)
     return None
@@ -96,23 +112,24 @@ def _accepts(program: Program, text: str) -> bool:
 
 
 def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -> Witness | None:
-    """Prefixes grow for as long as the grammar without its negations could take them."""
-    from glrbool.engines.gss.stack import Stack  # it imports networkx, which is slow
+    """Try strings breadth first, and extend those that the grammar without `~` could continue."""
+    from glrbool.engines.gss.stack import Stack  # not at the top: importing networkx is slow
 
     has_meaning = not any(cycle.self_negating for cycle in fed_cycles(grammar))
     program = _program(grammar)
-    lenient = _program(grammar.with_rules(replace(r, negative=()) for r in grammar.rules))
+    without_negation = _program(grammar.with_rules(replace(r, negative=()) for r in grammar.rules))
     names, texts, work = program.syntax.spec.names, [""], 0
-    for text in texts:  # grows
-        work += max(10, len(text) ** 2 // 16)  # where few prefixes live, they soon grow long
+    for text in texts:  # the list grows during the loop
+        # If few prefixes can be extended, they soon get long. So length must count as work too.
+        work += max(10, len(text) ** 2 // 16)
         if work > _MOST_WORK:
             break
-        goes_on = may_go_on(lenient, text)
-        if not (goes_on or _accepts(lenient, text)):
+        goes_on = may_go_on(without_negation, text)
+        if not (goes_on or _accepts(without_negation, text)):
             continue
-        watcher = _Watcher(work)
+        detector = _LoopDetector(work)
         try:
-            accepts = Stack(program, scanner_for(program.lexicon, Source(text)), watcher).run()
+            accepts = Stack(program, scanner_for(program.lexicon, Source(text)), detector).run()
         except _Endless as endless:
             spans = {(names[s], a.position) for (a, _), s in endless.args[0] if names[s] in members}
             if len(spans) == 1 and not has_meaning:
@@ -120,9 +137,9 @@ def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -
             if spans:
                 return Witness(text, "never ends")
         else:
-            takes_part = any(names[symbol] in members for symbol in watcher.symbols)
+            takes_part = any(names[symbol] in members for symbol in detector.symbols)
             if has_meaning and takes_part and accepts != _accepts(program, text):
                 return Witness(text, "accepts" if accepts else "rejects")
-        work = watcher.work
+        work = detector.work
         texts += (text + each for each in characters if goes_on)
     return None

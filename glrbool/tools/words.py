@@ -1,4 +1,7 @@
-"""Listing a grammar's language, and comparing two, by growing the prefixes that are still alive."""
+"""Lists the strings of one or more languages in order of length, for `words` and `compare`.
+
+Strings are built a character at a time, and a prefix is dropped once no grammar can continue it.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -10,36 +13,45 @@ from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.source import Source
 from glrbool.tools.prefixes import may_go_on
 
-Progress = Callable[[int, int, int], None]  # the length, the prefixes done at it, and their number
+# Called with the current length, how many strings of that length are done, and how many there are.
+Progress = Callable[[int, int, int], None]
 
 
 def engine_for_any(grammar: Grammar, choices: Choices, plugins: Registry) -> FastEngine:
-    """For every grammar that has a meaning, whatever cycles it has."""
-    lenient = Registry(plugins.plugins, [*plugins.disabled, "negatively-fed-cycle"])
-    return Pipeline(grammar, choices._replace(engine="fast"), lenient).fast
+    """A `fast` engine for any grammar that has a meaning, even one with a negatively fed cycle."""
+    without_cycle_check = Registry(plugins.plugins, [*plugins.disabled, "negatively-fed-cycle"])
+    return Pipeline(grammar, choices._replace(engine="fast"), without_cycle_check).fast
 
 
 def search(
     engines: Sequence[FastEngine], characters: Sequence[str], longest: int, progress: Progress
 ) -> Iterator[tuple[str, list[bool]]]:
-    """Each string that some engine accepts, shortest first, with the answer of each."""
+    """Yield each string that some engine accepts, with every engine's answer, shortest first.
+
+    The strings are made of `characters`, and are at most `longest` characters long.
+    """
+    # Each prefix is kept with the engines that may still accept a string that starts with it.
     prefixes = [("", tuple(engines))]
     for length in range(longest + 1):
         alive = []
         candidates = (
-            ((prefix + character, able) for prefix, able in prefixes for character in characters)
+            (
+                (prefix + character, viable)
+                for prefix, viable in prefixes
+                for character in characters
+            )
             if length
             else iter(prefixes)
         )
         total = len(prefixes) * (len(characters) if length else 1)
-        for done, (text, able) in enumerate(candidates):
+        for done, (text, viable) in enumerate(candidates):
             checkpoint()
             progress(length, done, total)
-            answers = [engine in able and engine.recognise(Source(text)) for engine in engines]
+            answers = [engine in viable and engine.recognise(Source(text)) for engine in engines]
             if any(answers):
                 yield text, answers
             if length < longest:
-                able = tuple(engine for engine in able if may_go_on(engine.program, text))
-                alive += [(text, able)] if able else []
+                viable = tuple(engine for engine in viable if may_go_on(engine.program, text))
+                alive += [(text, viable)] if viable else []
         if not (prefixes := alive):
             return

@@ -1,4 +1,4 @@
-"""Tells PyInstaller what a frozen app needs, which it cannot see from imports alone."""
+"""PyInstaller hooks. Plugins and data files cannot be found by following imports alone."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Bundles every installed plugin with the metadata that it is found by, and our data files."""
+"""Bundles glrbool's data files, and every installed plugin with its entry-point metadata."""
 
 from importlib.metadata import entry_points, files
 from importlib.util import find_spec
@@ -17,7 +17,7 @@ def hook(api: Any) -> None:
     api.add_imports(*collect_submodules("glrbool.cli"), *(entry.module for entry in _PLUGINS))
     # A compiled tomli loads a library from beside its package, under a name that varies.
     api.add_imports(*(f.name.partition(".")[0] for f in files("tomli") or () if "mypyc" in f.name))
-    # `glrbool generate` reads the source of the runtime and the core, so there code is data too.
+    # `glrbool generate` reads the source of the runtime and the core, so bundle that as data.
     packages = {entry.module.partition(".")[0] for entry in _PLUGINS}
     for package in "glrbool.grammars", "glrbool.native", "glrbool.runtime", *sorted(packages):
         spec = find_spec(package)

@@ -1,4 +1,7 @@
-"""Shows PyInstaller where editable installs lie, which only an import hook knows."""
+"""Adds the folders of editable installs to PyInstaller's search path.
+
+Python finds such a package through an import hook, which PyInstaller does not consult.
+"""
 
 from importlib.metadata import entry_points
 from importlib.util import find_spec
