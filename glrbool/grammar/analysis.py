@@ -1,4 +1,9 @@
-"""Facts about a grammar, in the terms of Okhotin (2006). G+ is the grammar without negation."""
+"""From a grammar to facts about it: nullable, productive and reachable symbols, and chains.
+
+The terms are those of Okhotin (2006). G+ is the grammar with its negative conjuncts left out. A
+*chain* from A to B is a path through conjuncts in which every symbol but the next on the path is
+nullable in G+, so that A and B can cover the same text.
+"""
 
 from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -27,14 +32,15 @@ class Link(NamedTuple):
         return self.conjunct.body[self.position]
 
 
-def grounded(ways: Iterable[tuple[_Node, set[_Node]]]) -> frozenset[_Node]:
-    """The least set that has each head if it has all that one of that head's ways needs.
+def grounded(implications: Iterable[tuple[_Node, set[_Node]]]) -> frozenset[_Node]:
+    """The least fixed point of some implications, each a head and the set of its premises.
 
-    It empties the sets that it is given.
+    A head is in the result if all the premises of one of its implications are. This takes linear
+    time, and empties the sets of premises as it goes.
     """
     waiting: dict[_Node, list[tuple[_Node, set[_Node]]]] = {}
     ready = []
-    for head, missing in ways:
+    for head, missing in implications:
         for each in missing:
             waiting.setdefault(each, []).append((head, missing))
         if not missing:
@@ -48,7 +54,7 @@ def grounded(ways: Iterable[tuple[_Node, set[_Node]]]) -> frozenset[_Node]:
 
 
 def _deriving(rules: Iterable[Rule], given: Container[str]) -> frozenset[str]:
-    """The heads that derive a string of `given` symbols by each of a rule's positive conjuncts."""
+    """The heads that derive some string of `given` symbols, if negation is left out."""
     return grounded(
         (rule.head, {s for conjunct in rule.positive for s in conjunct.body if s not in given})
         for rule in rules
@@ -68,7 +74,8 @@ def productive(grammar: Grammar) -> frozenset[str]:
 def reachable(grammar: Grammar, roots: Iterable[str] | None = None) -> frozenset[str]:
     """The symbols that `roots` lead to, through conditions and conjuncts of either sign.
 
-    By default the roots are the start symbol, and what directives use whatever it leads to.
+    The default roots are the start symbol and the symbols that directives keep in use: ignored
+    rules, layout tokens, and the rivals under `%longest`.
     """
     lexis = grammar.lexis
     if roots is None:
@@ -97,7 +104,11 @@ def trimmed(grammar: Grammar) -> Grammar:
 
 
 def terminal_choice(grammar: Grammar, body: Sequence[str]) -> list[str]:
-    """The symbols under a sequence that can only be one terminal; else none."""
+    """If a body is only a choice among single terminals, all the symbols that it leads to.
+
+    With `Keyword -> "if" | "else"`, the body `Keyword` gives `Keyword`, `"if"` and `"else"`. Any
+    other body gives an empty list.
+    """
     symbols = list(body) if len(body) == 1 else []
     seen = set(symbols)
     for symbol in symbols:  # grows
@@ -111,7 +122,7 @@ def terminal_choice(grammar: Grammar, body: Sequence[str]) -> list[str]:
 
 
 def useful_rules(grammar: Grammar) -> tuple[Rule, ...]:
-    """The rules of the reduced grammar: those that are productive, and reached through such."""
+    """The rules of the reduced grammar: productive, and reached through productive rules."""
     alive = productive(grammar) | grammar.terminals.keys()
     rules = (r for r in grammar.rules if all(alive.issuperset(c.body) for c in r.positive))
     return trimmed(grammar.with_rules(rules)).rules
@@ -120,23 +131,24 @@ def useful_rules(grammar: Grammar) -> tuple[Rule, ...]:
 def links(
     grammar: Grammar, empty: Container[str], *, left: bool = True, right: bool = True
 ) -> Iterator[Link]:
-    """The nonterminals in conjuncts that have only `empty` symbols to their left and right.
+    """Each occurrence of a nonterminal that has only `empty` symbols to its left and its right.
 
-    With Nullable(G+) these are the steps of chains, and with `left=False` of right-chains.
+    `left=False` or `right=False` allows any symbols on that side. With Nullable(G+) as `empty`, the
+    links are the steps of chains, and with `left=False` they are the steps of right-chains.
     """
     for rule in grammar.rules:
         for conjunct in rule.conjuncts:
             body = conjunct.body
-            solid = [index for index, symbol in enumerate(body) if symbol not in empty]
-            low = solid[-1] if solid and right else 0
-            high = solid[0] + 1 if solid and left else len(body)
+            non_nullable = [index for index, symbol in enumerate(body) if symbol not in empty]
+            low = non_nullable[-1] if non_nullable and right else 0
+            high = non_nullable[0] + 1 if non_nullable and left else len(body)
             for index in range(low, high):
                 if body[index] not in grammar.terminals:
                     yield Link(rule, conjunct, index)
 
 
 def link_graph(grammar: Grammar, steps: Iterable[Link]) -> "nx.DiGraph[str]":
-    """A graph of the nonterminals. An edge's `link` is the first step that makes it."""
+    """The graph of some links, on the nonterminals. An edge's `link` is the first that makes it."""
     import networkx as nx
 
     graph: nx.DiGraph[str] = nx.DiGraph()
@@ -148,7 +160,7 @@ def link_graph(grammar: Grammar, steps: Iterable[Link]) -> "nx.DiGraph[str]":
 
 
 def components(graph: "nx.DiGraph[_Node]") -> list[list[_Node]]:
-    """The strongly connected components, each after all that it reaches, in a stable order."""
+    """The strongly connected components in a stable order, each after those that it reaches."""
     import networkx as nx
 
     order = {node: index for index, node in enumerate(graph)}
@@ -165,15 +177,16 @@ def components(graph: "nx.DiGraph[_Node]") -> list[list[_Node]]:
 
 
 def cycles(graph: "nx.DiGraph[str]") -> list[list[str]]:
-    """The components that hold a cycle."""
+    """The strongly connected components that contain a cycle."""
     return [each for each in components(graph) if each[1:] or graph.has_edge(each[0], each[0])]
 
 
 def empty_rules(grammar: Grammar) -> frozenset[Rule]:
-    """The rules that hold on the empty string, negation included.
+    """The rules that match the empty string, with negation taken into account.
 
-    Components of the chain graph are solved from the bottom. Where no chain leads from a negative
-    conjunct back to its own rule, such a conjunct is final before its rule is tested.
+    The components of the chain graph are solved from the bottom up. Provided that no chain leads
+    from a negative conjunct back to its own rule, the conjunct's answer is final before the rule is
+    tested.
     """
     maybe = nullable(grammar)
     rules = [r for r in grammar.rules if all(maybe.issuperset(c.body) for c in r.positive)]
@@ -182,13 +195,15 @@ def empty_rules(grammar: Grammar) -> frozenset[Rule]:
         return frozenset(rules)
     empty: frozenset[str] = frozenset()
 
-    def unopposed(rule: Rule) -> bool:
+    def no_negation_matches(rule: Rule) -> bool:
         return not (rule.needs_text or any(empty.issuperset(c.body) for c in rule.negative))
 
     for component in components(link_graph(grammar, links(grammar, maybe))):
         checkpoint()
         own = (rule for head in component if head in maybe for rule in grammar.nonterminals[head])
-        empty |= _deriving(filter(unopposed, own), empty)
+        empty |= _deriving(filter(no_negation_matches, own), empty)
     return frozenset(
-        r for r in rules if unopposed(r) and all(empty.issuperset(c.body) for c in r.positive)
+        r
+        for r in rules
+        if no_negation_matches(r) and all(empty.issuperset(c.body) for c in r.positive)
     )

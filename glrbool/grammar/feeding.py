@@ -1,4 +1,9 @@
-"""From a grammar to its negatively fed cycles (Okhotin 2006, Definitions 8 and 9)."""
+"""From a grammar to its negatively fed cycles (Okhotin 2006, Definitions 8 and 9).
+
+A *cycle* is a chain by which a nonterminal derives itself. It is *negatively fed* if a member of
+the cycle can end in a rule that has a negative conjunct. In `S -> S | "a" & ~ "a" E`, the first
+alternative is the cycle and the second feeds it.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,9 +14,11 @@ from glrbool.grammar.model import Grammar, Rule
 
 
 class FedCycle(NamedTuple):
-    """A component of the chain graph, with a shortest right-chain `path` to a negating `rule`.
+    """A negatively fed cycle: `members` is a strongly connected component of the chain graph.
 
-    It is `self_negating` if a negative conjunct lies on the cycle itself.
+    `rule` has the negation, and `path` is a shortest right-chain from the first member to that
+    rule's head. The cycle is `self_negating` if one of its own steps goes through a negative
+    conjunct.
     """
 
     members: list[str]
@@ -39,7 +46,10 @@ def fed_cycles(grammar: Grammar) -> Iterator[FedCycle]:
 
 
 def refuse_self_negation(grammar: Grammar) -> None:
-    """Such a grammar has no meaning, so it is refused even with the check of cycles turned off."""
+    """Raise `GrammarError` if a nonterminal depends on its own negation over the same span.
+
+    Such a grammar has no meaning, so it is refused even if the check of cycles is turned off.
+    """
     for cycle in fed_cycles(grammar):
         if cycle.self_negating:
             found = Diagnostic.at(

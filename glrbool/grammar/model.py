@@ -1,7 +1,10 @@
-"""A grammar, frozen.
+"""The frozen data model of a grammar, which linking produces and every later stage reads.
 
-A symbol is a string, spelled as in `.bg`: `Name`, `"text"`, `/regex/`. The helper rules that
-stand for groups and repetitions are named by their notation too: `Name*`, `("a" | "b")`.
+A symbol is a string, spelled as in `.bg`: `Name`, `"text"`, `/regex/`. Groups and repetitions
+become *helper* rules, each named by its own notation: `Name*`, `("a" | "b")`.
+
+Pickles name these classes and their fields, so neither may be renamed, and a new field needs a
+default. "Format 1" is the first pickle format, which lacks some of the fields.
 """
 
 import os
@@ -21,9 +24,15 @@ from glrbool.runtime.syntax import Role, Test
 
 Associativity = Literal["left", "right", "nonassoc", "precedence"]
 
-# What a nonterminal is. A "collapsing" rule is a `?Name`. An "inlined" rule leaves no node, and nor
-# do the helpers: a "group" or count, an "option" (`X?`), a "repetition" (`X*` or `X+`), and a
-# "regex" that can match nothing.
+# How a nonterminal was written, which decides what it leaves in a tree.
+#   "rule"        `Name`: a node
+#   "collapsing"  `?Name`: a node, which is replaced by its child if it has only one
+#   "inlined"     `_name`: no node; its children go to its parent
+# The other forms are helpers, and leave no node either.
+#   "group"       `( ... )`, or a count such as `X{2,5}`
+#   "option"      `X?`
+#   "repetition"  `X*` or `X+`
+#   "regex"       a regex that can match the empty string, such as `/x*/`
 Form = Literal["rule", "collapsing", "inlined", "group", "option", "repetition", "regex"]
 
 ANY_CHARACTER = "/./s"
@@ -33,10 +42,13 @@ PRIME = "\N{PRIME}"  # marks a symbol that was made from another
 
 @dataclass(frozen=True)
 class Terminal:
-    """What matches text directly. `pattern` is for `re`.
+    """A symbol that matches text directly. `pattern` is in the syntax of `re`.
 
-    `text` is that of a literal, and `literal` is too if it minds case. Else they are empty.
-    For a `%token`, a token of layout or a gap, `pattern` only bounds what it may match.
+    For a literal, `text` is the text between the quotes. `literal` is the same text if the literal
+    is case-sensitive. Both are empty for any other terminal.
+
+    A `%token`, a layout token and a gap are not matched by their `pattern`. For these roles the
+    pattern is only an over-approximation, from which facts such as `first_set` are taken.
     """
 
     spelling: str
@@ -73,27 +85,27 @@ class Terminal:
 
     @property
     def lengths(self) -> tuple[int, int | None]:
-        """The least and the greatest length of a match; None if there is no greatest."""
+        """The least and the greatest length of a match. The greatest is None if unbounded."""
         return max(1, self._facts.shortest), self._facts.longest
 
     @property
     def self_contained(self) -> bool:
-        """Whether it has no anchor, look-around or back-reference."""
+        """Whether the pattern is free of anchors, look-arounds and back-references."""
         return self._facts.self_contained
 
     def openings(self) -> list[str]:
-        """A few strings such that every match starts with one. Empty if it takes too many."""
+        """A few strings, one of which starts every match. Empty if too many would be needed."""
         return [self.literal] if self.literal else self._facts.openings()
 
     def can_contain(self, character: str) -> bool:
-        """False only if no match has this character in it."""
+        """Whether a match might contain the character. False is certain, and True is not."""
         if self.literal:
             return character in self.literal
         return any(re.match(atom.pattern, character) for atom in self._facts.taken_atoms)
 
 
 class Conjunct(NamedTuple):
-    """An unsigned conjunct: a sequence of symbols in a rule for `head`."""
+    """A sequence of symbols in a rule for `head`. It is unsigned: its rule knows about any `~`."""
 
     head: str
     body: tuple[str, ...]
@@ -109,10 +121,12 @@ class Conjunct(NamedTuple):
 
 @dataclass(frozen=True)
 class Condition:
-    """A test of the span that a rule's conjuncts cover. `text` is how it is written.
+    """A test of the span that a rule's conjuncts cover, such as `@/regex/`, `@name` or `!"("`.
 
-    `arguments` are a pattern, the name of a function, or terminals. See `Test` for the kinds.
-    Rewriting may put terminals after a pattern or a name: see `ConditionSpec`.
+    `text` is the condition as written, and `test` is its kind: see `Test`. `arguments` holds the
+    pattern of a "regex" test, the function's name of a "named" test, and the terminals of any
+    other. The rewriting of `%lexical` may add terminals after a pattern or a name: see
+    `ConditionSpec`.
     """
 
     test: Test
@@ -123,26 +137,29 @@ class Condition:
 
     @property
     def symbols(self) -> tuple[str, ...]:
-        """The symbols that it looks for."""
+        """The arguments that are symbols of the grammar, and not a pattern or a function's name."""
         return self.arguments[1:] if self.test in ("regex", "named") else self.arguments
 
 
 @dataclass(frozen=True)
 class Rule:
-    """One alternative. `places` has one place for each of `conjuncts`."""
+    """One alternative of the nonterminal `head`. `places` has a place for each of `conjuncts`."""
 
     head: str
     positive: tuple[Conjunct, ...]
     negative: tuple[Conjunct, ...] = ()
     label: str | None = None
     places: tuple[Place, ...] = field(default=(), compare=False, repr=False)
-    # A "blank" rule leaves an empty token. A "step" between levels of precedence leaves no node.
+    # A "blank" rule is the empty case of a regex such as `/x*/`, and leaves an empty token.
+    # A "step" is a unit rule that a rewriting added, such as `E -> E#2`, and leaves no node.
     role: Literal["rule", "blank", "step"] = "rule"
     number: int = field(default=0, compare=False, repr=False)  # from 1 as written; helpers last
     conditions: tuple[Condition, ...] = ()
-    # For each symbol of each positive conjunct, the names of its children. Empty if none has one.
+    # `fields[i][j]` holds the field names on symbol j of positive conjunct i. The whole tuple is
+    # empty if the rule has no fields.
     fields: tuple[tuple[tuple[str, ...], ...], ...] = ()
-    # Each field of its node, those from spliced rules too, and whether it can have several.
+    # The fields of the rule's node, including those that come from spliced rules: each field's
+    # name, and whether it can hold several children.
     shape: tuple[tuple[str, bool], ...] = ()
 
     @property
@@ -152,23 +169,23 @@ class Rule:
 
     @property
     def symbols(self) -> list[str]:
-        """Every symbol in its conjuncts and conditions."""
+        """Every symbol in the rule's conjuncts and conditions."""
         found = [symbol for conjunct in self.conjuncts for symbol in conjunct.body]
         return found + [symbol for each in self.conditions for symbol in each.symbols]
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is context-free: one conjunct, and nothing beside it."""
+        """Whether the rule is context-free: one positive conjunct, no negation, no condition."""
         return len(self.positive) == 1 and not self.negative and not self.conditions
 
     @property
     def needs_text(self) -> bool:
-        """Whether a condition keeps it from matching the empty string."""
+        """Whether the rule has a condition that never holds on the empty string."""
         return any(each.test in ("regex", "named", "next") for each in self.conditions)
 
     @property
     def is_unit(self) -> bool:
-        """Whether it is plain, and has just one symbol."""
+        """Whether the rule is context-free and its body is a single symbol, as in `A -> B`."""
         return self.is_plain and len(self.positive[0].body) == 1
 
     @property
@@ -194,6 +211,8 @@ class Rule:
 
 
 class Level(NamedTuple):
+    """A level of precedence: one line of `%left`, `%right`, `%nonassoc` or `%precedence`."""
+
     associativity: Associativity
     members: tuple[str, ...]  # terminals and labels
 
@@ -202,6 +221,8 @@ class Level(NamedTuple):
 
 
 class Example(NamedTuple):
+    """A text from `%accept` or `%reject`."""
+
     text: str
     accepted: bool
     place: Place
@@ -209,18 +230,18 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True)
 class Lexis:
-    """What directives say about cutting text into terminals. The default is to say nothing."""
+    """The directives that say how text is cut into terminals. It is falsy if there are none."""
 
-    tokens: tuple[str, ...] = ()
-    ignored: tuple[str, ...] = ()  # rules
+    tokens: tuple[str, ...] = ()  # the rules under `%token`
+    ignored: tuple[str, ...] = ()  # the rules under `%ignore`; `Grammar.ignore` has the terminals
     word: Terminal | None = None
     longest: bool = False
     layout: tuple[str, ...] = ()  # the names of Newline, Indent and Dedent
-    brackets: tuple[Terminal, ...] = ()  # in pairs, between which there is no layout
+    brackets: tuple[Terminal, ...] = ()  # opening and closing in turn; no layout inside a pair
     lexical: tuple[str, ...] = ()
-    caseless: tuple[str, ...] | None = None  # the literals' symbols; empty for all of them
-    literals: tuple[Terminal, ...] = ()  # declared as tokens, so that they compete even if unused
-    rivals: tuple[str, ...] = ()  # under `longest`, once tokens are made: terminals that compete
+    caseless: tuple[str, ...] | None = None  # the listed literals; () for all, None for none
+    literals: tuple[Terminal, ...] = ()  # the literals under `%token`, which compete even if unused
+    rivals: tuple[str, ...] = ()  # the terminals that compete under `%longest`; see `make_tokens`
 
     def __bool__(self) -> bool:
         return self != Lexis()
@@ -237,17 +258,18 @@ class Grammar:
     precedence: tuple[Level, ...]
     examples: tuple[Example, ...]
     helpers: Mapping[str, str]  # each helper, and the user's rule in which it is first written
-    places: Mapping[str, Place]  # where each rule's name is defined, and all else first used
+    places: Mapping[str, Place]  # where each rule is defined, and each other symbol is first used
     notes: tuple[Diagnostic, ...]  # what a reader of another notation had to leave out
     source: Source
-    originals: Mapping[str, str] = field(default_factory=dict)  # of the copies made by rewriting
+    # For each nonterminal that a rewriting made, the written symbol that it is a copy of.
+    originals: Mapping[str, str] = field(default_factory=dict)
     forms: Mapping[str, Form] = field(default_factory=dict)  # of the nonterminals as written
     lexis: Lexis = Lexis()
     allowed: tuple[tuple[str, ...], ...] = ()  # each `%allow`: a code, and then any rules
     syntax: str = "bg"  # the notation of `source`
 
     def __post_init__(self) -> None:
-        if not self.forms:  # format 1 has none, and its spelling tells them
+        if not self.forms:  # format 1 has no forms, so they are inferred from the names
             names = map(self.spell, self.nonterminals)
             forms = {name: _form_in_format_1(name, name in self.helpers) for name in names}
             object.__setattr__(self, "forms", forms)
@@ -267,7 +289,7 @@ class Grammar:
     ) -> "Grammar":
         """Read a grammar in the notation `syntax`. Raises `GrammarError` with every fault.
 
-        It may import bundled grammars, and files under the folders `import_paths`.
+        The text may import bundled grammars, and files under the folders in `import_paths`.
         """
         from glrbool.host.loading import from_text
         from glrbool.host.registry import registry
@@ -285,9 +307,9 @@ class Grammar:
         plugins: Iterable[object] = (),
         import_paths: Iterable[str | os.PathLike[str]] = (),
     ) -> "Grammar":
-        """Read a file. Unless `syntax` is given, its extension picks the notation.
+        """Read a grammar from a file. Unless `syntax` is given, the extension picks the notation.
 
-        An import is sought beside the file that has it, and then under `import_paths`.
+        An imported file is sought beside the importing file, and then under `import_paths`.
         """
         from glrbool.host.loading import from_file
         from glrbool.host.registry import registry
@@ -324,25 +346,25 @@ class Grammar:
         return self.originals.get(symbol, symbol)
 
     def owner(self, nonterminal: str) -> str:
-        """The user's name for a nonterminal: for a helper, the rule that holds it."""
+        """The user's name for a nonterminal. For a helper, the rule in which it is written."""
         name = self.spell(nonterminal)
         return self.helpers.get(name, name)
 
     def form(self, symbol: str) -> Form | None:
-        """What a nonterminal was written as; None for a terminal."""
+        """How a nonterminal was written: see `Form`. None for a terminal."""
         return None if symbol in self.terminals else self.forms.get(self.spell(symbol), "rule")
 
     def is_spliced(self, symbol: str) -> bool:
-        """Whether a symbol's children go to its parent, in place of a node."""
+        """Whether a symbol leaves no node of its own, so that its children go to its parent."""
         return self.form(symbol) not in ("rule", "collapsing", None)
 
     def is_repeating(self, rule: Rule) -> bool:
-        """Whether a rule is the `H -> H X` of a repetition."""
+        """Whether a rule is the recursive alternative, `H -> H X`, of an `X*` or an `X+`."""
         names = [self.spell(symbol) for symbol in rule.positive[0].body[:1]]
         return self.form(rule.head) == "repetition" and names == [self.spell(rule.head)]
 
     def allows(self, code: str, rules: Iterable[str] = ()) -> bool:
-        """Whether `%allow` turns a check off for the whole grammar, or for one of some rules."""
+        """Whether `%allow` turns the check `code` off for the whole grammar or any of `rules`."""
         names = set(rules)
         return any(
             each == code and (not named or names.intersection(named))

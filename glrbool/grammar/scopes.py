@@ -1,4 +1,8 @@
-"""From a grammar with `%token`s to the two that it stands for: outside its tokens, and inside."""
+"""From a grammar with `%token` rules to its two *scopes*: outside the tokens, and inside them.
+
+Outside, a token is a terminal. Inside, its name is a plain rule and no directive applies. A rule
+that both scopes use appears in both, so an analysis can treat each scope as an ordinary grammar.
+"""
 
 from dataclasses import replace
 
@@ -8,7 +12,7 @@ from glrbool.regex.facts import regex_facts
 
 
 def scopes(grammar: Grammar) -> list[Grammar]:
-    """The grammar in which tokens are terminals; then, if it has any, their rules."""
+    """The grammar in which tokens are terminals, and then, if it has tokens, their rules."""
     if not grammar.lexis.tokens and not grammar.lexis.ignored:
         return [grammar]
     return [
@@ -18,9 +22,11 @@ def scopes(grammar: Grammar) -> list[Grammar]:
 
 
 def outside_tokens(grammar: Grammar) -> Grammar:
-    """A token `A` becomes `A -> A′`, and an ignored rule an ignored terminal.
+    """The grammar in which `%token` rules and `%ignore` rules are terminals.
 
-    What only those used is gone. Other rules that the start does not reach stay.
+    The rules of a token `A` are replaced by `A -> A′`, where the terminal `A′` carries them. An
+    ignored rule becomes an ignored terminal. Rules that only tokens and ignored rules used are
+    dropped. Other rules stay even if the start does not reach them, so that checks can report them.
     """
     lexis = grammar.lexis
     if not lexis.tokens and not lexis.ignored:
@@ -50,6 +56,7 @@ def outside_tokens(grammar: Grammar) -> Grammar:
 
 
 def _inside(grammar: Grammar, *names: str) -> Grammar:
+    """The rules that the named tokens use, as a grammar without directives."""
     used = sorted(reachable(grammar, names))
     rules = (rule for symbol in used for rule in grammar.nonterminals.get(symbol, ()))
     return replace(
@@ -64,18 +71,23 @@ def _inside(grammar: Grammar, *names: str) -> Grammar:
 
 
 def _terminal(grammar: Grammar, name: str) -> Terminal:
-    """Its pattern covers every match and all that deciding one looks at, so facts about it hold."""
+    """The terminal for the token `name`.
+
+    The token is matched by its rules. Its pattern is an over-approximation, `first more*$`, which
+    covers every match and every character that deciding on a match may read. So what later stages
+    conclude from the pattern, such as the possible first characters, is safe for the token.
+    """
     rules = _inside(grammar, name)
     empty = nullable(rules)
-    corners: dict[str, set[str]] = {}
+    left_corners: dict[str, set[str]] = {}
     for rule in rules.rules:
         for symbol in rule.positive[0].body:
-            corners.setdefault(rule.head, set()).add(symbol)
+            left_corners.setdefault(rule.head, set()).add(symbol)
             if symbol not in empty:
                 break
     leading = [name]
     for symbol in leading:  # grows
-        leading += sorted(corners.pop(symbol, ()))
+        leading += sorted(left_corners.pop(symbol, ()))
     facts = {symbol: regex_facts(each.pattern) for symbol, each in rules.terminals.items()}
     first = {a.pattern: None for s in leading if s in facts for a in facts[s].first_atoms}
     seen = {atom.pattern: None for each in facts.values() for atom in each.atoms}

@@ -12,7 +12,7 @@ _REGEX_FLAGS = "aimsux"
 
 
 class BadRegex(Exception):
-    """Its arguments are what is wrong, and the way out."""
+    """A regex cannot be a terminal. The two arguments are the message and the help text."""
 
 
 def literal_terminal(text: str, ignore_case: bool) -> Terminal:
@@ -21,6 +21,7 @@ def literal_terminal(text: str, ignore_case: bool) -> Terminal:
 
 
 def regex_terminal(pattern: str, flags: str) -> Terminal:
+    """The terminal `/pattern/flags`, spelled so that `.bg` reads it back. May raise `BadRegex`."""
     body = re.sub(r"\\.|[/\r\n]", _escape_delimiter, pattern, flags=re.DOTALL)
     flags = "".join(sorted(set(flags)))
     if unknown := [flag for flag in flags if flag not in _REGEX_FLAGS]:
@@ -39,7 +40,11 @@ def regex_terminal(pattern: str, flags: str) -> Terminal:
 
 
 def may_be_empty(terminal: Terminal) -> bool:
-    """Whether a regex can match nothing, which it must then be able to do at every place."""
+    """Whether a regex can match the empty string.
+
+    Raises `BadRegex` if the answer depends on the place in the text, as it does for a word
+    boundary: the engines need a symbol to be empty either everywhere or nowhere.
+    """
     facts = regex_facts(terminal.pattern)
     if facts.empty_somewhere and not facts.empty_anywhere:
         raise BadRegex(

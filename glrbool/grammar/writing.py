@@ -12,7 +12,8 @@ _WIDTH = 100
 
 
 def as_bg(grammar: "Grammar") -> str:
-    unwritten = {*grammar.helpers, *grammar.lexis.layout}
+    """Text that reads back as the same grammar, with imports and templates written out."""
+    unwritten = {*grammar.helpers, *grammar.lexis.layout}  # reading the text makes these again
     names = [head for head in grammar.nonterminals if head not in unwritten]
     lines = [f"%start {grammar.start}"] if grammar.start != names[0] else []
     lines += (_rule(grammar, name) for name in names)
@@ -50,6 +51,7 @@ def _directives(lexis: "Lexis") -> Iterator[str]:
 
 
 def _wrapped(directive: str, arguments: Iterable[str]) -> list[str]:
+    """Lines that fit the width, each of which repeats the directive. None without arguments."""
     lines: list[str] = []
     for each in arguments:
         if not lines or len(f"{lines[-1]} {each}") > _WIDTH:

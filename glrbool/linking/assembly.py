@@ -1,4 +1,4 @@
-"""Making rules and their helpers, from symbols whose names have been looked up."""
+"""From alternatives whose names have been resolved to `Rule`s, with the helpers that they need."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -24,16 +24,22 @@ _FORMS: dict[str, Form] = {"?": "option", "*": "repetition", "+": "repetition"}
 
 
 class PlacedTerm(NamedTuple):
+    """A conjunct of resolved symbols. Its `place` names the file, unlike a draft's span."""
+
     symbols: Sequence[str]
     place: Place
     negated: bool = False
 
 
 class Assembly:
-    """Methods that make a symbol return it. A helper is named by its notation."""
+    """The rules, helpers and terminals of the grammar that is being linked.
+
+    A method that makes a symbol returns it. A helper is named by its notation, such as `Name*`, so
+    equal groups share one helper.
+    """
 
     def __init__(self, faults: Faults) -> None:
-        self.rules: dict[str, dict[object, Rule]] = {}
+        self.rules: dict[str, dict[object, Rule]] = {}  # by head, then by `_identity`
         self.helpers: dict[str, list[Rule]] = {}
         self.fields: dict[str, tuple[str, str]] = {}  # of each helper `name:X`, its name and X
         self.forms: dict[str, Form] = {}
@@ -44,10 +50,12 @@ class Assembly:
         self._size = 0
 
     def grow(self, amount: int, place: Place) -> None:
+        """Count towards the limit `max_grammar`."""
         self._size += amount
         self._faults.enforce("max_grammar", self._size, "the size of the grammar", place)
 
     def terminal(self, terminal: Terminal, place: Place) -> str:
+        """Add a terminal. A regex that can be empty becomes a helper, `/x*/ -> "" | /x*/′`."""
         symbol = terminal.spelling
         if symbol in self.places:
             return symbol
@@ -74,11 +82,13 @@ class Assembly:
         return self.condition(Condition("next", symbols, True, text, place))
 
     def _unnamed(self, symbol: str) -> str:
+        """A symbol without the field names on it."""
         while symbol in self.fields:
             symbol = self.fields[symbol][1]
         return symbol
 
     def _empty(self, place: Place) -> str:
+        """A helper that matches the empty string, for where "" cannot stand as a symbol."""
         return self.group([[PlacedTerm((), place)]], place)
 
     def group(self, alternatives: Iterable[Sequence[PlacedTerm]], place: Place) -> str:
@@ -103,7 +113,8 @@ class Assembly:
         item: tuple[str, ...] = (symbol,)
         if self.forms.get(symbol) == "group" and len(inner_rules := self.helpers[symbol]) == 1:
             body = inner_rules[0].positive[0].body
-            item = body if body and inner_rules[0].is_plain else item  # saves a reduction a turn
+            # `(A B)*` becomes `H -> H A B`, which saves a reduction for each item.
+            item = body if body and inner_rules[0].is_plain else item
 
         def written(part: repetition.Count) -> tuple[str, ...]:
             if part == repetition.ONE:
@@ -130,7 +141,7 @@ class Assembly:
     def rule(
         self, head: str, terms: Sequence[PlacedTerm], label: str | None = None, number: int = 0
     ) -> None:
-        """Add an alternative. One without a number gets a later one than all that have."""
+        """Add an alternative, unless it is a duplicate. If `number` is 0, `in_use` assigns one."""
         rule = self._make_rule(terms, head, label, number)
         self.rules[head].setdefault(_identity(rule), rule)
 
@@ -164,7 +175,11 @@ class Assembly:
         return Rule(head, tuple(positive), tuple(negative), label, places, "rule", number, tested)
 
     def in_use(self, numbered: int) -> tuple[list[Rule], dict[str, Terminal], dict[str, str]]:
-        """The rules with the helpers that they use, their terminals, and each helper's owner."""
+        """The rules and the helpers that they use; their terminals; and the owner of each helper.
+
+        The numbers up to `numbered` belong to the root file's alternatives. Other rules get later
+        ones.
+        """
         numbers = count(numbered + 1)
         rules = [
             rule if rule.number else replace(rule, number=next(numbers))
@@ -186,6 +201,7 @@ class Assembly:
 
 
 def _identity(rule: Rule) -> object:
+    """What makes two alternatives the same: their conjuncts in any order, and their label."""
     return (*map(frozenset, (rule.positive, rule.negative, rule.conditions)), rule.label)
 
 

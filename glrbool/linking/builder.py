@@ -1,4 +1,7 @@
-"""What every reader, the core's or a plugin's, reports to. It writes down one file's `Draft`."""
+"""The interface to which every reader, built in or from a plugin, reports a file's contents.
+
+Calls on a `Builder` go in, and the file's `Draft` comes out.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -41,9 +44,11 @@ class Reader(NamedTuple):
 
 
 class Builder:
-    """Collects rules and faults. Methods that make a symbol return it; "" is the empty string.
+    """Collects one file's rules, directives and errors.
 
-    A span is a pair of offsets in `text`. `start` is the start symbol that the user asked for.
+    A method that makes a symbol returns it, for use in later calls. The symbol "" is the empty
+    string. A span is a pair of offsets in `text`. `start` is the start symbol that the user asked
+    for, if any.
     """
 
     def __init__(
@@ -67,7 +72,7 @@ class Builder:
         return Place(self.draft.source, *span)
 
     def error(self, span: Span, message: str, help: str = "", code: str = "syntax") -> None:
-        """Record a fault, and go on reading so that the user gets all of them at once."""
+        """Record an error. Reading goes on, so that the user gets all the errors at once."""
         self._faults.error(self._place(span), message, help, code)
 
     def note(self, span: Span, message: str, help: str = "") -> None:
@@ -79,16 +84,16 @@ class Builder:
         self._faults.enforce(limit, amount, what, self._place(span))
 
     def name(self, name: str, span: Span) -> str:
-        """A use of a nonterminal, which must be defined by the end."""
+        """A use of a nonterminal, which may be defined later or in another file."""
         self.draft.spans.setdefault(name, []).append(span)
         return name
 
     def reference(self, name: str, span: Span) -> str:
-        """A use of another file's rule. If no file has it, the start must not reach this."""
+        """A use of another file's rule. If no file has it, the start must not reach this use."""
         return self._part(f"<{name}>", Reference((), span, name))
 
     def ignore_case_in_names(self) -> None:
-        """Let names between this file and others match in any case, if none matches exactly."""
+        """Ignore case when matching names between this file and others, if no spelling is exact."""
         self.draft.ignores_case = True
 
     def literal(self, text: str, span: Span, *, ignore_case: bool = False) -> str:
@@ -109,12 +114,15 @@ class Builder:
         return self.name(terminal.spelling, span)
 
     def _stand_in(self, fault: BadRegex, span: Span) -> str:
-        """Record a fault, and give a symbol with which reading can go on."""
+        """Record a bad regex, and return a unique placeholder so that reading can go on."""
         self.error(span, fault.args[0], fault.args[1], "bad-regex")
         return self.literal(f"{PRIME}{span}", span)
 
     def condition(self, subject: str, span: Span, flags: str | None = None) -> str:
-        """`@name`, or with `flags` `@/regex/`. It must be the only symbol of its term."""
+        """The condition `@subject`, or `@/subject/flags` if `flags` is not None.
+
+        The result must be the only symbol of its term.
+        """
         found = Condition("named", (subject,), False, f"@{subject}", self._place(span))
         if flags is not None:
             try:
@@ -126,7 +134,10 @@ class Builder:
         return found.text
 
     def not_before(self, terminals: Sequence[str], span: Span) -> str:
-        """`!t`: none of these comes next. It must follow symbols that take some text."""
+        """The look-ahead `!t`: none of `terminals` comes next.
+
+        The symbols before it in its term must not all be able to match the empty string.
+        """
         return self._part(f"!({' | '.join(terminals)})", Look(tuple(terminals), span))
 
     def group(self, alternatives: Iterable[Sequence[Term]], span: Span) -> str:
@@ -162,6 +173,7 @@ class Builder:
         return self._part(symbol, Call(tuple(arguments), span, name), nests=True)
 
     def _part(self, symbol: str, part: Part, nests: bool = False) -> str:
+        """Record a part of the draft. If it `nests`, it counts as a level for `max_nesting`."""
         if symbol not in self.draft.parts:
             checkpoint()
             self.draft.parts[symbol] = part
@@ -178,7 +190,7 @@ class Builder:
         definition.alternatives.append(Alternative(_frozen(terms), label, self._written))
 
     def declare(self, head: str, span: Span, parameters: tuple[str, ...], collapses: bool) -> None:
-        """Before its alternatives, make a rule a template or a `?Name`."""
+        """Make a rule a template, or a `?Name`. Call this before adding its alternatives."""
         definition = self.draft.definitions.setdefault(head, Definition(span, parameters))
         definition.collapses |= collapses
         if definition.parameters != parameters:
@@ -192,9 +204,10 @@ class Builder:
         self.draft.imports.append(Import(path, span, len(self.draft.levels)))
 
     def open(self, path: str, span: Span) -> "Builder | None":
-        """Import a file that this reader will read itself, and give the builder for that.
+        """Import a file that the calling reader will read itself, and return that file's builder.
 
-        It is sought as by `%import`. If it is not found, that is recorded as an error.
+        The file is sought as by `%import`. If it is not found, an error is recorded and the result
+        is None.
         """
         other = self._opener(path, self._place(span)) if self._opener else None
         if other:
@@ -203,7 +216,10 @@ class Builder:
         return other
 
     def extend(self, head: str, span: Span) -> None:
-        """Before its alternatives, have them added to another file's rule of that name."""
+        """Add this file's alternatives of `head` to another file's rule of that name.
+
+        Call this before adding the alternatives.
+        """
         self.rule(head, span, [Term([self.reference(head, span)], span)])
         self.draft.definitions[head].extends = True
 
@@ -212,7 +228,7 @@ class Builder:
         self.draft.start = self.name(name, span)
 
     def ignore(self, terminal: str) -> None:
-        """Have a terminal skipped before and after every other."""
+        """Skip a terminal at the start of the input and after every other terminal."""
         self.draft.ignore.append(terminal)
 
     def directive(self, name: str, span: Span, arguments: Sequence[tuple[str, Span]] = ()) -> None:
@@ -223,11 +239,11 @@ class Builder:
         self.draft.directives.append(DraftDirective(name, span, tuple(arguments)))
 
     def precedence(self, associativity: Associativity, members: Iterable[tuple[str, Span]]) -> None:
-        """Add a level, tighter than those before it, of terminals and labels."""
+        """Add a level of terminals and labels, which binds tighter than the earlier levels."""
         self.draft.levels.append(DraftLevel(associativity, tuple(members)))
 
     def allow(self, code: str, span: Span, rules: Iterable[tuple[str, Span]] = ()) -> None:
-        """`%allow`: turn a check off for some rules, or else for this file."""
+        """`%allow`: turn the check `code` off for `rules`, or for this file if none is given."""
         self.draft.allowed.append(Allowance(code, span, tuple(rules)))
 
     def example(self, text: str, accepted: bool, span: Span) -> None:
@@ -235,7 +251,7 @@ class Builder:
         self.draft.examples.append(Example(text, accepted, self._place(span)))
 
     def finish(self) -> Grammar:
-        """The grammar, or a `GrammarError` with every fault. The core calls this."""
+        """The linked grammar. Raises `GrammarError` with every fault. A reader does not call it."""
         return link(self.draft, self.start, self._faults)
 
 

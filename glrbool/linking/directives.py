@@ -1,4 +1,4 @@
-"""From the directives about tokens, as a reader found them, to a checked `Lexis`."""
+"""From the directives about tokens (`%token`, `%word`, `%indent`, ...) to a checked `Lexis`."""
 
 from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
@@ -8,10 +8,14 @@ from glrbool.grammar.model import Lexis, Terminal
 from glrbool.linking.faults import Faults
 from glrbool.regex.facts import regex_facts
 
-LAYOUT_PATTERN = r"[\n ](?=)"  # the characters that layout is made of; the look marks it inexact
+# The pattern of a layout token, which is never run. It names the characters that layout is made
+# of, and its empty look-ahead tells the analyses of regexes that a match depends on its context.
+LAYOUT_PATTERN = r"[\n ](?=)"
 
 
 class Directive(NamedTuple):
+    """A directive whose arguments have been translated to the grammar's symbols."""
+
     name: str
     place: Place
     arguments: tuple[tuple[str, Place], ...]
@@ -72,6 +76,7 @@ def read_lexis(
 def _layout(
     indent: Directive, terminals: Mapping[str, Terminal], fault: Callable[[Place, str, str], None]
 ) -> tuple[tuple[str, ...], tuple[Terminal, ...]]:
+    """The three names and the brackets of an `%indent`."""
     names, brackets = indent.symbols[:3], indent.symbols[3:]
     paired = len(brackets) % 2 == 0 and set(brackets[::2]).isdisjoint(brackets[1::2])
     if len(names) < 3 or not paired or not all(map(terminals.__contains__, brackets)):

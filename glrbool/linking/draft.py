@@ -1,6 +1,8 @@
-"""One file's rules as its reader found them, before names are looked up.
+"""One file's rules and directives as its reader found them, before any name is resolved.
 
-A symbol that is neither a terminal nor a part is a name: of a rule, or of a template's parameter.
+A draft's symbols are strings. A symbol is a key of `terminals`, `conditions` or `parts`, or else it
+is the name of a rule or of a template's parameter. A *part* is a construct that is made of other
+symbols, such as a group. Every kind of part lists those in `symbols`.
 """
 
 from collections.abc import Sequence
@@ -10,7 +12,7 @@ from typing import NamedTuple
 from glrbool.grammar.model import Associativity, Condition, Example, Terminal
 from glrbool.runtime.source import Source
 
-Span = tuple[int, int]
+Span = tuple[int, int]  # the start and end offsets in a file's text
 
 
 class Term(NamedTuple):
@@ -22,12 +24,16 @@ class Term(NamedTuple):
 
 
 class Group(NamedTuple):
-    symbols: tuple[str, ...]  # every part has these: the symbols that it is made of
+    """`( ... | ... )`"""
+
+    symbols: tuple[str, ...]
     span: Span
     alternatives: tuple[tuple[Term, ...], ...]
 
 
 class Repeat(NamedTuple):
+    """`X?`, `X*`, `X+` or `X{least,most}`. `most` is None if there is no upper bound."""
+
     symbols: tuple[str, ...]
     span: Span
     least: int
@@ -35,6 +41,8 @@ class Repeat(NamedTuple):
 
 
 class Field(NamedTuple):
+    """`name:X`"""
+
     symbols: tuple[str, ...]
     span: Span
     name: str
@@ -49,14 +57,14 @@ class Call(NamedTuple):
 
 
 class Look(NamedTuple):
-    """`!t`"""
+    """A negative look-ahead, `!t` or `!(t | u)`."""
 
     symbols: tuple[str, ...]
     span: Span
 
 
 class Reference(NamedTuple):
-    """A rule of another file, whatever this one defines."""
+    """A use of another file's rule, even if this file has a rule of the same name."""
 
     symbols: tuple[()]
     span: Span
@@ -74,10 +82,13 @@ class Alternative(NamedTuple):
 
 @dataclass
 class Definition:
+    """All that a file says about one nonterminal or template. `span` is that of its first head."""
+
     span: Span
     parameters: tuple[str, ...] = ()
-    collapses: bool = False
-    extends: bool = False  # another file's rule, which its first alternative stands for
+    collapses: bool = False  # it is written `?Name`
+    # Whether it adds to another file's rule. Its first alternative is then a reference to that.
+    extends: bool = False
     alternatives: list[Alternative] = field(default_factory=list)
 
 
@@ -93,6 +104,8 @@ class DraftDirective(NamedTuple):
 
 
 class Allowance(NamedTuple):
+    """An `%allow`: the code of a check, and the rules for which the check is off."""
+
     code: str
     span: Span
     rules: tuple[tuple[str, Span], ...]
@@ -101,7 +114,7 @@ class Allowance(NamedTuple):
 class Import(NamedTuple):
     path: str
     span: Span
-    levels_before: int  # of precedence, in the importing file
+    levels_before: int  # how many levels of precedence the importing file has above this line
 
 
 @dataclass(eq=False)
@@ -120,8 +133,8 @@ class Draft:
     allowed: list[Allowance] = field(default_factory=list)
     imports: list[Import] = field(default_factory=list)
     opened: "list[Draft]" = field(default_factory=list)  # other files, read by this one's reader
-    ignores_case: bool = False  # in the names of its rules
-    # The loader fills these in: the file of each import, and the one that first imported this.
+    ignores_case: bool = False  # whether its rules' names match other files' in any case
+    # The loader fills these in: the draft for each of `imports`, and this file's first importer.
     imported: "list[Draft]" = field(default_factory=list)
     importer: "Draft | None" = None
 
@@ -130,7 +143,7 @@ class Draft:
         return bool(symbol) and not made
 
     def within(self, symbols: Sequence[str]) -> list[str]:
-        """The symbols and all that they are made of, each once and after its own parts."""
+        """The symbols and, recursively, their components. Each comes once, after its components."""
         found: dict[str, None] = {}
         stack = [(symbol, False) for symbol in reversed(symbols)]
         while stack:
@@ -145,11 +158,12 @@ class Draft:
         return list(found)
 
     def uses(self, definition: Definition) -> list[str]:
+        """Every symbol in a definition, including those inside its groups and other parts."""
         terms = (term for each in definition.alternatives for term in each.terms)
         return self.within([symbol for term in terms for symbol in term.symbols])
 
     def files(self) -> "list[Draft]":
-        """This file and all that it leads to, the nearest first."""
+        """This file and all that it imports or opens, directly or not, the nearest first."""
         found = [self]
         for draft in found:  # grows
             found += [

@@ -1,7 +1,8 @@
 """From the drafts of several files to one set of rules, with each use of a template written out.
 
-Only what is asked for is made, so the unused rules of an imported file cost nothing. Where two
-rules have one name, as the instances of a template do, the later ones are `Name.2`, `Name.3`.
+A rule is made only when something uses it, so the unused rules of an imported file cost nothing.
+Where several rules have one name, as the instances of a template do, the later ones are called
+`Name.2`, `Name.3` and so on.
 """
 
 from collections import Counter, deque
@@ -29,37 +30,41 @@ from glrbool.linking.names import Names, Target, neighbours
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import node_name
 
-Parameter = tuple[Target, str]
+Parameter = tuple[Target, str]  # a template, and the name of one of its parameters
 
-_NOTHING = r"[^\s\S]"
+_NOTHING = r"[^\s\S]"  # a regex that never matches
 _INSTANCE_SIZE = 100  # what an instance counts towards `max_grammar`, besides its names
 
 
 class Context:
-    """Where symbols are read: a file, or one instance of a template in it."""
+    """Where a draft's symbols are translated: in a file, or in one instance of a template."""
 
     def __init__(self, draft: Draft, source: Source, template: Target | None = None) -> None:
         self.draft = draft
         self.source = source
         self.template = template
-        self.symbols: dict[str, str] = {}  # what each has become, parameters first
+        # From the draft's symbols to the grammar's. A parameter is mapped to its argument.
+        self.symbols: dict[str, str] = {}
 
     def place(self, span: Span) -> Place:
         return Place(self.source, *span)
 
     def first_use(self, symbol: str) -> Place:
-        """In a template, the first after its head."""
+        """Where a symbol is first used. In a template, the first use after the template's head."""
         spans = self.draft.spans.get(symbol) or [(0, 0)]
         after = self.template.definition.span if self.template else (0, 0)
         return self.place(min((span for span in spans if span >= after), default=spans[0]))
 
 
 class Expansion:
+    """Translates drafts into an `Assembly`. `rule` asks for a rule, and `finish` makes it."""
+
     def __init__(self, root: Draft, assembly: Assembly, faults: Faults) -> None:
         self.names = Names()
         self.contexts = {draft: Context(draft, draft.source) for draft in root.files()}
+        # The grammar's name for each rule, or for each template with its arguments.
         self.made: dict[tuple[Target, tuple[str, ...]], str] = {}
-        self.missing: dict[str, Missing] = {}  # by the rule that stands in
+        self.missing: dict[str, Missing] = {}  # by the name of the placeholder rule
         self._root = root
         self._extensions = self.names.extensions(root)
         self._assembly = assembly
@@ -67,7 +72,8 @@ class Expansion:
         self._queue: deque[tuple[str, Target, Context]] = deque()
         self._copies: Counter[str] = Counter()
         self._reserved = {name for name, each in root.definitions.items() if not each.parameters}
-        # For a template's parameter, those that it is passed to, and whether it grows on the way.
+        # For each parameter, the parameters that it is passed to, and whether it is passed inside
+        # a larger argument.
         self._passed: dict[Parameter, set[tuple[Parameter, bool]]] = {}
 
     def finish(self) -> None:
@@ -87,7 +93,10 @@ class Expansion:
             self._assembly.rule(head, self._terms(context, terms), label, number if is_own else 0)
 
     def rule(self, target: Target, arguments: tuple[str, ...] = (), at: Place | None = None) -> str:
-        """The symbol for a rule, or for a template that is used `at` a place."""
+        """The symbol for a rule, or for a template with `arguments` that is used `at` a place.
+
+        The first request queues the rule's alternatives for `finish`.
+        """
         if (target, arguments) not in self.made:
             definition, context = target.definition, self.contexts[target.draft]
             if arguments and at:
@@ -104,6 +113,7 @@ class Expansion:
         return self.made[target, arguments]
 
     def _fresh(self, name: str) -> str:
+        """`name` if no other rule has it, and otherwise the next free `name.2`, `name.3`, ..."""
         base = node_name(name)
         while name in self._reserved or name in self._assembly.rules:
             self._copies[base] += 1
@@ -111,6 +121,7 @@ class Expansion:
         return name
 
     def translate(self, context: Context, symbols: Sequence[str]) -> list[str]:
+        """The grammar's symbols for some of a draft's. Their helpers are made on the way."""
         known = context.symbols
         for symbol in context.draft.within([each for each in symbols if each not in known]):
             if symbol not in known:
@@ -122,7 +133,7 @@ class Expansion:
         return [known[symbol] for symbol in symbols]
 
     def terminal(self, draft: Draft, symbol: str) -> Terminal:
-        """One that a directive names. Of a regex that can match nothing, the part with text."""
+        """The terminal that a directive names. For a regex such as `/x*/`, its non-empty part."""
         self.translate(self.contexts[draft], [symbol])
         terminals = self._assembly.terminals
         return terminals.get(symbol) or terminals[symbol + PRIME]
@@ -136,6 +147,7 @@ class Expansion:
         ]
 
     def _symbol(self, context: Context, symbol: str) -> str:
+        """Translate one symbol, whose parts have already been translated."""
         draft, assembly = context.draft, self._assembly
         if symbol in draft.terminals:
             return assembly.terminal(draft.terminals[symbol], context.first_use(symbol))
@@ -158,13 +170,16 @@ class Expansion:
                 target = self.names.elsewhere(draft, part.name)
                 is_rule = target and not target.definition.parameters
                 return (
-                    self.rule(target) if target and is_rule else self._lack(context, symbol, place)
+                    self.rule(target)
+                    if target and is_rule
+                    else self._placeholder(context, symbol, place)
                 )
             case Call():
                 self._require_finite(context, part)
                 return self._use(context, part.name, tuple(inner), place)
 
     def _use(self, context: Context, name: str, arguments: tuple[str, ...], place: Place) -> str:
+        """Translate a use of a rule or a template. After an error, the symbol is ""."""
         if context.template and name in context.template.definition.parameters:
             message = f"{name} is a parameter, so it takes no arguments"
             self._faults.error(
@@ -173,7 +188,7 @@ class Expansion:
             return ""
         target = self.names.find(context.draft, name)
         if target is None:
-            return self._lack(context, name, place)
+            return self._placeholder(context, name, place)
         parameters = target.definition.parameters
         if len(parameters) == len(arguments):
             return self.rule(target, arguments, place)
@@ -187,8 +202,12 @@ class Expansion:
         )
         return ""
 
-    def _lack(self, context: Context, name: str, place: Place) -> str:
-        """A rule that matches nothing. Whether that is an error depends on what reaches it."""
+    def _placeholder(self, context: Context, name: str, place: Place) -> str:
+        """Make a rule that matches nothing, in place of an undefined name.
+
+        Whether the name is an error depends on whether the start reaches it, which is known only
+        later.
+        """
         part = context.draft.parts.get(name)
         wanted = part.name if isinstance(part, Reference) else name
         head = self._fresh("prose" if part and place.text.startswith("<") else wanted)
@@ -199,7 +218,10 @@ class Expansion:
         return head
 
     def _require_finite(self, context: Context, call: Call) -> None:
-        """Expansion ends unless a parameter comes back to itself inside a larger argument."""
+        """Refuse a template that would expand for ever, such as `T<X> -> X | T<(X X)>`.
+
+        Expansion ends unless some parameter is passed back to itself inside a larger argument.
+        """
         callee = self.names.find(context.draft, call.name)
         if not context.template or not callee:
             return
@@ -210,7 +232,7 @@ class Expansion:
                 if step in self._passed.setdefault(source, set()):
                     continue
                 self._passed[source].add(step)
-                if self._returns_larger(source):
+                if self._comes_back_larger(source):
                     self._faults.error(
                         context.place(call.span),
                         f"{call.name} expands for ever: its argument grows with each use",
@@ -219,7 +241,7 @@ class Expansion:
                     )
                     self._faults.raise_any()
 
-    def _returns_larger(self, parameter: Parameter) -> bool:
+    def _comes_back_larger(self, parameter: Parameter) -> bool:
         seen, stack = {(parameter, False)}, [(parameter, False)]
         while stack:
             here, grown = stack.pop()
@@ -229,5 +251,5 @@ class Expansion:
         return (parameter, True) in seen
 
     def hint(self, draft: Draft, name: str) -> str:
-        """A question that offers a name which a file can see."""
+        """A "did you mean" for an undefined name, among the rules that the file can see; or ""."""
         return suggest(name, [n for each in (draft, *neighbours(draft)) for n in each.definitions])

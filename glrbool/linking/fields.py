@@ -1,4 +1,9 @@
-"""From `name:X` as a helper rule to names beside the symbols, so that no table sees a field."""
+"""From fields as helper rules to fields as annotations, so that fields never change a parse table.
+
+Until this pass, `name:X` is a helper rule with the body `X`. Afterwards the rule that used the
+helper has `X` itself, with the name in `Rule.fields`, and `Rule.shape` lists the fields of its
+node.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -7,12 +12,12 @@ from dataclasses import replace
 from glrbool.grammar.model import Conjunct, Grammar, Rule
 from glrbool.runtime.limits import checkpoint
 
-_SEVERAL = 2
-_CHILD = ""  # the key that counts all children, beside those that count each name
+_SEVERAL = 2  # counts stop here: a field holds either one child or a list
+_CHILD = ""  # in a counter of children by field name, the key that counts all the children
 
 
 def inline_fields(grammar: Grammar, helpers: Mapping[str, tuple[str, str]]) -> Grammar:
-    """`helpers` has the name and the symbol of each `name:X`."""
+    """`helpers` maps each helper `name:X` to its `name` and its `X`."""
     if not helpers:
         return grammar
     rules = (_inlined(rule, helpers) for rule in grammar.rules if rule.head not in helpers)
@@ -21,7 +26,7 @@ def inline_fields(grammar: Grammar, helpers: Mapping[str, tuple[str, str]]) -> G
 
 
 def _inlined(rule: Rule, helpers: Mapping[str, tuple[str, str]]) -> Rule:
-    """Conjuncts that differ only in their names become one, with all of those."""
+    """Replace a rule's field helpers. Conjuncts that differ only in field names are merged."""
     signed: tuple[dict[Conjunct, list[tuple[str, ...]]], ...] = ({}, {})
     places = []
     for index, (head, body) in enumerate(rule.conjuncts):
@@ -43,12 +48,16 @@ def _inlined(rule: Rule, helpers: Mapping[str, tuple[str, str]]) -> Rule:
 
 
 def _with_shapes(grammar: Grammar) -> Grammar:
-    """Find how many children of each name an alternative can give, through spliced rules too."""
+    """Set each rule's `shape`: its node's fields, and whether each can hold several children.
+
+    A spliced rule passes its children and their names up to its parent. Such rules may be
+    recursive, so the most children that each can give under each name is found as a fixed point.
+    """
     spliced = set(filter(grammar.is_spliced, grammar.nonterminals)) - set(grammar.lexis.tokens)
     most: dict[str, Counter[str]] = {symbol: Counter() for symbol in spliced}
     one = Counter([_CHILD])
 
-    def given(rule: Rule) -> Counter[str]:
+    def children_of(rule: Rule) -> Counter[str]:
         found = Counter([_CHILD] if rule.role == "blank" else [])
         for index, conjunct in enumerate(rule.positive[: 1 if rule.head in spliced else None]):
             for position, symbol in enumerate(conjunct.body):
@@ -66,12 +75,12 @@ def _with_shapes(grammar: Grammar) -> Grammar:
         checkpoint()
         known = most[rule.head]
         before = dict(known)
-        for name, number in given(rule).items():
+        for name, number in children_of(rule).items():
             known[name] = max(known[name], min(number, _SEVERAL))
         work += users.get(rule.head, ()) if before != dict(known) else ()
 
     def shaped(rule: Rule) -> Rule:
-        numbers = most[rule.head] if rule.head in spliced else given(rule)
+        numbers = most[rule.head] if rule.head in spliced else children_of(rule)
         shape = tuple((name, n >= _SEVERAL) for name, n in numbers.items() if name != _CHILD)
         return replace(rule, shape=shape) if shape else rule
 

@@ -1,4 +1,4 @@
-"""Finding an `%ignore` that would leave `%indent` no line break to see."""
+"""The check that no `%ignore` skips the line breaks that `%indent` needs to see."""
 
 import re
 
@@ -27,7 +27,11 @@ def _takes_a_line_break(terminal: Terminal) -> bool:
 
 
 def _matching_a_line_break(grammar: Grammar) -> set[str]:
-    """The symbols that surely match one: by a plain rule, all of whose other symbols are empty."""
+    """The symbols that certainly match a line break.
+
+    A nonterminal does if it has a context-free rule in which one symbol matches a line break and
+    all the others can be empty.
+    """
     empty = {rule.head for rule in empty_rules(grammar)}
     found = {symbol for symbol, each in grammar.terminals.items() if _takes_a_line_break(each)}
     bodies = [(rule.head, rule.positive[0].body) for rule in grammar.rules if rule.is_plain]

@@ -1,4 +1,4 @@
-"""From the `%left` and such of several files to the grammar's levels of precedence."""
+"""From the `%left`, `%right`, ... lines of all the files to the grammar's levels of precedence."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ from glrbool.runtime.excerpts import quote
 def link_levels(
     root: Draft, expansion: Expansion, assembly: Assembly, faults: Faults
 ) -> tuple[Level, ...]:
-    """A token or a label that no rule in use has is left out."""
+    """The levels, loosest first. A token or a label that no rule in use has is left out."""
     definitions = (each for draft in root.files() for each in draft.definitions.values())
     labels = {a.label for each in definitions for a in each.alternatives if a.label}
     used = {rule.label for block in assembly.rules.values() for rule in block.values()}
@@ -61,7 +61,7 @@ def link_levels(
 
 
 def _in_order(root: Draft) -> Iterator[tuple[Draft, DraftLevel]]:
-    """An imported file's levels stand where it is first imported."""
+    """The levels of all the files. Those of an imported file stand at its first `%import`."""
     seen = {root}
     stack: list[Draft | tuple[Draft, DraftLevel]] = [root]
     while stack:

@@ -21,7 +21,10 @@ from glrbool.runtime.excerpts import printable
 
 
 def link(root: Draft, start: str | None, faults: Faults) -> Grammar:
-    """`start` is the user's own choice, if there is one."""
+    """Link `root` with its imports. `start`, if given, overrides the file's start symbol.
+
+    Raises `GrammarError` with all the errors in `faults`, including those that the readers found.
+    """
     return _Linker(root, faults).grammar(start)
 
 
@@ -71,7 +74,10 @@ class _Linker:
         return inline_fields(grammar, assembly.fields)
 
     def _declare_layout(self) -> None:
-        """Files that give the same `%indent` share its three rules."""
+        """Define the three names of `%indent`, each as a rule for one layout terminal.
+
+        Files that give the same `%indent` share these rules.
+        """
         declared: set[str] = set()
         for draft in self._files:
             given = (each.arguments[:3] for each in draft.directives if each.name == "%indent")
@@ -92,6 +98,7 @@ class _Linker:
                 draft.definitions[name] = Definition(span, alternatives=[alternative])
 
     def _start(self, chosen: str | None) -> str:
+        """The start symbol: the user's choice, or else that of `%start`, or else the first rule."""
         root, expansion = self._root, self._expansion
         for draft, context in expansion.contexts.items():
             layout = (name + PRIME for name in draft.definitions)
@@ -116,9 +123,11 @@ class _Linker:
         return declared or next(iter(self._own), "")
 
     def _directives(self) -> list[Directive]:
-        """`%token` and `%lexical` apply to each instance of a template, and keep no rule in use.
+        """Translate the directives of all the files, and finish the expansion of the rules.
 
-        Under `%longest` a token does stay, as a rival.
+        `%token` and `%lexical` only mark rules. They apply to each instance of a template, and do
+        not bring in an imported rule that nothing uses. The exception is a token under `%longest`,
+        which competes with the other terminals even if no rule uses it.
         """
         expansion = self._expansion
         given = [(draft, each) for draft in self._files for each in draft.directives]
@@ -157,7 +166,11 @@ class _Linker:
         ]
 
     def _allowed(self) -> Iterator[tuple[str, ...]]:
-        """In an imported file, `%allow` with no names stands for that file's own rules."""
+        """The entries of `Grammar.allowed`.
+
+        An `%allow` without names covers the whole grammar if it is in the root file, and only that
+        file's rules if it is in an imported one.
+        """
         expansion = self._expansion
         for draft in self._files:
             for code, where, names in draft.allowed:
@@ -179,12 +192,13 @@ class _Linker:
 
     def _report_missing(self, grammar: Grammar) -> None:
         root, expansion, faults = self._root, self._expansion, self._faults
-        looks = self._assembly.conditions.values()  # no rule names their terminals yet
+        # Look-aheads are not attached to rules yet, so `reachable` does not see their symbols.
+        looks = self._assembly.conditions.values()
         reached = reachable(grammar) if expansion.missing else frozenset()
         reached |= reachable(grammar, [s for c in looks if c.text in reached for s in c.symbols])
         missing = dict(expansion.missing)
         templates = (each for each in root.definitions.values() if each.parameters)
-        for definition in templates:  # those that nothing uses have not been expanded
+        for definition in templates:  # an unused template is never expanded, so check it here
             for name in filter(root.is_name, root.uses(definition)):
                 known = name in definition.parameters or expansion.names.find(root, name)
                 if not known and name not in (each.name for each in missing.values()):

@@ -1,4 +1,4 @@
-"""What is said of a name that no file defines."""
+"""From a name that no file defines to the error or note that reports it."""
 
 from pathlib import PurePath
 from typing import NamedTuple
@@ -10,23 +10,26 @@ from glrbool.runtime.excerpts import NEW_LINE, printable, quote
 
 
 class Missing(NamedTuple):
+    """A use of an undefined name, at `place` in the file `draft`."""
+
     name: str
     place: Place
     draft: Draft
-    is_foreign: bool = False  # its notation lets a file use another document's rules
+    is_foreign: bool = False  # it is a `Reference`: the file expects another to define it
 
     def report(
         self, faults: Faults, root: Draft, start: str, hint: str, *, is_reached: bool
     ) -> None:
-        """It is an error if the start reaches it, and else a note.
+        """Report an error if the start symbol reaches the name, and otherwise at most a note.
 
-        In a `.bg` file that imports nothing it can only be a slip, and is always an error.
+        In a `.bg` file that imports nothing, an undefined name can only be a mistake, so there it
+        is always an error. An unreached name in an imported file is not reported.
         """
         name, written = self.name, printable(self.place.text)
         message, code = f"{name} has no rule", "undefined-name"
         help = hint or f"write a rule for it, or {quote(name)} if you mean that text"
         if self.is_foreign:
-            help = self._joining(root, start)
+            help = self._how_to_supply(root, start)
             if written.startswith("<"):
                 message = f"{written} is prose, and no imported file has a rule for it"
                 code = "prose"
@@ -40,7 +43,8 @@ class Missing(NamedTuple):
             message += "; the unused rule that needs it matches nothing"
             faults.note(self.place, message, hint)
 
-    def _joining(self, root: Draft, start: str) -> str:
+    def _how_to_supply(self, root: Draft, start: str) -> str:
+        """The help text for a rule that another document is expected to define."""
         if self.draft is not root:
             return f"write out the rule, or %import the file that has it in {root.source.name}"
         own = PurePath(root.source.name)

@@ -1,4 +1,4 @@
-"""Which rule a name means, among files that import one another."""
+"""From a name in one file to the rule that it means, among files that import one another."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -8,6 +8,8 @@ from glrbool.linking.draft import Definition, Draft, Reference
 
 
 class Target(NamedTuple):
+    """The definition that a name resolves to: its file, and its name in that file."""
+
     draft: Draft
     name: str
 
@@ -17,30 +19,37 @@ class Target(NamedTuple):
 
 
 class Names:
+    """Resolves names, and caches the answers. `find` and `elsewhere` are the cached lookups."""
+
     def __init__(self) -> None:
         self.find = cache(self._find)
         self.elsewhere = cache(self._elsewhere)
-        self._folded = cache(_folded)
+        self._by_upper_case = cache(_by_upper_case)
 
     def _find(self, draft: Draft, name: str) -> Target | None:
-        """A file's own rule, or else another's."""
+        """The file's own rule of that name, or else the nearest in another file.
+
+        An own rule that only refers to another file's rule gives way to that rule, if there is one.
+        """
         if name not in draft.definitions:
             return self.elsewhere(draft, name)
         own = Target(draft, name)
-        lender = _borrowed_name(own)
-        return (lender and self.elsewhere(draft, lender)) or own
+        referred = _referred_name(own)
+        return (referred and self.elsewhere(draft, referred)) or own
 
     def _elsewhere(self, draft: Draft, name: str) -> Target | None:
-        """The nearest rule of another file, with the exact spelling if any has that."""
+        """The nearest rule of that name in another file. An exact spelling beats another case."""
         others = list(neighbours(draft))
         found = [Target(other, name) for other in others if name in other.definitions]
         for other in others:
             if draft.ignores_case or other.ignores_case:
-                found += (Target(other, each) for each in self._folded(other).get(name.upper(), ()))
-        return next((each for each in found if not _borrowed_name(each)), None)
+                found += (
+                    Target(other, each) for each in self._by_upper_case(other).get(name.upper(), ())
+                )
+        return next((each for each in found if not _referred_name(each)), None)
 
     def extensions(self, root: Draft) -> dict[Target, list[Target]]:
-        """For a rule, those of other files that add alternatives to it."""
+        """For each rule, the definitions in other files that extend it, as ABNF's `=/` does."""
         found: dict[Target, list[Target]] = {}
         for draft in root.files():
             for name, definition in draft.definitions.items():
@@ -50,7 +59,10 @@ class Names:
 
 
 def neighbours(draft: Draft) -> Iterator[Draft]:
-    """A file's imports; then its importer and that one's imports, and so on up."""
+    """The other files that a file can see, the nearest first.
+
+    These are its imports, then its importer and the importer's other imports, and so on up.
+    """
     seen = {draft}
     level: Draft | None = draft
     while level:
@@ -59,15 +71,18 @@ def neighbours(draft: Draft) -> Iterator[Draft]:
         level = level.importer
 
 
-def _folded(draft: Draft) -> dict[str, list[str]]:
+def _by_upper_case(draft: Draft) -> dict[str, list[str]]:
     found: dict[str, list[str]] = {}
     for name in draft.definitions:
         found.setdefault(name.upper(), []).append(name)
     return found
 
 
-def _borrowed_name(target: Target) -> str:
-    """The name in a rule that only says it is defined elsewhere: `host = <host, see RFC 3986>`."""
+def _referred_name(target: Target) -> str:
+    """The name that a rule refers to, if the rule only says that it is defined elsewhere; or "".
+
+    ABNF writes such a rule as `host = <host, see RFC 3986>`. An extension counts as one too.
+    """
     if target.definition.extends:
         return target.name
     symbols = [s for each in target.definition.alternatives for t in each.terms for s in t.symbols]

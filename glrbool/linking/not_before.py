@@ -1,7 +1,11 @@
-"""From `!t` as a symbol of a sequence to a condition on the symbols before it.
+"""From `!t` as a symbol in a sequence to a condition on the symbols before it.
 
-`A B !"x" C` becomes `A H C`, with the helper `H -> B` under the condition. It takes no more
-symbols than it must to have some text, which keeps the order of trees and the table's states.
+    before:  S -> A B !"x" C
+    after:   S -> A H C        H -> B, on condition that "x" does not come next
+
+A condition never holds on an empty span, so the helper reaches back to the nearest symbol that
+cannot be empty. It takes no more symbols than that, to disturb the order of trees and the table's
+states as little as possible.
 """
 
 from collections.abc import Mapping
@@ -19,7 +23,8 @@ def attach_not_before(
     looks = {text: each for text, each in conditions.items() if each.test == "next"}
     if not looks:
         return grammar
-    # Until they are attached, they stand in as helpers that match nothing and use their terminals.
+    # The analyses need a rule for each `!t`. It stands in as one that matches the empty string
+    # and uses the terminals that the look-ahead names.
     stand_ins = (
         Rule(text, (Conjunct(text, ()),), conditions=(replace(each, test="end"),))
         for text, each in looks.items()
@@ -33,8 +38,8 @@ def attach_not_before(
         place = rule.places[rule.conjuncts.index(conjunct)]
         for symbol in conjunct.body:
             if symbol in looks:
-                solid = (i for i, each in enumerate(body) if each not in empty)
-                cut = max([int(grammar.is_repeating(rule)), *solid])
+                non_nullable = (i for i, each in enumerate(body) if each not in empty)
+                cut = max([int(grammar.is_repeating(rule)), *non_nullable])
                 name = " ".join([*body[cut:], symbol])
                 if name not in helpers:
                     helpers[name], places[name] = grammar.owner(rule.head), place
@@ -59,7 +64,7 @@ def attach_not_before(
 
 
 def _checked_empty(grammar: Grammar, looks: Mapping[str, Condition], faults: Faults) -> set[str]:
-    """The symbols that can be empty, inside tokens or outside. Each misplaced look is reported."""
+    """Report each misplaced `!`, and return the symbols that can be empty in either scope."""
     anywhere: set[str] = set()
     misplaced = {}
     for scope in scopes(grammar):

@@ -1,15 +1,20 @@
-"""The rules that a counted repetition stands for.
+"""From a count, as in `X{2,5}`, to the alternatives of its helper rule.
 
-Small counts are written out. A large one is halved, so n items take O(log n) rules. Each number
-of items has one derivation, and an LR(1) parser finds it without a conflict.
+A small count is written out. A large count is split into halves, so that n items take O(log n)
+rules. Each number of items has exactly one derivation, which an LR(1) parser finds without a
+conflict.
+
+    X{3}    ->  X X X
+    X{0,3}  ->  "" | X X{0,2}
+    X{20}   ->  X{16} X X X X
 """
 
-Count = tuple[int, int | None]  # the least and the most, if there is a most
+Count = tuple[int, int | None]  # the least and the most items; None for no upper bound
 
 OPERATORS: dict[str, Count] = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 ONE: Count = (1, 1)
 
-_WRITTEN_OUT = 8
+_WRITTEN_OUT = 8  # the largest count that is not halved
 
 
 def suffix(least: int, most: int | None) -> str:
@@ -21,7 +26,10 @@ def suffix(least: int, most: int | None) -> str:
 
 
 def alternatives(least: int, most: int | None) -> list[list[Count]]:
-    """Each is a sequence of smaller counts of the same item, or of this count for a loop."""
+    """The helper's alternatives, each a sequence of counts of the same item.
+
+    `ONE` is the item itself. The other counts are smaller, but for the recursion of `*` and `+`.
+    """
     if most is None and least < 2:
         return [[ONE] * least, [(least, None), ONE]]
     if most is None:

@@ -1,4 +1,4 @@
-"""Cutting `.bg` text into tokens."""
+"""From `.bg` text to its lexemes. Text that is no lexeme is reported, and lexing goes on."""
 
 import re
 import unicodedata
@@ -24,16 +24,16 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
-_COPY = re.compile(r"(?:\.[0-9]+\b)?")
+_COPY_NUMBER = re.compile(r"(?:\.[0-9]+\b)?")  # the `.2` of `Name.2`
 _NAME_REST = re.compile(r"\w*(?:-\w+)*")
 _ESCAPE = re.compile(r"\\(x.{0,2}|u.{0,4}|U.{0,8}|N\{[^}]*\}|[0-7]{1,3}|.)")
 _SIMPLE_ESCAPES = dict(zip("\\'\"abfnrtv", "\\'\"\a\b\f\n\r\t\v", strict=True))
 
-_CURLY = "\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb"
-# What a stray character starts, how far it reaches, and what to say.
+_CURLY_QUOTES = "\u2018\u2019\u201a\u201c\u201d\u201e\u00ab\u00bb"
+# Common mistakes that start no lexeme: a pattern for the text to skip, a message, and a help text.
 _STRAYS = [
     (
-        rf"[{_CURLY}][^{_CURLY}\r\n]*[{_CURLY}]?",
+        rf"[{_CURLY_QUOTES}][^{_CURLY_QUOTES}\r\n]*[{_CURLY_QUOTES}]?",
         "these are curly quotes",
         'use straight ones: "text"',
     ),
@@ -60,7 +60,12 @@ _STRAYS = [
 
 
 class Lexeme(NamedTuple):
-    """`kind` is name, arrow, literal, regex, count, directive, newline, stray, end, or a mark."""
+    """A piece of `.bg` text.
+
+    `kind` is "name", "arrow", "literal", "regex", "count", "directive", "newline" or "end". A
+    punctuation mark is its own kind, such as "|". A "stray" is text that has already been reported
+    as an error.
+    """
 
     kind: str
     text: str
@@ -68,6 +73,7 @@ class Lexeme(NamedTuple):
 
 
 def lexemes(builder: Builder) -> Iterator[Lexeme]:
+    """The lexemes of the builder's text, without blanks and comments. The last is an "end"."""
     text, offset = builder.text, 0
     if looks_like_utf16(text):
         help = "save it as UTF-8, or name its encoding with --encoding utf-16-le or utf-16-be"
@@ -85,8 +91,8 @@ def lexemes(builder: Builder) -> Iterator[Lexeme]:
                 offset = end
                 continue
             if kind == "name":
-                end = _past_marks(text, end)
-                end = copy.end() if (copy := _COPY.match(text, end)) else end
+                end = _past_combining_marks(text, end)
+                end = copy.end() if (copy := _COPY_NUMBER.match(text, end)) else end
             lexeme = Lexeme(kind, text[offset:end], (offset, end))
             if kind == "mark":
                 lexeme = lexeme._replace(kind=lexeme.text.replace("¬", "~"))
@@ -94,12 +100,15 @@ def lexemes(builder: Builder) -> Iterator[Lexeme]:
                 lexeme = Lexeme("literal", '""', lexeme.span)
         yield lexeme
         offset = lexeme.span[1]
-        offset += text.startswith(" ", offset)  # the commonest token by far
+        offset += text.startswith(" ", offset)  # a single space is too common for the regex
     yield Lexeme("end", "", (len(text.rstrip()),) * 2)
 
 
-def _past_marks(text: str, end: int) -> int:
-    """Many scripts write words with combining marks and joiners, which `\\w` leaves out."""
+def _past_combining_marks(text: str, end: int) -> int:
+    """The end of a name that may go on at `end` with a combining mark or a joiner.
+
+    Many scripts write words with such characters, and the word class of `re` leaves them out.
+    """
     while text[end : end + 1] > "\x7f" and (
         ("a" + text[end]).isidentifier() or text[end] in "\u200c\u200d"
     ):
@@ -109,6 +118,7 @@ def _past_marks(text: str, end: int) -> int:
 
 
 def _stray(builder: Builder, offset: int) -> Lexeme:
+    """Report the text at `offset`, which starts no lexeme, and return a lexeme that covers it."""
     text = builder.text
     if arrow := re.compile(r":=|[:=]|<-").match(text, offset):
         builder.error(arrow.span(), f"`{arrow[0]}` does not start a rule", "did you mean `->`?")
@@ -125,7 +135,7 @@ def _stray(builder: Builder, offset: int) -> Lexeme:
 
 
 def unquote(builder: Builder, literal: Lexeme) -> str:
-    """The text of a literal, with Python's escapes."""
+    """The text between a literal's quotes, with Python's escapes decoded."""
 
     def meaning(found: re.Match[str]) -> str:
         escape = found[1]

@@ -1,4 +1,7 @@
-"""The `.bg` reader. It goes on after a fault, so that one run reports them all."""
+"""From a `.bg` file to calls on a `Builder`: first its rules, and then its directives.
+
+Reading goes on after an error, so that one run reports all the errors.
+"""
 
 from typing import cast, get_args
 
@@ -10,7 +13,7 @@ from glrbool.notation.rules import read_rule, read_terminal
 from glrbool.notation.splitting import split
 
 _LEVELS = get_args(Associativity)
-DIRECTIVES = {  # the kinds of argument that each takes, and an example
+DIRECTIVES = {  # for each directive, the kinds of lexeme that it takes and an example
     "%start": ({"name"}, "Name"),
     "%import": ({"literal"}, '"common"'),
     "%ignore": ({"regex", "literal", "name"}, "/\\s+/"),
@@ -70,12 +73,13 @@ def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> 
 
 
 def _read_symbols(builder: Builder, name: Lexeme, arguments: list[Lexeme], usage: str) -> None:
-    """A level of precedence, or a directive about tokens."""
+    """Read a directive whose arguments are symbols: a level of precedence, `%token`, and so on."""
     is_level, members = name.text[1:] in _LEVELS, []
     for each in arguments:
         if each.kind == "name":
             members.append((each.text, each.span))
-            if not is_level and name.text != "%indent":  # those take labels, and new names
+            # A level may name a label, and `%indent` declares its names. Neither uses a rule.
+            if not is_level and name.text != "%indent":
                 builder.name(each.text, each.span)
         elif symbol := read_terminal(builder, each):
             members.append((symbol, each.span))

@@ -1,4 +1,4 @@
-"""Reading the right side of a `.bg` rule."""
+"""From the lexemes of one `.bg` rule to calls on the `Builder` that add its alternatives."""
 
 import re
 from dataclasses import dataclass, field
@@ -21,6 +21,7 @@ def read_rule(builder: Builder, block: Block) -> None:
 
 
 def read_terminal(builder: Builder, lexeme: Lexeme) -> str:
+    """The symbol for a literal or a regex. It is "" for the empty literal."""
     if lexeme.kind == "literal":
         text = unquote(builder, lexeme)
         return builder.literal(text, lexeme.span, ignore_case=lexeme.text.endswith("i"))
@@ -30,21 +31,25 @@ def read_terminal(builder: Builder, lexeme: Lexeme) -> str:
 
 @dataclass
 class _Group:
-    """What has been read since an open `(` or `<`, or since the arrow."""
+    """What has been read since an open `(` or `<`. The outermost group is opened by the arrow."""
 
     opener: Lexeme
-    after: Lexeme  # the mark before the conjunct that is being read
+    after: Lexeme  # the mark before the current conjunct, for "has nothing after it"
     alternatives: list[list[Term]] = field(default_factory=list)
-    terms: list[Term] = field(default_factory=list)
-    symbols: list[tuple[str, Span]] = field(default_factory=list)
-    negation: Lexeme | None = None
-    names: list[tuple[int, Lexeme]] = field(default_factory=list)  # of fields, by symbol
-    template: Lexeme | None = None
+    terms: list[Term] = field(default_factory=list)  # the current alternative's finished conjuncts
+    symbols: list[tuple[str, Span]] = field(default_factory=list)  # of the current conjunct
+    negation: Lexeme | None = None  # the `~` of the current conjunct
+    # The field names in the current conjunct, each with the index of the symbol that it names.
+    names: list[tuple[int, Lexeme]] = field(default_factory=list)
+    template: Lexeme | None = None  # the name before the `<`, if the group is a list of arguments
     arguments: list[str] = field(default_factory=list)
 
 
 class _RuleReader:
-    """Reads a right side. Open groups are kept on a list, so nesting costs no recursion."""
+    """Reads the right side of a rule. Open groups are kept on a stack, so it does not recurse.
+
+    Where a symbol is faulty, "" takes its place, so that one mistake gives one error.
+    """
 
     def __init__(self, builder: Builder, head: Lexeme, arrow: Lexeme) -> None:
         self._builder = builder
@@ -54,7 +59,7 @@ class _RuleReader:
 
     def read(self, body: list[Lexeme]) -> None:
         builder, groups = self._builder, self._groups
-        rest = body[::-1]
+        rest = body[::-1]  # the unread lexemes, the next one last
         while rest:
             lexeme, group = rest.pop(), groups[-1]
             kind, span = lexeme.kind, lexeme.span
@@ -138,7 +143,7 @@ class _RuleReader:
             if all(symbols):
                 return builder.not_before(symbols, span), span
         help = 'write `!"text"` or `!("a" | /b/)`; negation is written `A & ~ B`'
-        builder.error(span, "`!` takes one terminal that has text, or a choice of such", help)
+        builder.error(span, "`!` takes a non-empty terminal, or a choice of them", help)
         return "", span
 
     def _repeat(self, operator: Lexeme) -> None:
@@ -156,6 +161,7 @@ class _RuleReader:
             symbols.append(("", operator.span))
 
     def _count(self, count: Lexeme) -> tuple[int, int | None]:
+        """The least and the most of a count such as `{2,5}`. The most is None if unbounded."""
         low, comma, high = (each.strip() for each in count.text[1:-1].partition(","))
         least, most = (int(each.lstrip("0")[:18] or 0) for each in (low, high if comma else low))
         if comma and not high:
@@ -227,7 +233,7 @@ class _RuleReader:
         self._builder.enforce("max_nesting", depth, "the nesting of groups", opener.span)
 
     def _end_argument(self) -> None:
-        """An argument that is more than one symbol is a group."""
+        """Finish an argument of a template. Anything but a single symbol becomes a group."""
         self._end_alternative()
         group = self._groups[-1]
         alternatives, group.alternatives = group.alternatives, []

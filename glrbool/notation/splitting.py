@@ -7,7 +7,7 @@ from glrbool.notation.lexer import Lexeme, lexemes
 
 
 class Block(NamedTuple):
-    """`?Name<parameters> -> body`"""
+    """One rule as it is written: `?Name<parameters> -> body`. `collapses` tells of the `?`."""
 
     name: Lexeme
     parameters: list[Lexeme]
@@ -17,10 +17,16 @@ class Block(NamedTuple):
 
 
 def split(builder: Builder) -> tuple[list[Block], list[list[Lexeme]]]:
-    """A directive ends with its line, and a rule where the next begins."""
+    """The rules and the directives of a file. A directive is a list of lexemes, its name first.
+
+    A directive ends with its line. A rule ends at a `;`, at a directive, or where the next rule
+    begins. That is known only at the next arrow, so the new rule's head is then taken back from the
+    lexemes before the arrow.
+    """
     blocks: list[Block] = []
     directives: list[list[Lexeme]] = []
-    loose: list[list[Lexeme]] = [[]]  # outside any rule, unless it turns out to be a head
+    # Runs of lexemes outside any rule. Each is an error, unless it turns out to be a rule's head.
+    loose: list[list[Lexeme]] = [[]]
     current = loose[0]
     for lexeme in lexemes(builder):
         in_directive = bool(directives) and current is directives[-1]
@@ -69,7 +75,10 @@ def _take_head(builder: Builder, before: list[Lexeme], arrow: Lexeme) -> Block |
 
 
 def _is_collapse_mark(text: str, mark: Lexeme, name: Lexeme) -> bool:
-    """Any other `?` makes an option of what ends the rule before."""
+    """Whether `mark` is the `?` of `?Name ->`: it starts its line and touches the name.
+
+    Any other `?` before a head belongs to the previous rule, and makes its last symbol optional.
+    """
     if mark.kind != "?" or mark.span[1] != name.span[0]:
         return False
     offset = mark.span[0]
