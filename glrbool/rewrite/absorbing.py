@@ -1,10 +1,15 @@
-"""Finding the negative conjuncts that, once they have matched, match every longer span.
+"""From a negative conjunct to whether it is *absorbing*: once it matches, so do all longer spans.
 
-Such an *absorbing* conjunct ends in a repetition that takes every character that its rule can
-span, as in `Char* & ~ Char* "?>" Char*`. The fast engine then drops the rule's stacks.
+    Body -> Char* & ~ Char* "?>" Char*
 
-Where the repetition skips ignored text, it steps from a character to the next that is not ignored.
-A positive conjunct must keep to those steps. The engine checks that the negative one has.
+Once `"?>"` has been read, the final `Char*` takes whatever the positive conjunct can go on to
+match. The rule then fails on every longer span, so the fast engine drops its stacks. In general,
+the negative conjunct must end in a repetition that takes every character of some positive conjunct.
+
+Under `%ignore` the repetition moves from one character to the next that is not ignored, so it can
+end only at such positions. The positive conjunct must end only at those positions too, which
+`_keeps_step` checks. That the negative conjunct skipped the same text before its repetition is
+checked by the engine.
 """
 
 from collections.abc import Iterable
@@ -16,6 +21,7 @@ from glrbool.regex.facts import characters_of, regex_facts
 
 
 def absorbs(grammar: Grammar, rule: Rule, conjunct: Conjunct) -> bool:
+    """Whether `conjunct`, a negative conjunct of `rule`, is certainly absorbing."""
     if grammar.lexis.longest or len(conjunct.body) < 2:
         return False
     return any(
@@ -28,14 +34,22 @@ def absorbs(grammar: Grammar, rule: Rule, conjunct: Conjunct) -> bool:
 
 def skips_at_end(grammar: Grammar, conjunct: Conjunct) -> bool:
     """Whether the repetition that ends an absorbing conjunct skips ignored text."""
-    return bool(grammar.ignore) and any(t.skips for t in _under(grammar, conjunct.body[-1:]))
+    return bool(grammar.ignore) and any(
+        t.skips for t in _terminals_under(grammar, conjunct.body[-1:])
+    )
 
 
 def _keeps_step(grammar: Grammar, positive: Conjunct, negative: Conjunct) -> bool:
+    """Whether the positive conjunct skips the same text as the negative one's final repetition.
+
+    Either all their terminals skip, or none does. If they skip, no terminal of the positive
+    conjunct may have a later character that could start ignored text: the repetition would skip
+    from there.
+    """
     if not grammar.ignore:
         return True
-    own = _under(grammar, positive.body)
-    both = own + _under(grammar, negative.body[-1:])
+    own = _terminals_under(grammar, positive.body)
+    both = own + _terminals_under(grammar, negative.body[-1:])
     skips = skips_at_end(grammar, negative)
     if any(each.role == "gap" or each.skips != skips for each in both):
         return False
@@ -44,19 +58,22 @@ def _keeps_step(grammar: Grammar, positive: Conjunct, negative: Conjunct) -> boo
 
 
 def _later_characters(terminal: Terminal) -> CharacterSet:
-    """Those that a match may have after its first."""
+    """The characters that a match may have after its first."""
     facts = regex_facts(terminal.pattern)
     if terminal.literal:
         return CharacterSet.of((ord(each), ord(each)) for each in terminal.literal[1:])
     return CharacterSet() if facts.longest == 1 else characters_of(facts.taken_atoms)
 
 
-def _under(grammar: Grammar, symbols: Iterable[str]) -> list[Terminal]:
+def _terminals_under(grammar: Grammar, symbols: Iterable[str]) -> list[Terminal]:
     return [grammar.terminals[s] for s in reachable(grammar, symbols) & grammar.terminals.keys()]
 
 
 def _repeated_sets(grammar: Grammar, symbol: str) -> list[CharacterSet]:
-    """Sets of characters such that the symbol derives every string over any one of them."""
+    """Sets of characters such that the symbol derives every string over any one of the sets.
+
+    The symbol must be a repetition, `H -> "" | H X` or `H -> "" | X H`, perhaps behind unit rules.
+    """
     seen = set()
     while True:
         rules = grammar.nonterminals.get(symbol, ())
@@ -67,14 +84,14 @@ def _repeated_sets(grammar: Grammar, symbol: str) -> list[CharacterSet]:
     bodies = [rule.positive[0].body for rule in rules if rule.is_plain]
     if () not in bodies:
         return []
-    # Steps on both sides give only the left one's characters, then the right one's.
+    # The two sides make separate sets: `H -> "" | X H | H Y` derives X* Y*, and not (X | Y)*.
     steps = [body for body in bodies if len(body) == 2]
     sides = ([body[1 - side] for body in steps if body[side] == symbol] for side in (0, 1))
     return [_single_characters(grammar, symbols) for symbols in sides]
 
 
 def _single_characters(grammar: Grammar, symbols: list[str]) -> CharacterSet:
-    """Characters each of which one of the symbols matches alone, whatever is around it."""
+    """The characters that one of the symbols matches as a whole text, whatever surrounds it."""
     seen = set(symbols)
     for each in symbols:  # grows
         units = {r.positive[0].body[0] for r in grammar.nonterminals.get(each, ()) if r.is_unit}
@@ -85,5 +102,6 @@ def _single_characters(grammar: Grammar, symbols: list[str]) -> CharacterSet:
 
 
 def _alphabet(grammar: Grammar, conjunct: Conjunct) -> CharacterSet:
-    facts = (regex_facts(each.pattern) for each in _under(grammar, conjunct.body))
+    """The characters that may occur in the text of a conjunct's terminals."""
+    facts = (regex_facts(each.pattern) for each in _terminals_under(grammar, conjunct.body))
     return characters_of(atom for each in facts for atom in each.taken_atoms)

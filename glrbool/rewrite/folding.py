@@ -1,9 +1,17 @@
-"""Rewriting negation so that the fast engine does less for it. Trees and messages stay the same.
+"""From a grammar to one whose negations cost the fast engine less. Trees and messages are kept.
 
-A negative conjunct that is only a choice of terminals, as in `Letter+ & ~ Keyword`, becomes a
-condition, and leaves the table. Where what remains is one terminal under conditions, it gets a
-copy of its own, whose *guard* the plain loop tests before it shifts. And the negation of a rule is
-opened up where that shows an absorbing conjunct.
+1. A negative conjunct that is only a choice of terminals becomes a condition, and so leaves the
+parse table.
+
+    before:  Name -> /[a-z]+/ & ~ Keyword      Keyword -> "if" | "else"
+    after:   Name -> /[a-z]+/, on condition that neither "if" nor "else" has the same span
+
+2. If all that remains is a choice of terminals under conditions, as here, the rule gets its own
+copy of each terminal. The conditions are that copy's *guard*: the plain LR loop tests them before
+it shifts the terminal, and needs no graph.
+
+3. `~ B` is replaced by the negations of B's alternatives, if one of those is an absorbing conjunct:
+see `absorbing`.
 """
 
 from dataclasses import replace
@@ -14,17 +22,20 @@ from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule
 from glrbool.rewrite.absorbing import absorbs
 from glrbool.runtime.limits import checkpoint
 
-_MOST_COPIES = 64  # symbols that a guarded conjunct may be copied with
+_MOST_COPIES = 64  # a rule gets no guard if that would copy more symbols than this
 
 
 class Folding(NamedTuple):
+    """A folded grammar, with what the engine and its messages must know about the changes."""
+
     grammar: Grammar
-    written: dict[Rule, tuple[Conjunct, ...]]  # what each conjunct of a changed rule stands for
-    guards: dict[str, Rule]  # a copied terminal, and the one rule that it serves
-    absorbing: frozenset[Conjunct]
+    written: dict[Rule, tuple[Conjunct, ...]]  # for a changed rule, its conjuncts as written
+    guards: dict[str, Rule]  # for each copied terminal, the one rule that uses it
+    absorbing: frozenset[Conjunct]  # negative conjuncts that absorb in every rule that has them
 
 
 def unfolded(grammar: Grammar) -> Folding:
+    """A grammar as it is, for the stages that take a `Folding`."""
     return Folding(grammar, {}, {}, frozenset())
 
 
@@ -37,19 +48,21 @@ def fold(grammar: Grammar) -> Folding:
     absorbing: dict[Conjunct, bool] = {}
     for index, written in enumerate(grammar.rules):
         checkpoint()
-        rule = _exposed(grammar, _with_conditions(grammar, written), folding)
+        rule = _with_absorbing_exposed(grammar, _with_conditions(grammar, written), folding)
         alone = rule.conditions and len(rule.conjuncts) == 1
         choice = terminal_choice(grammar, rule.positive[0].body) if alone else []
         if 0 < len(choice) <= _MOST_COPIES:
             copies = {symbol: f"{symbol}{PRIME}{index}" for symbol in choice}
-            guarded = _unit(rule, rule.head, copies)
+            guarded = _copied_unit(rule, rule.head, copies)
             folding.written[guarded], rule = rule.conjuncts, guarded
             for symbol, copy in copies.items():
                 if symbol in grammar.terminals:
                     terminals[copy], folding.guards[copy] = terminals[symbol], rule
                 else:
                     originals[copy] = grammar.spell(symbol)
-                    rules += [_unit(each, copy, copies) for each in grammar.nonterminals[symbol]]
+                    rules += [
+                        _copied_unit(each, copy, copies) for each in grammar.nonterminals[symbol]
+                    ]
         for conjunct in rule.negative:
             absorbing[conjunct] = absorbing.get(conjunct, True) and absorbs(grammar, rule, conjunct)
         rules.append(rule)
@@ -58,12 +71,14 @@ def fold(grammar: Grammar) -> Folding:
     return folding._replace(grammar=grammar, absorbing=frozenset(filter(absorbing.get, absorbing)))
 
 
-def _unit(rule: Rule, head: str, copies: dict[str, str]) -> Rule:
+def _copied_unit(rule: Rule, head: str, copies: dict[str, str]) -> Rule:
+    """A rule of one symbol, under a new head and with the copy of that symbol."""
     conjunct = Conjunct(head, (copies[rule.positive[0].body[0]],))
     return replace(rule, head=head, positive=(conjunct,))
 
 
 def _with_conditions(grammar: Grammar, rule: Rule) -> Rule:
+    """Turn each negative conjunct that is only a choice of terminals into a "same" condition."""
     count = len(rule.positive)
     kept, conditions = {}, []
     for conjunct, place in zip(rule.negative, rule.places[count:], strict=True):
@@ -79,8 +94,8 @@ def _with_conditions(grammar: Grammar, rule: Rule) -> Rule:
     return replace(rule, negative=tuple(kept), places=places, conditions=tests)
 
 
-def _exposed(grammar: Grammar, rule: Rule, folding: Folding) -> Rule:
-    """Replace `~ B` by the negations of B's alternatives, where that shows an absorbing one."""
+def _with_absorbing_exposed(grammar: Grammar, rule: Rule, folding: Folding) -> Rule:
+    """Replace `~ B` by the negations of B's alternatives, if one of them is absorbing."""
     negative: dict[Conjunct, int] = {}
     for index, conjunct in enumerate(rule.negative, len(rule.positive)):
         inner = grammar.nonterminals.get(conjunct.text, ())

@@ -1,4 +1,10 @@
-"""Working `%caseless` and `%word` into the patterns of literals."""
+"""From a grammar with `%caseless` or `%word` to one whose literals' patterns do that work.
+
+The rules do not change. With both `%caseless` and `%word /[a-z]/`, the pattern of `"if"` does:
+
+    before:  if
+    after:   (?i)if(?-i:(?![a-z]))
+"""
 
 import re
 from dataclasses import replace
@@ -12,17 +18,18 @@ def adjust_literals(grammar: Grammar) -> Grammar:
     if caseless is None and word is None:
         return grammar
     listed = set(caseless or ())
-    letter = (
+    word_character = (
         "|".join(each.pattern for each in regex_facts(word.pattern).first_atoms) if word else ""
     )
 
     def adjusted(terminal: Terminal) -> Terminal:
         text = terminal.text
-        folds = caseless is not None and (not listed or terminal.spelling in listed)
-        if folds and terminal.literal and text.lower() != text.upper():
+        ignores_case = caseless is not None and (not listed or terminal.spelling in listed)
+        if ignores_case and terminal.literal and text.lower() != text.upper():
             terminal = replace(terminal, pattern=f"(?i){terminal.pattern}", literal="")
-        if text and letter and terminal.skips and re.match(letter, text[-1]):
-            terminal = replace(terminal, pattern=f"{terminal.pattern}(?-i:(?!{letter}))")
+        # A literal that does not skip is inside a lexical rule, where `%word` does not apply.
+        if text and word_character and terminal.skips and re.match(word_character, text[-1]):
+            terminal = replace(terminal, pattern=f"{terminal.pattern}(?-i:(?!{word_character}))")
         return terminal
 
     terminals = {symbol: adjusted(terminal) for symbol, terminal in grammar.terminals.items()}

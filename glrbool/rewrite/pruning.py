@@ -1,7 +1,11 @@
-"""Dropping the rules that plainly match nothing, so that no stack goes down one.
+"""From a grammar to one without its unproductive rules, so that no stack enters such a rule.
 
-The language and its trees stay. Without this, a rejection would stand inside such a rule, or
-before it, as the table's look-aheads happened to see the dead end or not.
+    before:  S -> "a" | "b" Loop      Loop -> "c" Loop
+    after:   S -> "a"
+
+The language and the trees stay the same. Without this pass the position of an error would depend on
+the table: inside the unproductive rule, or before it if the table's look-ahead happened to see the
+dead end.
 """
 
 from dataclasses import replace
@@ -21,7 +25,8 @@ def pruned(grammar: Grammar) -> Grammar:
     rules = [r for r in grammar.rules if all(alive.issuperset(c.body) for c in r.positive)]
     if len(rules) == len(grammar.rules):
         return grammar
-    # The start symbol or a negative conjunct may still name one. `A -> A` derives nothing.
+    # An unproductive nonterminal may be the start symbol or stand in a negative conjunct, and then
+    # it needs a rule. It gets `A -> A`, which derives nothing.
     rules += [
         Rule(head, (Conjunct(head, (head,)),), places=(own[0].place,), role="step")
         for head, own in grammar.nonterminals.items()

@@ -1,4 +1,8 @@
-"""Making a terminal of each `%token` and ignored rule, and settling which terminals compete."""
+"""From a grammar with `%token` and `%ignore` rules to one in which each of those is a terminal.
+
+before:  Name -> Letter+       %token Name
+after:   Name -> Name′         the terminal Name′ carries the rules of Name
+"""
 
 from dataclasses import replace
 
@@ -8,7 +12,12 @@ from glrbool.grammar.scopes import outside_tokens
 
 
 def make_tokens(grammar: Grammar) -> Grammar:
-    """After this, a condition names only terminals, and no later pass can change the rivals."""
+    """Make the terminals, and settle two things that later passes rely on.
+
+    A condition names only terminals: `!Keyword` lists the terminals that `Keyword` chooses among.
+    And `Lexis.rivals` lists the terminals that compete under `%longest`, so they go on competing
+    even if a later pass drops the rules that use them.
+    """
     grammar = trimmed(outside_tokens(grammar))
 
     def resolved(rule: Rule) -> Rule:

@@ -1,4 +1,8 @@
-"""Groups that let the rewriting of `%lexical` keep fields and greedy repetitions as they are."""
+"""Two passes that add groups, so that rewriting `%lexical` keeps fields and greedy repetitions.
+
+That rewriting inserts gaps into sequences and wraps symbols in helpers. These passes run first, and
+put what must stay together into groups of its own.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +15,13 @@ ITEM = f"{PRIME}item"  # ends the name of each group that `empty_items_apart` ma
 
 
 def fields_apart(grammar: Grammar) -> Grammar:
-    """Each named symbol that may get a gap beside it becomes a group, which keeps its names."""
+    """Move each field of a lexical rule or a helper into a group of its own.
+
+        before:  A -> "(" x:B ")"
+        after:   A -> "(" G ")"      G -> x:B
+
+    `Rule.fields` goes by position, so a gap that is inserted into `A` would shift the names.
+    """
     helpers, forms, groups = dict(grammar.helpers), dict(grammar.forms), []
 
     def grouped(rule: Rule, names: tuple[str, ...], symbol: str) -> str:
@@ -37,9 +47,14 @@ def fields_apart(grammar: Grammar) -> Grammar:
 
 
 def empty_items_apart(grammar: Grammar) -> Grammar:
-    """Each `H -> H X` where X may be empty becomes a rule for an X with text, and one for the rest.
+    """Split the recursive rule of each repetition whose item can be empty.
 
-    Only the first is in a tree, and must keep its form. The second makes the count infinite.
+        before:  H -> H X
+        after:   H -> H (X & text) | H (X & empty)
+
+    A listed tree only ever uses the first rule, which must keep the form `H -> H X` for the
+    repetition to stay greedy. The second is a cycle, and is kept because it makes the count of
+    trees infinite.
     """
     helpers, forms, groups = dict(grammar.helpers), dict(grammar.forms), []
     originals, empty = dict(grammar.originals), nullable(grammar)

@@ -1,4 +1,9 @@
-"""Which symbols are tight under `%lexical`, and where they meet ordinary rules."""
+"""From a grammar with `%lexical` to the facts that its rewriting needs about each symbol.
+
+A symbol is one of three kinds. A *lexical* rule is listed under `%lexical`. An *inline* symbol is a
+terminal, a token or a helper, and skips only if the rule that holds it does. Any other rule is
+*ordinary*.
+"""
 
 from glrbool.grammar.analysis import grounded, nullable
 from glrbool.grammar.model import Grammar, Rule
@@ -10,16 +15,17 @@ class Tightness:
         self._grammar = grammar
         self.empty = nullable(grammar)
         tight = (rule for rule in grammar.rules if not self.is_ordinary(rule.head))
-        self._empty_unaided = nullable(grammar.with_rules(tight))  # by any ordinary rule
-        self._openers = self._find_openers() if grammar.ignore else set()
-        self.fickle = self._find_fickle()
+        # The symbols that can be empty without the help of an ordinary rule.
+        self._empty_unaided = nullable(grammar.with_rules(tight))
+        self._skipping_first = self._find_skipping_first() if grammar.ignore else set()
+        self.gap_sensitive = self._find_gap_sensitive()
 
     def is_lexical(self, symbol: str) -> bool:
         grammar = self._grammar
-        return grammar.spell(symbol) in grammar.lexis.lexical and not self.is_part(symbol)
+        return grammar.spell(symbol) in grammar.lexis.lexical and not self.is_inline(symbol)
 
-    def is_part(self, symbol: str) -> bool:
-        """Whether a symbol is no rule of its own, and so is as tight as the one that holds it."""
+    def is_inline(self, symbol: str) -> bool:
+        """Whether a symbol is a terminal, a helper or a token, and so no rule in its own right."""
         grammar = self._grammar
         rules = grammar.nonterminals.get(symbol)
         if not rules or grammar.spell(symbol) in grammar.helpers:
@@ -27,8 +33,12 @@ class Tightness:
         only = grammar.terminals.get(rules[0].positive[0].text)
         return only is not None and only.role == "token"
 
-    def _find_openers(self) -> set[str]:
-        """The names of the rules that skip before all their text. Their users do it for them."""
+    def _find_skipping_first(self) -> set[str]:
+        """The names of the rules that always skip ignored text before their first character.
+
+        These are the ordinary rules, and any other whose conjuncts all start with such a rule. The
+        gap is put in front of each use of them, and not inside them.
+        """
         grammar = self._grammar
         # An item that is only a gap is still an item, so its gap must stay inside it.
         others = {grammar.spell(head) for head in grammar.nonterminals if head.endswith(ITEM)}
@@ -46,26 +56,29 @@ class Tightness:
             work += starters.pop(name, ())
         return set(map(grammar.spell, grammar.nonterminals)).difference(work)
 
-    def _find_fickle(self) -> frozenset[str]:
-        """The nonterminals whose being empty may depend on whether ignored text stands there."""
-        ways: list[tuple[str, set[str]]] = [(h, set()) for h in self.empty if self.opens(h)]
+    def _find_gap_sensitive(self) -> frozenset[str]:
+        """The nonterminals that may be empty or not, depending on whether ignored text follows."""
+        implications: list[tuple[str, set[str]]] = [
+            (h, set()) for h in self.empty if self.skips_first(h)
+        ]
         for head, conjuncts in self._grammar.conjuncts.items():
             for _, body in conjuncts:
                 if self.empty.issuperset((head, *body)):
-                    ways += ((head, {symbol}) for symbol in body)
-        return grounded(ways)
+                    implications += ((head, {symbol}) for symbol in body)
+        return grounded(implications)
 
-    def opens(self, symbol: str) -> bool:
-        """Whether ignored text is skipped before all of a symbol's text."""
+    def skips_first(self, symbol: str) -> bool:
+        """Whether ignored text is always skipped before a symbol's first character."""
         return (
-            symbol not in self._grammar.terminals and self._grammar.spell(symbol) in self._openers
+            symbol not in self._grammar.terminals
+            and self._grammar.spell(symbol) in self._skipping_first
         )
 
     def is_ordinary(self, symbol: str) -> bool:
-        return not (self.is_part(symbol) or self.is_lexical(symbol))
+        return not (self.is_inline(symbol) or self.is_lexical(symbol))
 
     def first(self, rule: Rule) -> list[str]:
-        """What may come first in a lexical rule, down to terminals and ordinary rules."""
+        """The symbols that may come first in a lexical rule. Ordinary rules are not looked into."""
         found: dict[str, None] = {}
         work = [rule]
         for each in work:  # grows

@@ -1,11 +1,23 @@
-"""Precedence, as a rewriting of the grammar, so that it holds under every table and engine.
+"""From a grammar with levels of precedence to one with none, whose trees are those they allow.
 
-A grammar with levels goes in. Out comes one with none, whose trees are those that the levels
-allow, each once, with the same names and shapes. The modules here are the steps.
+Each allowed tree is kept exactly once, with the same names and shape. Since this is a rewriting of
+the grammar, precedence holds under every table and engine.
 
-The rules are read as if each operator, operand and clause that they reach through another rule
-were written in place. On those alternatives, yacc's choice between finishing one and reading on is
-a bar on the spines of an operand. Nonterminals are copied for the bars that reach them.
+    before:  E   -> E "+" E | E "*" E | "n"       %left "+"    %left "*"
+    after:   E   -> E "+" E#2 | E#2
+             E#2 -> E#2 "*" E#3 | E#3
+             E#3 -> "n"
+
+The modules here are the steps:
+
+1. `operands` finds the nonterminals that can be operands.
+2. `levels` finds the levels that the trees of each symbol can have.
+3. `alternatives` writes in place the operators, operands and clauses that a rule reaches through
+other rules.
+4. `conflicts` turns yacc's choice, between finishing an alternative and reading on, into
+*restrictions* on the operands of each alternative.
+5. `copies` copies each nonterminal for the restrictions that reach it.
+6. `ladder` merges equal copies and shares their rules.
 """
 
 import math
@@ -21,26 +33,27 @@ from glrbool.rewrite.precedence.ladder import build_ladder, renamed
 from glrbool.rewrite.precedence.levels import Levels, ranks_of
 from glrbool.rewrite.precedence.operands import find_operands
 
-_MOST_SPREAD = 256  # rules that one rule's groups of operators may be spread into
+_MOST_SPREAD = 256  # `_spread` leaves a rule alone if it would become more rules than this
 
 
 def resolve_precedence(grammar: Grammar) -> Grammar:
     if not grammar.precedence:
         return grammar
-    grammar, levels, conflicts = _weighed(grammar)
+    grammar, levels, conflicts = _analysed(grammar)
     return build_ladder(grammar, Copies(grammar, levels, conflicts).blocks())
 
 
 def idle_levels(grammar: Grammar) -> list[Level]:
-    """The levels of precedence that surely decide between no two trees."""
+    """The levels of precedence that certainly never decide between two trees."""
     if not grammar.precedence:
         return []
-    grammar, levels, conflicts = _weighed(outside_tokens(grammar))
+    grammar, levels, conflicts = _analysed(outside_tokens(grammar))
     Copies(grammar, levels, conflicts).blocks()
     return [each for n, each in enumerate(grammar.precedence) if n not in conflicts.deciding]
 
 
-def _weighed(grammar: Grammar) -> tuple[Grammar, Levels, Conflicts]:
+def _analysed(grammar: Grammar) -> tuple[Grammar, Levels, Conflicts]:
+    """Steps 1 to 4. The grammar that is returned has its groups of operators spread."""
     ranks = ranks_of(grammar)
     grammar = grammar.with_rules(r for rule in grammar.rules for r in _spread(grammar, rule, ranks))
     operands = find_operands(grammar, nullable(grammar))
@@ -50,9 +63,10 @@ def _weighed(grammar: Grammar) -> tuple[Grammar, Levels, Conflicts]:
 
 
 def _spread(grammar: Grammar, rule: Rule, ranks: dict[str, int]) -> list[Rule]:
-    """Make `E ("+" | "*") E` a rule for each operator.
+    """Turn `E ("+" | "*") E` into one rule for each operator.
 
-    No level depends on this. It saves a reduction, and the `matrix` engine needs the terminal.
+    The levels would hold without this. It saves a reduction for each operator, and the `matrix`
+    engine needs the terminal to be in the rule itself.
     """
     options = []
     for symbol in rule.positive[0].body:

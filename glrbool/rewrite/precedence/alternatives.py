@@ -1,8 +1,12 @@
-"""Precedence, step 3: rules go in, and come out as if their indirections were written in place.
+"""Precedence, step 3: rules go in, and alternatives with their phrases written in place come out.
 
-A rule becomes *alternatives* that partition its trees. In each, phrases are spelled out, it is
-known which symbols stand at the edges, and the operators beside an operand have one level. Each
-remembers the rules that it was made of, so that trees can keep their shape.
+    rules:         E -> E Op E | "-" E?      Op -> "+" | "*"
+    alternatives:  E "+" E,   E "*" E,   "-",   "-" E
+
+The *alternatives* of a rule partition its trees. In each alternative the phrases are spelled out,
+it is known which symbols stand at the two edges, and each operator beside an operand has a single
+level. An alternative remembers the rules that it was made of, so that step 5 can give its trees
+their written shape again.
 """
 
 import math
@@ -29,49 +33,55 @@ from glrbool.rewrite.precedence.operands import Operands
 from glrbool.runtime.limits import checkpoint
 
 LEAF = -1
-Shape = tuple[str, ...]
+Shape = tuple[str, ...]  # the symbols of an alternative; a *position* is an index into these
 
-# Spelling out multiplies, so it has bounds. Past this one, operators are split by level and not one
-# by one, which settles the same.
+# Spelling out multiplies the alternatives, so it has bounds. Past this many symbols, operators are
+# split by level and not one by one, which resolves the same conflicts.
 _MOST_OPERATOR_SYMBOLS = 400
-# Past these, a phrase is left as an operand in its own right, which may leave more ambiguity.
-_MOST_SYMBOLS = 20_000  # from one rule, and some more for the size of the grammar
-_MOST_CLAUSES = 8  # optional ones, that each end in an operand
+# Past these two, a phrase is left as an operand in its own right, which may leave more ambiguity.
+_MOST_SYMBOLS = 20_000  # made from one rule; a large grammar is allowed some more
+_MOST_CLAUSES = 8  # optional clauses in one rule that each end in an operand
 
 
 @dataclass(frozen=True, eq=False)
 class Alternative:
+    """Some of the trees of one rule, as a flat sequence of parts."""
+
     head: str
-    script: tuple[int, ...]  # its tree in postorder: a rule's index, or LEAF for the next symbol
+    # The rules that it was made of, as a tree in postorder. A step is the index of a rule, or LEAF
+    # for the next symbol of `parts`. The last step is the rule of `head`.
+    script: tuple[int, ...]
     parts: Parts
-    named: tuple[bool, ...]  # whether each part is from a rule of its own that is no phrase
-    solid: tuple[int, ...]  # the indices of the parts, less labels and those empty at an edge
+    named: tuple[bool, ...]  # for each part, whether it comes from a named rule that is no phrase
+    shape_indices: tuple[int, ...]  # of all the parts but labels and those known to be empty
 
     @cached_property
     def shape(self) -> Shape:
-        """The solid symbols. The head derives this string, whichever parts of them are meant."""
-        return tuple(self.parts[index].symbol for index in self.solid)
+        """The symbols that may take text. The head derives this sequence of whole symbols too."""
+        return tuple(self.parts[index].symbol for index in self.shape_indices)
 
     def after(self, position: int) -> range:
         """The indices of the parts after a position of the shape."""
-        return range(self.solid[position] + 1, len(self.parts))
+        return range(self.shape_indices[position] + 1, len(self.parts))
 
     def operator(self, position: int) -> int:
         """The level of the terminal that follows a position of the shape."""
         return sole_level(self.parts, FIRST_LEVEL, self.after(position))
 
     def level(self, operands: Container[str]) -> int:
+        """The level of the whole alternative, which is weighed against an operator after it."""
         return sole_level(self.parts, LAST_LEVEL, self.deciding(len(self.shape) - 1, operands))
 
     def deciding(self, position: int, operands: Container[str]) -> list[int]:
-        """The parts that give the level if it ends at a position: the first that has one does.
+        """The indices of the parts that give the level, if the alternative ends at `position`.
 
-        Labels lead, the innermost first, since yacc would weigh that reduction. Then come the
-        terminals from the last. But between two operands, those from rules of their own come
-        after the others: the sign in `E "*" Sign E` does not give the product its level.
+        The first part in the list that has a level decides. Labels come first, the innermost
+        leading, since that is the reduction that yacc would weigh. Then come the terminals, from
+        right to left. But between two operands, terminals from named rules come after those written
+        in place: the sign in `E "*" Sign E` does not give the product its level.
         """
         labels = self.after(position) if position == len(self.shape) - 1 else ()
-        backward = range(self.solid[position], -1, -1)
+        backward = range(self.shape_indices[position], -1, -1)
         runs = groupby(backward, lambda index: self.parts[index].symbol in operands)
         return [*labels, *(i for _, run in runs for i in sorted(run, key=self.named.__getitem__))]
 
@@ -80,11 +90,11 @@ class Alternative:
         return [replace(self, parts=parts) for parts in cases] if cases[1:] else [self]
 
 
-_Spellings = dict[str, list[Alternative]]
+_Spellings = dict[str, list[Alternative]]  # for each symbol, the ways to write it in place
 
 
 def find_alternatives(grammar: Grammar, operands: Operands, levels: Levels) -> list[Alternative]:
-    """The alternatives of every nonterminal that has to do with an operand, in written order."""
+    """The alternatives of each operand and each nonterminal that uses one, in written order."""
     written: _Spellings = {}
     for number, rule in enumerate(grammar.rules):
         written.setdefault(rule.head, []).append(_as_written(number, rule, levels))
@@ -92,12 +102,12 @@ def find_alternatives(grammar: Grammar, operands: Operands, levels: Levels) -> l
     spelled = _with_phrases(written, operands, set(), most)
     if complete := _complete_phrases(spelled, operands):
         spelled = _with_phrases(written, operands, complete, most)
-    concerned = _concerned(grammar, operands.symbols)
+    involved = _involved(grammar, operands.symbols)
     wrappers = {p: spelled[p] for p in operands.phrases if p not in complete and not spelled[p][1:]}
-    operators = _operators(grammar, written, set(concerned), wrappers, levels)
+    operators = _operators(grammar, written, set(involved), wrappers, levels)
     found = [
         case
-        for head in concerned
+        for head in involved
         for whole in spelled.get(head, written[head])
         for each in _spell_out(whole, operators, _MOST_OPERATOR_SYMBOLS)
         for case in _by_edges(each, operands.symbols)
@@ -107,8 +117,8 @@ def find_alternatives(grammar: Grammar, operands: Operands, levels: Levels) -> l
 
 
 def _make(head: str, script: Iterable[int], parts: Parts, named: Iterable[bool]) -> Alternative:
-    solid = tuple(index for index, part in enumerate(parts) if not part.is_empty)
-    return Alternative(head, tuple(script), parts, tuple(named), solid)
+    shape_indices = tuple(index for index, part in enumerate(parts) if not part.is_empty)
+    return Alternative(head, tuple(script), parts, tuple(named), shape_indices)
 
 
 def _as_written(number: int, rule: Rule, levels: Levels) -> Alternative:
@@ -121,7 +131,11 @@ def _as_written(number: int, rule: Rule, levels: Levels) -> Alternative:
 def _with_phrases(
     written: _Spellings, operands: Operands, complete: set[str], most: int
 ) -> _Spellings:
-    """The rules of the operands. A `complete` phrase is spelled out only as a whole rule."""
+    """The alternatives of the operands, with their phrases spelled out.
+
+    A `complete` phrase is spelled out only where it is a rule's whole body. `most` bounds the
+    symbols that one rule may grow to.
+    """
     anywhere: _Spellings = {}
     alone: _Spellings = {}
     found: _Spellings = {}
@@ -140,9 +154,10 @@ def _with_phrases(
 
 
 def _complete_phrases(spelled: _Spellings, operands: Operands) -> set[str]:
-    """The phrases with conflicts of their own, which would not be seen in a longer alternative.
+    """The phrases that have conflicts of their own, which a longer alternative would hide.
 
-    With `E -> Assign`, the phrase in `S -> Assign ";"` must still choose a reading of `a = b = c`.
+    With `E -> Assign`, the `Assign` in `S -> Assign ";"` must still choose a reading of `a = b =
+    c`. Spelled out as `E "=" E ";"`, it would no longer end in an operand.
     """
     others = operands.symbols.difference(operands.phrases)
     shapes = {each.shape for head in others for each in spelled[head]}
@@ -154,8 +169,8 @@ def _complete_phrases(spelled: _Spellings, operands: Operands) -> set[str]:
     return found
 
 
-def _concerned(grammar: Grammar, operands: frozenset[str]) -> list[str]:
-    """The nonterminals that use an operand, and those that can be nothing but one of these."""
+def _involved(grammar: Grammar, operands: frozenset[str]) -> list[str]:
+    """The operands, the nonterminals that use one, and those that lead to these by unit rules."""
     found = [r.head for r in grammar.rules if not operands.isdisjoint(r.positive[0].body)]
     parents: dict[Shape, list[str]] = {}
     for rule in grammar.rules:
@@ -166,12 +181,12 @@ def _concerned(grammar: Grammar, operands: frozenset[str]) -> list[str]:
 
 
 def _operators(
-    grammar: Grammar, written: _Spellings, concerned: set[str], wrappers: _Spellings, levels: Levels
+    grammar: Grammar, written: _Spellings, involved: set[str], wrappers: _Spellings, levels: Levels
 ) -> _Spellings:
-    """The rules for a few operators, and those with one alternative, spelled out.
+    """The spellings of small operator rules, such as `Op`, and of rules with one alternative.
 
-    A level is found without this. It lets `Prefix E` be known for the short form of `"-" E "!"`,
-    and keeps the operators in their written order.
+    Levels are found without spelling these out. Doing so shows that `Prefix E` is the short form of
+    `"-" E "!"`, and keeps the operators in their written order.
     """
     found = dict(wrappers)
     for head in levels.transparent:
@@ -179,7 +194,7 @@ def _operators(
         if form in ("repetition", "regex") or any(levels.label(r) != NO_LEVEL for r in rules):
             continue
         ranked = any(last != NO_LEVEL for _, last in levels.whole(head).ends)
-        if len(rules) == 1 or (ranked and head not in concerned):
+        if len(rules) == 1 or (ranked and head not in involved):
             cases = [c for w in written[head] for c in _spell_out(w, found, _MOST_OPERATOR_SYMBOLS)]
             if not grammar.is_spliced(head):
                 cases = [replace(each, named=(True,) * len(each.parts)) for each in cases]
@@ -190,9 +205,10 @@ def _operators(
 def _spell_out(
     whole: Alternative, spellings: Mapping[str, list[Alternative]], most: int
 ) -> Iterator[Alternative]:
-    """An alternative for each way to write its symbols in place.
+    """An alternative for each way to write the symbols of `whole` in place.
 
-    If that is too much, only those at the edges are, or those with one spelling.
+    If that would make more than `most` symbols, only the symbols at the edges and those with a
+    single spelling are written out. If that is still too much, only the latter are, or else none.
     """
     leaves = [index for index, part in enumerate(whole.parts) if part.symbol]
     every = {i: spellings[symbol] for i in leaves if (symbol := whole.parts[i].symbol) in spellings}
@@ -225,11 +241,14 @@ def _spell_out(
 
 
 def _by_edges(whole: Alternative, operands: Container[str]) -> list[Alternative]:
-    """Split where it depends on empty parts whether an operand is at an edge, or there is text."""
+    """Split an alternative until it is known whether it is empty, and which operand is at an edge.
+
+    In `E "+" E Mark?`, the second operand is at the right edge only if `Mark?` is empty.
+    """
 
     def cases(alternative: Alternative, direction: int) -> list[Alternative]:
-        """By the parts from one edge that may be empty, up to the last operand behind them."""
-        indices = alternative.solid[::direction]
+        """Split by the nullable parts at one edge, as far as the innermost operand they hide."""
+        indices = alternative.shape_indices[::direction]
         parts = [alternative.parts[index] for index in indices]
         run = next((n for n, part in enumerate(parts) if not part.may_be_empty), None)
         if run is not None:
@@ -244,10 +263,11 @@ def _by_edges(whole: Alternative, operands: Container[str]) -> list[Alternative]
 def _by_levels(
     whole: Alternative, operands: Container[str], shapes: set[Shape]
 ) -> list[Alternative]:
-    """Split by the levels on both sides of each operand where an alternative could start or end.
+    """Split an alternative until the levels beside its operands are known.
 
-    The splits multiply, so after the edges only one more operand gets its own. Where a level is
-    left in doubt, it counts as none.
+    Only operands at which one of `shapes` could start or end matter. The splits multiply, so
+    besides the operands at the edges only one inner operand causes a split. A level that is left in
+    doubt counts as no level.
     """
     shape, last = whole.shape, len(whole.shape) - 1
     cases = [whole]
@@ -262,10 +282,10 @@ def _by_levels(
         for case in cases:
             checkpoint()
             for each in case.split(FIRST_LEVEL, following):
-                borrows = could_start and each.operator(position) == NO_LEVEL
-                lending = whole.deciding(last, operands) if borrows else []
+                lacks_level = could_start and each.operator(position) == NO_LEVEL
+                own_level = whole.deciding(last, operands) if lacks_level else []
                 for one in each.split(LAST_LEVEL, deciding):
-                    finer += one.split(LAST_LEVEL, lending)
+                    finer += one.split(LAST_LEVEL, own_level)
         if 0 < position < last and len(finer) > len(cases):
             return finer
         cases = finer

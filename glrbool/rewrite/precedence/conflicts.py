@@ -1,17 +1,23 @@
-"""Precedence, step 4: alternatives go in, and what each one bars from its operands comes out.
+"""Precedence, step 4: alternatives go in, and the restrictions on their operands come out.
 
-The *right spine* of a tree is its root, that root's last operand, and so on down; the left spine
-likewise. Where yacc weighs finishing an alternative against reading on, one of two trees loses:
+The *right spine* of a tree is its root, the root's last operand, that operand's last operand, and
+so on down. The left spine follows first operands. Where yacc chooses between finishing an
+alternative and reading on, it chooses between two trees, and the loser can be recognised by what
+stands on a spine:
 
-    (x - a) * b        x - (a * b)        `x - a` is on the right spine before an operator
-    i (i a) e b        i (i a e b)        the short form is on the right spine before a clause
+    loser              winner             what is wrong with the loser
+    (x - a) * b        x - (a * b)        `x - a` is on the right spine before a tighter operator
+    if (if a) else b   if (if a else b)   the short `if` is on the right spine before an `else`
 
-Unlike yacc, this bars a tree only if the winner, the same text turned the other way, is a tree of
-the grammar too. That is a matter of shapes: each piece must fit where the turn would put it. The
-winner makes the same moves up to that place, and a better one there, so no text loses all its
-trees. The exceptions are a tie under `%nonassoc`, and a winner that another conjunct refutes.
+So `E "*" E` gets a *restriction*: the right spine of its first operand may not have `E "-" E`.
 
-Sets of alternatives are ints, with a bit for each.
+Unlike yacc, this step excludes a tree only if the winner is a tree of the grammar too. The winner
+is a rotation of the loser, so that is a matter of shapes: each subtree must fit the place to which
+the rotation moves it. The winner makes the same moves as the loser up to the conflict, and a better
+move there, so no text loses all its trees. The exceptions are a tie under `%nonassoc`, and a winner
+that another conjunct refutes.
+
+Alternatives are numbered, and a set of them is an int with a bit for each.
 """
 
 from collections.abc import Iterable, Iterator
@@ -22,23 +28,24 @@ from glrbool.rewrite.precedence.alternatives import Alternative, Shape
 from glrbool.rewrite.precedence.levels import NO_LEVEL
 from glrbool.runtime.limits import checkpoint
 
-ALL = -1
+ALL = -1  # the set of all alternatives
 LEFT, RIGHT = 0, -1  # a side is also the index of that side's edge in a shape
 
 
-class Bar(NamedTuple):
+class Restriction(NamedTuple):
     """Alternatives that may not stand on one spine of an operand."""
 
-    always: int
-    sometimes: int = 0  # barred if their own operand on that spine is one of `fitting`
+    always: int  # these are excluded outright
+    sometimes: int = 0  # these are excluded if their own operand on that spine is one of `fitting`
     fitting: int = 0
-    roots: int = ALL  # the bar holds for the trees with one of these at the root
+    roots: int = ALL  # the restriction applies only if the operand has one of these at its root
 
 
-Bars = tuple[Bar, ...]
+Restrictions = tuple[Restriction, ...]
 
 
 def bits(members: int) -> Iterator[int]:
+    """The numbers in a set, in rising order."""
     while members:
         lowest = members & -members
         yield lowest.bit_length() - 1
@@ -50,6 +57,8 @@ def _set_of(numbers: Iterable[int]) -> int:
 
 
 class Conflicts:
+    """The restrictions of each alternative, worked out on demand."""
+
     def __init__(
         self,
         grammar: Grammar,
@@ -57,13 +66,14 @@ class Conflicts:
         alternatives: list[Alternative],
     ) -> None:
         self._precedence = grammar.precedence
-        self.deciding: set[int] = set()  # the levels that have made a move lose so far
+        self.deciding: set[int] = set()  # the levels that have decided a conflict so far
         self.operands = operands
         self.alternatives = alternatives
-        self.own: dict[str, list[int]] = {}
+        self.own: dict[str, list[int]] = {}  # the numbers of each nonterminal's alternatives
         for number, each in enumerate(alternatives):
             self.own.setdefault(each.head, []).append(number)
-        # A unit alternative is no node of a spine. It lets one symbol stand for another.
+        # The unit alternatives, such as `E -> Term`, each with its one symbol. A unit does not
+        # count as a node of a spine: it only lets one symbol stand for another.
         self.units = {
             number: each.shape[0]
             for number, each in enumerate(alternatives)
@@ -73,8 +83,9 @@ class Conflicts:
         self._shapes: dict[str, frozenset[Shape]] = {}
         self._fitting: dict[tuple[str, Shape, str, Shape], int] = {}
         self._losers: dict[tuple[int, str, int], int] = {}
-        self._lengthened: dict[Shape, list[int]] = {}
-        self._bars: dict[tuple[str, int], dict[int, tuple[Bars, Bars]]] = {}
+        self._extensible: dict[Shape, list[int]] = {}
+        self._restrictions: dict[tuple[str, int], dict[int, tuple[Restrictions, Restrictions]]] = {}
+        # The alternatives that can be nodes of a spine.
         self._inner = [
             number
             for number, each in enumerate(alternatives)
@@ -82,6 +93,7 @@ class Conflicts:
         ]
         self._levels = [each.level(operands) if each.shape else NO_LEVEL for each in alternatives]
         self._with_shape: dict[Shape, list[int]] = {}
+        # For each side and operand, the alternatives that have that operand at that edge.
         self._open: dict[int, dict[str, list[int]]] = {LEFT: {}, RIGHT: {}}
         for number in self._inner:
             shape = alternatives[number].shape
@@ -106,17 +118,18 @@ class Conflicts:
             self._roots[symbol] = found
         return self._roots[symbol]
 
-    def _takes(self, symbol: str) -> frozenset[Shape]:
+    def _shapes_of(self, symbol: str) -> frozenset[Shape]:
+        """The shapes that can be at the root of a symbol's trees."""
         if symbol not in self._shapes:
             roots = bits(self.roots(symbol))
             self._shapes[symbol] = frozenset(self.alternatives[n].shape for n in roots)
         return self._shapes[symbol]
 
     def _fit(self, symbol: str, before: Shape, place: str, after: Shape) -> int:
-        """The roots of `symbol` that `place` takes too, with some symbols put around them."""
+        """The roots of `symbol` whose shape, between `before` and `after`, fits `place`."""
         key = symbol, before, place, after
         if key not in self._fitting:
-            shapes = self._takes(place)
+            shapes = self._shapes_of(place)
             self._fitting[key] = _set_of(
                 number
                 for number in bits(self.roots(symbol))
@@ -125,25 +138,36 @@ class Conflicts:
         return self._fitting[key]
 
     def _operator(self, number: int, position: int) -> int:
-        """The level at which an alternative extends an operand: its operator's, else its own."""
+        """The level with which an alternative extends the operand at `position`.
+
+        That is the level of the next terminal, or else the level of the whole alternative.
+        """
         level = self.alternatives[number].operator(position)
         return self._levels[number] if level == NO_LEVEL else level
 
     def _level_if_ended(self, number: int, position: int) -> int:
-        """The level of the operand's alternative that is this one, up to a position."""
+        """The level that an alternative would have if it ended at `position`.
+
+        That is the level of the operand's alternatives with that shorter shape, if they agree on
+        one.
+        """
         whole = self.alternatives[number]
         if position == len(whole.shape) - 1 and whole.head in self.operands:
             return self._levels[number]
         found = set()
         for other in self._with_shape.get(whole.shape[: position + 1], ()):
             short = self.alternatives[other]
-            pairs = zip(whole.solid, short.solid, strict=False)
+            pairs = zip(whole.shape_indices, short.shape_indices, strict=False)
             if not any(set(whole.parts[i].ends).isdisjoint(short.parts[j].ends) for i, j in pairs):
                 found.add(self._levels[other])
         return found.pop() if len(found) == 1 else NO_LEVEL
 
     def _loses(self, move: Literal["finish", "read"], ending: int, operator: int) -> bool:
-        """Whether a move loses, between an alternative that could end and the operator after it."""
+        """Whether a move loses the conflict between an alternative and the operator after it.
+
+        `ending` is the level of the alternative that could end. "finish" is yacc's reduce, and
+        "read" is its shift.
+        """
         if NO_LEVEL in (ending, operator):
             return False
         if ending != operator:
@@ -155,73 +179,87 @@ class Conflicts:
             self.deciding |= {ending, operator}
         return loses
 
-    def bars(self, place: str, number: int) -> dict[int, tuple[Bars, Bars]]:
-        """What an alternative bars from the two spines of the operand at each position.
+    def restrictions(self, place: str, number: int) -> dict[int, tuple[Restrictions, Restrictions]]:
+        """The restrictions on the left and right spines of an alternative's operands, by position.
 
-        `place` is the symbol that it stands for: its head, or one that has that head as a unit.
+        `place` is the symbol that the alternative stands for: its head, or a symbol that leads to
+        its head by unit alternatives.
         """
-        if (place, number) not in self._bars:
+        if (place, number) not in self._restrictions:
             checkpoint()
-            found = self._bars[place, number] = {}
+            found = self._restrictions[place, number] = {}
             for position, symbol in enumerate(self.alternatives[number].shape):
                 if symbol in self.operands and number not in self.units:
                     left, right = (
-                        tuple(bar for bar in bars if bar.roots and bar.always | bar.sometimes)
-                        for bars in (
+                        tuple(
+                            restriction
+                            for restriction in restrictions
+                            if restriction.roots and restriction.always | restriction.sometimes
+                        )
+                        for restrictions in (
                             self._on_left(place, number, position),
                             self._on_right(place, number, position),
                         )
                     )
                     if left or right:
                         found[position] = left, right
-        return self._bars[place, number]
+        return self._restrictions[place, number]
 
-    def _on_left(self, place: str, number: int, position: int) -> Iterator[Bar]:
-        """Against `x * (a - b)`: operators that should have let this alternative finish."""
+    def _on_left(self, place: str, number: int, position: int) -> Iterator[Restriction]:
+        """The restriction on an operand's left spine, which excludes `x * (a - b)`.
+
+        It names the operators before which this alternative should have finished.
+        """
         shape = self.alternatives[number].shape
         ended, rest = shape[: position + 1], shape[position + 1 :]
         if position and ended in self._with_shape:
             level = self._level_if_ended(number, position)
             roots = self._fit(shape[position], (), place, rest)
-            yield self._against(LEFT, ended, level)._replace(roots=roots)
+            yield self._excluding(LEFT, ended, level)._replace(roots=roots)
 
-    def _on_right(self, place: str, number: int, position: int) -> Iterator[Bar]:
+    def _on_right(self, place: str, number: int, position: int) -> Iterator[Restriction]:
+        """The restrictions on an operand's right spine. Each comment shows the excluded tree."""
         alternative = self.alternatives[number]
         shape = alternative.shape
         before, begun, rest = shape[:position], shape[position:], shape[position + 1 :]
-        if rest and begun in self._with_shape:  # against `(x - a) * b`
+        if rest and begun in self._with_shape:  # (x - a) * b
             roots = self._fit(shape[position], before, place, ())
             level = self._operator(number, position)
-            yield self._against(RIGHT, begun, level)._replace(roots=roots)
-        if before and rest and shape[: position + 1] in self._takes(place):  # `i (i a) e b`
+            yield self._excluding(RIGHT, begun, level)._replace(roots=roots)
+        # if (if a) else b
+        if before and rest and shape[: position + 1] in self._shapes_of(place):
             level = alternative.operator(position)
-            takers = self._could_take(rest)
-            yield Bar(_set_of(n for n in takers if self._loses("finish", self._levels[n], level)))
-        if before and not rest:  # against `i (i a e b)`
+            takers = self._extensible_by(rest)
+            yield Restriction(
+                _set_of(n for n in takers if self._loses("finish", self._levels[n], level))
+            )
+        if before and not rest:  # if (if a else b), where the levels give `else` to the outer `if`
             for clause, holders in self._yielding.items():
-                if shape + clause in self._takes(place):
-                    yield Bar(holders)
+                if shape + clause in self._shapes_of(place):
+                    yield Restriction(holders)
 
-    def _against(self, side: int, shape: Shape, level: int) -> Bar:
-        """The alternatives, open on one side, that should have had a shape as that operand.
+    def _excluding(self, side: int, shape: Shape, level: int) -> Restriction:
+        """Exclude the alternatives that lose to `shape`, whose level is `level`, on one spine.
 
-        The operand that they have now would become the shape's own, so it must fit there.
+        In the winning tree, such an alternative has `shape` as its operand on that `side`. The
+        operand that it has in the losing tree becomes an operand of `shape`, and so must fit there.
         """
         if level == NO_LEVEL:
-            return Bar(0)
-        mine = shape[RIGHT if side == LEFT else LEFT]
+            return Restriction(0)
+        own_operand = shape[RIGHT if side == LEFT else LEFT]
         always = sometimes = fitting = 0
-        for theirs in self._open[side]:
-            if shape in self._takes(theirs):
-                fit = self._fit(theirs, (), mine, ())
-                if fit == self.roots(theirs):
-                    always |= self._losing(side, theirs, level)
+        for their_operand in self._open[side]:
+            if shape in self._shapes_of(their_operand):
+                fit = self._fit(their_operand, (), own_operand, ())
+                if fit == self.roots(their_operand):
+                    always |= self._losing(side, their_operand, level)
                 else:
-                    sometimes |= self._losing(side, theirs, level)
+                    sometimes |= self._losing(side, their_operand, level)
                     fitting |= fit
-        return Bar(always, sometimes, fitting)
+        return Restriction(always, sometimes, fitting)
 
     def _losing(self, side: int, operand: str, level: int) -> int:
+        """The alternatives with `operand` at one edge that lose a conflict against `level`."""
         if (side, operand, level) not in self._losers:
             self._losers[side, operand, level] = _set_of(
                 number
@@ -234,25 +272,25 @@ class Conflicts:
             )
         return self._losers[side, operand, level]
 
-    def _could_take(self, clause: Shape) -> list[int]:
-        """The alternatives that have a longer form, with a clause added."""
-        if clause not in self._lengthened:
-            self._lengthened[clause] = [
+    def _extensible_by(self, clause: Shape) -> list[int]:
+        """The alternatives that also have a longer form, with `clause` added at the end."""
+        if clause not in self._extensible:
+            self._extensible[clause] = [
                 number
                 for number in self._inner
-                if (each := self.alternatives[number]).shape + clause in self._takes(each.head)
+                if (each := self.alternatives[number]).shape + clause in self._shapes_of(each.head)
             ]
-        return self._lengthened[clause]
+        return self._extensible[clause]
 
     def _yielding_clauses(self) -> dict[Shape, int]:
-        """The long forms that leave their clause to an outer alternative, if one can take it."""
+        """For each clause, the long forms that must leave it to an outer alternative that fits."""
         found: dict[Shape, int] = {}
         for number in self._inner:
             checkpoint()
             long = self.alternatives[number]
             for position in range(1, len(long.shape) - 1):
                 short, clause = long.shape[: position + 1], long.shape[position + 1 :]
-                if short[-1] in self.operands and short in self._takes(long.head):
+                if short[-1] in self.operands and short in self._shapes_of(long.head):
                     levels = self._level_if_ended(number, position), long.operator(position)
                     if self._loses("read", *levels) and not self._loses("finish", *levels):
                         found[clause] = found.get(clause, 0) | 1 << number

@@ -1,29 +1,47 @@
-"""Precedence, step 5: the bars go in, and blocks of rules that obey them come out.
+"""Precedence, step 5: the restrictions go in, and blocks of rules that obey them come out.
 
-A symbol is copied for each set of bars that reaches it. A bar passes down its spine, from an
-alternative to the operand at that edge. Then each alternative is put together again from the
-rules that it was made of, with copies of its phrases and operators.
+A nonterminal is copied for each set of restrictions that reaches it. With `%left "+"` and then
+`%left "*"`:
+
+    before:  E -> E "*" E
+    after:   E -> E1 "*" E2       E1 is E without `E "+" E`, and E2 has neither operator
+
+A restriction passes down its spine, from an alternative to the operand at that edge. Each
+alternative is then put together again from the rules that it was made of, with copies of its
+phrases and operators, so that its trees keep their written shape.
 """
 
 from typing import NamedTuple
 
 from glrbool.grammar.model import Grammar
 from glrbool.rewrite.precedence.alternatives import LEAF
-from glrbool.rewrite.precedence.conflicts import ALL, LEFT, RIGHT, Bar, Bars, Conflicts, bits
+from glrbool.rewrite.precedence.conflicts import (
+    ALL,
+    LEFT,
+    RIGHT,
+    Conflicts,
+    Restriction,
+    Restrictions,
+    bits,
+)
 from glrbool.rewrite.precedence.ladder import Block, Choice, Name
 from glrbool.rewrite.precedence.levels import Levels, Part
 from glrbool.runtime.limits import checkpoint
 
 
 class _Copy(NamedTuple):
+    """The trees of `symbol` that obey some restrictions on their left and right spines."""
+
     symbol: str
-    place: str  # the symbol that it stands for, through units
-    roots: int  # the alternatives that it keeps
-    left: Bars = ()
-    right: Bars = ()
+    place: str  # the symbol that it stands for: itself, or one that leads to it by unit rules
+    roots: int  # the alternatives that may be at the root
+    left: Restrictions = ()
+    right: Restrictions = ()
 
 
 class Copies:
+    """Makes the copies that the unrestricted nonterminals lead to, from a work list."""
+
     def __init__(self, grammar: Grammar, levels: Levels, conflicts: Conflicts) -> None:
         self._grammar = grammar
         self._levels = levels
@@ -38,13 +56,14 @@ class Copies:
         ]
         self._names: dict[object, Name] = {key: name for name, key in self._queue}
         self._blocks: dict[Name, Block] = {}
-        self._barred: set[Name] = set()  # the copies that do more than to leave out the empty tree
+        # The copies that differ from their symbol by more than leaving out the empty tree.
+        self._restricted: set[Name] = set()
         self._places: dict[tuple[str, str], str] = {}
         self._below: dict[tuple[int, int], int] = {}
         self._leaves: dict[tuple[int, int], Name] = {}
 
     def blocks(self) -> dict[Name, Block]:
-        """The rules of each copy. The one that bars nothing goes by the name of its symbol."""
+        """The rules of each copy. A copy without restrictions has the name of its symbol."""
         kept: dict[Name, dict[int, dict[int, Name]]] = {}
         for name, copy in self._queue:  # grows
             checkpoint()
@@ -52,21 +71,24 @@ class Copies:
                 self._blocks[name] = Block(copy.symbol, [], True)
                 found = ((n, self._operands(copy, n)) for n in self._conflicts.own[copy.symbol])
                 kept[name] = {n: operands for n, operands in found if operands is not None}
-        # A rule stays as written unless a bar tells its alternatives apart. If one does, it is
-        # divided in every copy, so that the copies can share their rules.
+        # A rule stays as written unless a restriction tells its alternatives apart. Then the rule
+        # is divided in every copy, so that the copies can share their rules.
         divided = {
             rule
             for name, alternatives in kept.items()
-            for rule in self._uneven(name, alternatives, self._barred)
-            if name in self._barred or isinstance(name, str)
+            for rule in self._partly_kept(name, alternatives, self._restricted)
+            if name in self._restricted or isinstance(name, str)
         }
         done = len(self._queue)
         for name, alternatives in kept.items():
             checkpoint()
-            choices, uneven = self._blocks[name].choices, self._uneven(name, alternatives, set())
+            choices, partly_kept = (
+                self._blocks[name].choices,
+                self._partly_kept(name, alternatives, set()),
+            )
             for number, operands in alternatives.items():
                 rule = self._alternatives[number].script[-1]
-                if rule in divided or rule in uneven:
+                if rule in divided or rule in partly_kept:
                     choices.append(Choice(number, rule, self._body(number, operands)))
                 elif not choices or choices[-1].rule != rule:
                     choices.append(Choice(number, rule, self._grammar.rules[rule].positive[0].body))
@@ -78,25 +100,26 @@ class Copies:
         return self._blocks
 
     def _name(self, key: _Copy | Part) -> Name:
+        """The name of a copy or a part. A new one is queued, so that its block gets made."""
         if key not in self._names:
             self._names[key] = len(self._names)
             self._queue.append((self._names[key], key))
         return self._names[key]
 
     def _operands(self, copy: _Copy, number: int) -> dict[int, Name] | None:
-        """The copies in one alternative, by position. None if the alternative is barred."""
+        """The copy for each operand of an alternative in `copy`. None if `copy` excludes it."""
         conflicts, alternative = self._conflicts, self._alternatives[number]
         if number in conflicts.units:
             symbol = conflicts.units[number]
-            roots = copy.roots & self._with_text(alternative.parts[alternative.solid[0]])
+            roots = copy.roots & self._with_text(alternative.parts[alternative.shape_indices[0]])
             place = self._place(copy.place, symbol)
             return {0: self._copy(symbol, place, roots, copy.left, copy.right)}
         if not copy.roots >> number & 1:
             return None
-        own, last = conflicts.bars(copy.place, number), len(alternative.shape) - 1
+        own, last = conflicts.restrictions(copy.place, number), len(alternative.shape) - 1
         operands = {}
         for position, symbol in enumerate(alternative.shape):
-            part = alternative.parts[alternative.solid[position]]
+            part = alternative.parts[alternative.shape_indices[position]]
             if symbol not in conflicts.operands or part.is_empty:
                 continue
             roots = self._with_text(part)
@@ -109,56 +132,64 @@ class Copies:
         return operands
 
     def _with_text(self, part: Part) -> int:
-        """The roots that a part allows, as far as that is a matter of being empty."""
+        """The roots that a part allows: all, or all but the empty ones if it must have text."""
         return ALL if part.may_be_empty else ~self._empty
 
     def _place(self, place: str, symbol: str) -> str:
-        """What a symbol stands for, if that makes a difference to it."""
+        """`place` if standing for it changes the restrictions in `symbol`, and else `symbol`."""
         if (place, symbol) not in self._places:
-            bars, roots = self._conflicts.bars, bits(self._conflicts.roots(symbol))
-            alike = all(bars(place, number) == bars(symbol, number) for number in roots)
+            restrictions, roots = self._conflicts.restrictions, bits(self._conflicts.roots(symbol))
+            alike = all(
+                restrictions(place, number) == restrictions(symbol, number) for number in roots
+            )
             self._places[place, symbol] = symbol if alike else place
         return self._places[place, symbol]
 
-    def _copy(self, symbol: str, place: str, roots: int, left: Bars, right: Bars) -> Name:
-        """The copy for some bars, less what they bar in vain.
+    def _copy(
+        self, symbol: str, place: str, roots: int, left: Restrictions, right: Restrictions
+    ) -> Name:
+        """The name of the copy of `symbol` that obeys some restrictions.
 
-        A looser infix operator can be on the spine only at the root, so of the bars on both sides
-        only the roots are left. That is why n levels of them make n copies, and not n squared.
+        Whatever the restrictions exclude that could not occur anyway is dropped first, so that
+        requests with the same effect share a copy. In `E "*" E`, a `+` can be on an operand's spine
+        only if a `+` is at the operand's root, so nothing remains of the restrictions but a smaller
+        set of roots. That is why n levels of infix operators make n copies, and not n squared.
         """
         asked = symbol, place, roots, left, right, None
         if asked not in self._names:
             roots &= self._conflicts.roots(symbol)
-            for bar in left + right:
-                roots &= ~(bar.always & bar.roots)
+            for restriction in left + right:
+                roots &= ~(restriction.always & restriction.roots)
             needed = self._needed(left, LEFT, roots), self._needed(right, RIGHT, roots)
             name = self._names[asked] = self._name(_Copy(symbol, place, roots, *needed))
             lost = self._conflicts.roots(symbol) & ~roots
             if lost & ~self._empty or any(needed) or place != symbol:
-                self._barred.add(name)
+                self._restricted.add(name)
         return self._names[asked]
 
-    def _needed(self, bars: Bars, side: int, roots: int) -> Bars:
-        """The bars, cut down to the alternatives that a spine can come to from these roots."""
+    def _needed(self, restrictions: Restrictions, side: int, roots: int) -> Restrictions:
+        """The restrictions, cut down to the alternatives that a spine can reach from `roots`."""
         plain, others = 0, set()
-        for bar in bars:
+        for restriction in restrictions:
             met = 0
-            seen = fresh = roots & bar.roots
+            seen = fresh = roots & restriction.roots
             while fresh:
                 below = self._next_down(fresh, side)
-                met |= below & bar.always
-                fresh = below & ~bar.always & ~seen
+                met |= below & restriction.always
+                fresh = below & ~restriction.always & ~seen
                 seen |= fresh
-            sometimes = bar.sometimes & seen
-            holds_for = roots & bar.roots if roots & ~bar.roots else ALL
+            sometimes = restriction.sometimes & seen
+            holds_for = roots & restriction.roots if roots & ~restriction.roots else ALL
             if not sometimes and holds_for == ALL:
                 plain |= met
             elif met or sometimes:
-                others.add(Bar(met, sometimes, bar.fitting if sometimes else 0, holds_for))
-        return (*([Bar(plain)] if plain else []), *sorted(others))
+                others.add(
+                    Restriction(met, sometimes, restriction.fitting if sometimes else 0, holds_for)
+                )
+        return (*([Restriction(plain)] if plain else []), *sorted(others))
 
     def _next_down(self, alternatives: int, side: int) -> int:
-        """What may come right below some alternatives on a spine, given their own bars."""
+        """The alternatives that may stand directly below any of `alternatives` on a spine."""
         if (alternatives, side) not in self._below:
             found = 0
             for number in bits(alternatives):
@@ -169,25 +200,28 @@ class Copies:
         return self._below[alternatives, side]
 
     def _operand_roots(self, number: int, side: int) -> int:
+        """The alternatives that may be at the root of the operand at one edge of an alternative."""
         head, shape = self._alternatives[number].head, self._alternatives[number].shape
         if not shape or shape[side] not in self._conflicts.operands:
             return 0
         roots = self._conflicts.roots(shape[side])
-        # Any other place takes all that the head takes, and so has these bars at least.
-        left, right = self._conflicts.bars(head, number).get(side % len(shape), ((), ()))
-        for bar in left + right:
-            roots &= ~(bar.always & bar.roots)
+        # Any other place has all the shapes of the head, and so has at least these restrictions.
+        left, right = self._conflicts.restrictions(head, number).get(side % len(shape), ((), ()))
+        for restriction in left + right:
+            roots &= ~(restriction.always & restriction.roots)
         return roots
 
-    def _uneven(self, name: Name, kept: dict[int, dict[int, Name]], barred: set[Name]) -> set[int]:
-        """The rules of a copy that have lost some alternatives, or have a `barred` operand."""
+    def _partly_kept(
+        self, name: Name, kept: dict[int, dict[int, Name]], restricted: set[Name]
+    ) -> set[int]:
+        """The rules of a copy that keep only some alternatives, or have a `restricted` operand."""
         checkpoint()
         present, absent, changed = set(), set(), set()
         for number in self._conflicts.own[self._blocks[name].symbol]:
             rule = self._alternatives[number].script[-1]
             if number not in kept:
                 absent.add(rule)
-            elif barred.isdisjoint(kept[number].values()):
+            elif restricted.isdisjoint(kept[number].values()):
                 present.add(rule)
             else:
                 changed.add(rule)
@@ -196,7 +230,7 @@ class Copies:
     def _body(self, number: int, operands: dict[int, Name]) -> tuple[Name, ...]:
         """The body of an alternative's own rule, with a copy of each phrase in it."""
         alternative = self._alternatives[number]
-        copies = {alternative.solid[position]: name for position, name in operands.items()}
+        copies = {alternative.shape_indices[position]: name for position, name in operands.items()}
         indices = (index for index, part in enumerate(alternative.parts) if part.symbol)
         stack: list[Name] = []
         for step in alternative.script[:-1]:
@@ -218,6 +252,7 @@ class Copies:
         return self._leaves[number, index]
 
     def _part(self, part: Part) -> Name:
+        """The name for a part's trees: its symbol if it has them all, and otherwise a copy."""
         is_whole = len(part.ends) == len(self._levels.whole(part.symbol).ends)
         return part.symbol if is_whole else self._name(part)
 
@@ -229,11 +264,17 @@ class Copies:
         ]
 
 
-def _passed_down(bars: Bars, number: int, own: Bars, roots: int) -> tuple[Bars, int]:
-    """The bars and the roots of the operand at the edge of an alternative that is under `bars`."""
-    for bar in bars:
-        if bar.roots >> number & 1:
-            own += (bar if bar.roots == ALL else bar._replace(roots=ALL),)
-            if bar.sometimes >> number & 1:
-                roots &= ~bar.fitting
+def _passed_down(
+    restrictions: Restrictions, number: int, own: Restrictions, roots: int
+) -> tuple[Restrictions, int]:
+    """Pass the restrictions on an alternative's spine down to its operand at that edge.
+
+    `own` and `roots` are what the alternative itself asks of the operand. Both are returned,
+    tightened.
+    """
+    for restriction in restrictions:
+        if restriction.roots >> number & 1:
+            own += (restriction if restriction.roots == ALL else restriction._replace(roots=ALL),)
+            if restriction.sometimes >> number & 1:
+                roots &= ~restriction.fitting
     return own, roots

@@ -1,7 +1,11 @@
 """Precedence, step 6: the copies' blocks go in, and a small grammar with their trees comes out.
 
-Copies that derive nothing are dropped, and those with the same rules are merged. A copy that
-includes another steps down to it, which for infix operators leaves the usual ladder.
+Copies that derive nothing are dropped, and copies with the same rules are merged. A copy that has
+all the rules of another gets a *step* down to it, a unit rule that leaves no node, in place of
+those rules. For infix operators, the result is the ladder that one would write by hand.
+
+    before:  E -> E "+" E#2 | E#2 "*" E#3 | "n"      E#2 -> E#2 "*" E#3 | "n"
+    after:   E -> E "+" E#2 | E#2
 """
 
 from collections import Counter
@@ -16,18 +20,22 @@ Name = str | int  # a symbol of the grammar, or a copy that has no name yet
 
 
 class Choice(NamedTuple):
-    order: int  # among the choices of all the copies of a symbol
-    rule: int
+    """One rule of a copy."""
+
+    order: int  # its place in the written order, among the choices of all the symbol's copies
+    rule: int  # the index of the written rule
     body: tuple[Name, ...]  # in place of the rule's first conjunct
 
 
 class Block(NamedTuple):
+    """The rules of one copy of `symbol`. Only those that `may_step` take part in the ladder."""
+
     symbol: str
     choices: list[Choice]
     may_step: bool
 
 
-_Rules = dict[tuple[int, tuple[str, ...]], int]  # each rule and body, and its order
+_Rules = dict[tuple[int, tuple[str, ...]], int]  # from a choice's rule and body to its order
 
 
 def renamed(rule: Rule, head: str, first: tuple[str, ...]) -> Rule:
@@ -38,7 +46,7 @@ def renamed(rule: Rule, head: str, first: tuple[str, ...]) -> Rule:
 
 
 def build_ladder(grammar: Grammar, blocks: dict[Name, Block]) -> Grammar:
-    """The grammar with the blocks' rules. Those of a symbol's copies are in the written order."""
+    """The grammar with the blocks' rules. The rules of a symbol's copies are in written order."""
     blocks = _used(_productive(blocks))
     names = _merge(grammar, blocks)
     copies: dict[str, dict[str, _Rules]] = {}
@@ -67,7 +75,8 @@ def build_ladder(grammar: Grammar, blocks: dict[Name, Block]) -> Grammar:
         ]
         rules += () if symbol in siblings else written
         rules += (rule for _, rule in sorted(found, key=lambda pair: pair[0]))
-        steps |= {name: name for name, own in siblings.items() if not own}  # to derive nothing
+        # A symbol that has lost all its rules gets `A -> A`, which derives nothing.
+        steps |= {name: name for name, own in siblings.items() if not own}
         places = (grammar.places.get(grammar.spell(symbol), written[0].place),)
         rules += (
             Rule(name, (Conjunct(name, (lower,)),), places=places, role="step")
@@ -77,22 +86,22 @@ def build_ladder(grammar: Grammar, blocks: dict[Name, Block]) -> Grammar:
 
 
 def _productive(blocks: dict[Name, Block]) -> dict[Name, Block]:
-    """The blocks without the copies that derive nothing, which would let errors be found late."""
-    ways: list[tuple[Name, set[Name]]] = [
+    """The blocks without the copies that derive nothing, in which an error would be found late."""
+    implications: list[tuple[Name, set[Name]]] = [
         (name, {each for each in choice.body if isinstance(each, int)})
         for name, block in blocks.items()
         for choice in block.choices
     ]
-    barren = {name for name in blocks if isinstance(name, int)} - grounded(ways)
+    unproductive = {name for name in blocks if isinstance(name, int)} - grounded(implications)
     return {
-        name: block._replace(choices=[c for c in block.choices if barren.isdisjoint(c.body)])
+        name: block._replace(choices=[c for c in block.choices if unproductive.isdisjoint(c.body)])
         for name, block in blocks.items()
-        if name not in barren
+        if name not in unproductive
     }
 
 
 def _used(blocks: dict[Name, Block]) -> dict[Name, Block]:
-    """The blocks without the copies that no rule uses, which must not become steps."""
+    """The blocks without the copies that no rule uses, so that no step leads to such a copy."""
     found: list[Name] = [name for name in blocks if isinstance(name, str)]
     seen = set(found)
     for name in found:  # grows
@@ -105,7 +114,7 @@ def _used(blocks: dict[Name, Block]) -> dict[Name, Block]:
 
 
 def _merge(grammar: Grammar, blocks: dict[Name, Block]) -> dict[Name, str]:
-    """Name the copies, alike if their rules are alike."""
+    """Name the copies `E#2`, `E#3` and so on. Copies with equivalent rules get the same name."""
     classes = _classes(blocks)
     names = {classes[name]: name for name in blocks if isinstance(name, str)}
     counts: Counter[str] = Counter()
@@ -118,8 +127,12 @@ def _merge(grammar: Grammar, blocks: dict[Name, Block]) -> dict[Name, str]:
 
 
 def _classes(blocks: dict[Name, Block]) -> dict[Name, Name]:
-    """The minimisation of an automaton: the copies of a symbol are alike until they differ."""
-    numbers: dict[str, int] = {}  # a class is a number, so it is no symbol outside the blocks
+    """The equivalence class of each copy, by partition refinement as for a minimal automaton.
+
+    All the copies of a symbol start in one class. A class is split when its members' rules differ,
+    with each symbol in a body read as its class.
+    """
+    numbers: dict[str, int] = {}  # classes are ints, so none equals a symbol that has no block
     classes: dict[Name, Name] = {
         name: numbers.setdefault(block.symbol, len(numbers)) for name, block in blocks.items()
     }
@@ -150,7 +163,7 @@ def _classes(blocks: dict[Name, Block]) -> dict[Name, Name]:
 
 
 def _steps(copies: dict[str, _Rules]) -> dict[str, str]:
-    """For each copy, the largest other whose rules it has too."""
+    """For each copy, the largest other copy whose rules are a proper subset of its own."""
     # A copy is listed under its rarest rule, so that it is tried only where it is likely to fit.
     uses = Counter(rule for rules in copies.values() for rule in rules)
     listed: dict[object, list[str]] = {}

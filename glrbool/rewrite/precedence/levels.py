@@ -1,11 +1,18 @@
 """Precedence, step 2: a symbol goes in, and the levels that its trees can have come out.
 
-A tree has two *ends*: the level of its first terminal, and that of its label or else of its last
-terminal that has one. A *part* is the trees of a symbol with certain ends, such as `Op` where it is
-an additive operator. Every split here is a partition, so no tree is lost or doubled.
+A tree shows two levels to its neighbours, its *ends*. The first is the level of its first terminal.
+The last is the level of its label, or else of its last terminal that has one. A *part* is the set
+of a symbol's trees that have certain ends:
 
-Levels are seen through rules, but not through operands or other recursion: the operators inside a
-block or a type say nothing about the alternative that holds it.
+    Op -> "+" | "-" | "*"      %left "+" "-"    %left "*"
+
+    Part("Op", ((0, 0),))          the trees of "+" and "-"
+    Part("Op", ((0, 0), (1, 1)))   all the trees of Op
+
+Every split in this module is a partition, so no tree is lost or doubled.
+
+Levels are seen through rules, but not through operands or other recursive rules: the operators
+inside a block or a type say nothing about the alternative that holds it.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -22,6 +29,8 @@ Ends = tuple[int, int]
 
 
 class Part(NamedTuple):
+    """The trees of `symbol` that have one of `ends`."""
+
     symbol: str  # "" for a label, which counts as a terminal that takes no text
     ends: tuple[Ends, ...]  # in the order in which they are written
 
@@ -38,10 +47,10 @@ Parts = tuple[Part, ...]
 
 
 class Question(NamedTuple):
-    """Something to ask of one part after another, until the answer is not `silence`."""
+    """Something to ask of each part of a sequence in turn, until the answer is not `undecided`."""
 
     answer: Callable[[Ends], int]
-    silence: int
+    undecided: int
 
 
 HAS_TEXT = Question(lambda ends: ends[0] != EMPTY, False)
@@ -50,9 +59,10 @@ LAST_LEVEL = Question(lambda ends: ends[1], NO_LEVEL)
 
 
 def split(parts: Parts, question: Question, indices: Iterable[int]) -> Iterator[tuple[Parts, int]]:
-    """Partition a sequence by the first answer among some of its parts.
+    """Partition the trees of a sequence by their answer to a question, and give each case's answer.
 
-    The parts after the one that answers stay whole, so the cases add up and do not multiply.
+    The parts at `indices` are asked in that order. Those after the part that answers are not split,
+    so the number of cases is a sum over the parts and not a product.
     """
     for index in indices:
         groups: dict[int, list[Ends]] = {}
@@ -61,33 +71,37 @@ def split(parts: Parts, question: Question, indices: Iterable[int]) -> Iterator[
         before, symbol, after = parts[:index], parts[index].symbol, parts[index + 1 :]
         for answer, group in groups.items():
             parts = (*before, Part(symbol, tuple(group)), *after)
-            if answer != question.silence:
+            if answer != question.undecided:
                 yield parts, answer
-        if question.silence not in groups:
+        if question.undecided not in groups:
             return
-        parts = (*before, Part(symbol, tuple(groups[question.silence])), *after)
-    yield parts, question.silence
+        parts = (*before, Part(symbol, tuple(groups[question.undecided])), *after)
+    yield parts, question.undecided
 
 
 def sole_level(parts: Parts, question: Question, indices: Iterable[int]) -> int:
-    """The level that all the trees of a sequence agree on, if they do."""
+    """The level that all the trees of a sequence give as their answer, or else `NO_LEVEL`."""
     answer, *others = {answer for _, answer in split(parts, question, indices)}
     return NO_LEVEL if others else max(answer, NO_LEVEL)
 
 
 def ranks_of(grammar: Grammar) -> dict[str, int]:
+    """The level of each terminal and label that has one."""
     return {m: rank for rank, level in enumerate(grammar.precedence) for m in level.members}
 
 
 class Levels:
+    """The ends of the trees of each symbol of a grammar."""
+
     def __init__(self, grammar: Grammar, operands: frozenset[str]) -> None:
         self._grammar = grammar
         self._ranks = ranks = ranks_of(grammar)
         self._empty = nullable(grammar)
         self._wholes: dict[str, Part] = {}
-        self.transparent: list[str] = []  # the symbols that levels are seen through, inner first
-        self._opaque = set(operands)
-        self._named = set(operands)
+        # The nonterminals that levels are seen through, each after those that it uses.
+        self.transparent: list[str] = []
+        self._opaque = set(operands)  # the others: operands and recursive rules
+        self._leaving_nodes = set(operands)
         self._starts = link_graph(grammar, links(grammar, self._empty, right=False))
         uses = link_graph(grammar, links(grammar, (), left=False, right=False))
         uses.remove_nodes_from(operands)
@@ -99,19 +113,22 @@ class Levels:
             symbol, form = component[0], grammar.form(component[0])
             if component[1:] or (uses.has_edge(symbol, symbol) and form != "repetition"):
                 self._opaque.update(component)
-                self._named.update(component)
+                self._leaving_nodes.update(component)
             elif form == "regex" and (level := ranks.get(grammar.spell(symbol), NO_LEVEL)) >= 0:
                 self._wholes[symbol] = Part(symbol, ((level, level),))
             else:
                 self._look_through(symbol)
                 self.transparent.append(symbol)
-                if not grammar.is_spliced(symbol) or not self._named.isdisjoint(uses[symbol]):
-                    self._named.add(symbol)
+                if not grammar.is_spliced(symbol) or not self._leaving_nodes.isdisjoint(
+                    uses[symbol]
+                ):
+                    self._leaving_nodes.add(symbol)
 
     def _look_through(self, symbol: str) -> None:
+        """Find the ends of a transparent symbol from those of the symbols in its rules."""
         known: tuple[Ends, ...] | None = None
         self._wholes[symbol] = Part(symbol, ())
-        while known != (known := self._wholes[symbol].ends):  # a repetition feeds itself
+        while known != (known := self._wholes[symbol].ends):  # a repetition uses itself
             rules = self._grammar.nonterminals[symbol]
             found = (ends for rule in rules for ends in self._ends(rule, self.body(rule)))
             self._wholes[symbol] = Part(symbol, tuple(dict.fromkeys((*known, *found))))
@@ -119,21 +136,21 @@ class Levels:
                 break
 
     def whole(self, symbol: str) -> Part:
-        """All the trees of a symbol."""
+        """The part that has all the trees of a symbol."""
         if symbol not in self._wholes:
             empty = [(EMPTY, NO_LEVEL)] if symbol in self._empty else []
             self._wholes[symbol] = Part(symbol, (*empty, (self._opening(symbol), NO_LEVEL)))
         return self._wholes[symbol]
 
     def _opening(self, symbol: str) -> int:
-        """The level of the terminals that a symbol can start with, if they have but one."""
+        """The level that all the first terminals of a symbol share, or else `NO_LEVEL`."""
         grammar, found = self._grammar, set()
         heads, seen = [symbol], {symbol}
         for head in heads:  # grows
             for rule in grammar.nonterminals[head]:
-                solid = next((s for s in rule.positive[0].body if s not in self._empty), "")
-                if solid in grammar.terminals:
-                    found.add(self._ranks.get(grammar.spell(solid), NO_LEVEL))
+                non_empty = next((s for s in rule.positive[0].body if s not in self._empty), "")
+                if non_empty in grammar.terminals:
+                    found.add(self._ranks.get(grammar.spell(non_empty), NO_LEVEL))
             if NO_LEVEL in found or len(found) > 1:
                 return NO_LEVEL
             heads += (inner for inner in self._starts[head] if inner not in seen)
@@ -141,13 +158,15 @@ class Levels:
         return found.pop() if found else NO_LEVEL
 
     def is_named(self, symbol: str) -> bool:
-        """Whether a symbol is, or holds, a rule that leaves a node."""
-        return symbol in self._named
+        """Whether a symbol is a rule that leaves a node in the tree, or uses such a rule."""
+        return symbol in self._leaving_nodes
 
     def label(self, rule: Rule) -> int:
+        """The level of a rule's label, or `NO_LEVEL`."""
         return self._ranks.get(rule.label or "", NO_LEVEL)
 
     def body(self, rule: Rule) -> Parts:
+        """A rule's first conjunct, with all the trees of each symbol."""
         return tuple(map(self.whole, rule.positive[0].body))
 
     def _ends(self, rule: Rule, body: Parts) -> Iterable[Ends]:
@@ -156,14 +175,17 @@ class Levels:
         for part in body:
             found = _followed_by(found, part.ends)
         if rule.head in self._opaque:
-            *_, solid = self.whole(rule.head).ends
-            return {(EMPTY, NO_LEVEL) if first == EMPTY else solid for first, _ in found}
+            *_, non_empty = self.whole(rule.head).ends
+            return {(EMPTY, NO_LEVEL) if first == EMPTY else non_empty for first, _ in found}
         if (label := self.label(rule)) == NO_LEVEL:
             return found
         return [(label if first == NO_LEVEL else first, label) for first, _ in found]
 
     def bodies(self, part: Part, rule: Rule) -> list[Parts]:
-        """The cases of one of a symbol's rules that make up a part of it, split if they must be."""
+        """The bodies by which one of a symbol's rules makes exactly the trees that are in `part`.
+
+        The rule's body is split only as far as is needed to tell those trees from the others.
+        """
         wanted = set(part.ends)
         body = self.body(rule)
         forward = range(len(body))
@@ -186,7 +208,10 @@ class Levels:
 
 
 def _followed_by(left: Iterable[Ends], right: tuple[Ends, ...]) -> list[Ends]:
-    """The ends of one tree after another, in time for the result."""
+    """The ends of a tree from `left` followed by a tree from `right`.
+
+    Pairs that can add nothing new are skipped, so the time follows the size of the result.
+    """
     lasts = dict.fromkeys(last for _, last in right)
     found: dict[Ends, None] = {}
     firsts = set()

@@ -1,11 +1,16 @@
 """Precedence, step 1: a grammar goes in, and the nonterminals that can be operands come out.
 
-Precedence compares an alternative that ends in an operand with what follows that operand, so it
-has work only where a nonterminal can end in itself. Around such a nonterminal are *phrases*, which
-only spell out a piece of its alternatives: `Add -> E "+" E`, `Tail -> "+" E`, `("else" S)?`. They
-are read as if they were written in place.
+Precedence compares an alternative that ends in an operand with what follows that operand. So it has
+work to do only where a nonterminal can end in itself, as `E` does in `E -> E "+" E`.
 
-No answer is wrong for a bad choice of phrases. It could only leave more ambiguity.
+Around such a nonterminal there may be *phrases*: rules that only spell out a piece of its
+alternatives. Later steps read a phrase as if it were written in place.
+
+    written:  E -> E Tail | "n"      Tail -> "+" E
+    read as:  E -> E "+" E | "n"
+
+A poor choice of phrases can never lose a text or make a wrong tree. It can only leave more
+ambiguity.
 """
 
 from collections.abc import Container, Iterable, Mapping
@@ -18,10 +23,12 @@ from glrbool.runtime.limits import checkpoint
 
 class Operands(NamedTuple):
     symbols: frozenset[str]  # phrases too, because a phrase may also be used on its own
-    phrases: tuple[str, ...]  # each after those that it holds
+    phrases: tuple[str, ...]  # each comes after the phrases that it uses
 
 
 def find_operands(grammar: Grammar, empty: Container[str]) -> Operands:
+    """The operands and phrases of a grammar whose nullable symbols are `empty`."""
+
     def edges(left: bool, right: bool) -> list[Link]:
         found = links(grammar, empty, left=left, right=right)
         return [link for link in found if link.conjunct is link.rule.positive[0]]
@@ -30,32 +37,38 @@ def find_operands(grammar: Grammar, empty: Container[str]) -> Operands:
     ending_in_itself = {s for cycle in cycles(link_graph(grammar, ends)) for s in cycle}
     families = cycles(link_graph(grammar, starts + ends))
     symbols = [s for family in families if ending_in_itself.intersection(family) for s in family]
-    # `Then -> S` is on no cycle if it is only used before an `else`.
-    wrappers = _by_target(link for link in ends if len(grammar.nonterminals[link.rule.head]) == 1)
+    # A rule with one alternative that ends in an operand counts too, even if it is on no cycle.
+    # `Then -> S` is on none if it is only used before an `else`.
+    wrappers = _heads_by_target(
+        link for link in ends if len(grammar.nonterminals[link.rule.head]) == 1
+    )
     for symbol in symbols:  # grows
         symbols += wrappers.pop(symbol, ())
     operands = frozenset(symbols)
-    whole = _holding_their_parent(grammar, operands, starts + ends, edges(True, True))
+    whole = _true_operands(grammar, operands, starts + ends, edges(True, True))
     return Operands(operands, _phrases(grammar, operands - whole))
 
 
-def _by_target(steps: Iterable[Link]) -> dict[str, list[str]]:
+def _heads_by_target(steps: Iterable[Link]) -> dict[str, list[str]]:
     heads: dict[str, list[str]] = {}
     for link in steps:
         heads.setdefault(link.target, []).append(link.rule.head)
     return heads
 
 
-def _holding_their_parent(
+def _true_operands(
     grammar: Grammar, operands: frozenset[str], edges: list[Link], units: list[Link]
 ) -> set[str]:
-    """The symbols at the edge of an alternative that can be that whole alternative again.
+    """The operands that are not phrases.
 
-    These are what a reader would call operands, and they are not phrases. But one with a single
-    way to take text, such as `Left -> E` or `E?`, is looked through to the symbol inside it.
-    The other way round, `S` in `Body -> S | S "else" S` counts if it need not end in an operand.
+    Such a symbol stands at the edge of an alternative and can derive that whole alternative again,
+    as `E` can in `Add -> E "+" E` with `E -> Add`. If the symbol has only one non-empty
+    alternative, as `Left -> E` and `E?` do, it remains a phrase and the symbol inside it is tried.
+
+    The relation may also run the other way. In `Body -> S | S "else" S`, the head derives the `S`
+    at the edge. That `S` is a true operand if one of its alternatives does not end in an operand.
     """
-    parents = _by_target(link for link in units if link.rule.head in operands)
+    parents = _heads_by_target(link for link in units if link.rule.head in operands)
     inside: dict[str, list[str]] = {}
     for link in units:
         inside.setdefault(link.rule.head, []).append(link.target)
@@ -91,9 +104,11 @@ def _closure(symbol: str, neighbours: Mapping[str, list[str]]) -> set[str]:
 
 
 def _phrases(grammar: Grammar, candidates: frozenset[str]) -> tuple[str, ...]:
-    """The candidates, inner ones first, less the one by which each cycle among them is entered.
+    """The candidates that can be written in place, each after those that it uses.
 
-    A repetition's use of itself is no cycle here: its last step is read in place.
+    A cycle cannot be written out, so the symbol by which a depth-first search enters each cycle is
+    left out. A repetition's use of itself does not count as a cycle: only its last item is written
+    in place.
     """
     inner = {
         head: [
