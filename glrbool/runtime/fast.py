@@ -8,9 +8,9 @@ from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.forest import Forest, Others, forest_of
 from glrbool.runtime.forest.values import make_root
 from glrbool.runtime.glr.driver import Driver
+from glrbool.runtime.glr.evaluations import FirstTree, Tally
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.program import Program
-from glrbool.runtime.glr.readings import FirstTree, Tally
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.scan.scanner import Scanner

@@ -5,10 +5,10 @@ from typing import Any
 
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.values import Value
+from glrbool.runtime.glr.evaluations import Reading
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.loop import Floor, Recorder, Stack, run_plain
 from glrbool.runtime.glr.nodes import Entry, Node
-from glrbool.runtime.glr.readings import Reading
 from glrbool.runtime.glr.sweeps import Sweeper
 from glrbool.runtime.scan.scanner import Matches
 from glrbool.runtime.syntax import END
