@@ -1,8 +1,11 @@
-"""From the rules of a regular `%token` to its automaton, by derivatives (Brzozowski 1964).
+"""Compiles the rules of a regular `%token` to an automaton, by derivatives (Brzozowski 1964).
 
-Derivatives carry `&` and `~` as easily as `|`. A regex has only its one match, and `!t` looks past
-its text, so here whether an expression may end depends on the next character too. Rules that need
-more than that one character of look-ahead raise `Unsupported`.
+The derivative of an expression by a character matches whatever may follow that character.
+Derivatives handle `&` and `~` as easily as `|`.
+
+Here, whether an expression may end also depends on the next character. That is because a regex has
+only the one match that `re` gives it, and because `!t` looks past the text. Rules that are not
+regular, or that need more than one character of look-ahead, raise `Unsupported`.
 """
 
 from collections.abc import Iterable
@@ -18,7 +21,8 @@ from glrbool.runtime.syntax import AutomatonSpec
 
 _Operator = Literal["fail", "empty", "regex", "not-next", "then", "or", "and", "not", "star"]
 
-# An expression is a number. Equal ones have one number, which is why their derivatives are finite.
+# Each expression is interned as a number. Equal expressions get the same number, which is what
+# keeps the set of derivatives finite.
 _FAIL, _EMPTY, _ALL = 0, 1, 2
 
 
@@ -50,6 +54,7 @@ def token_automaton(grammar: Grammar, limits: Limits) -> AutomatonSpec:
 
 
 def _reaching(goals: list[int], moves: list[list[int]]) -> set[int]:
+    """The states from which one of `goals` can be reached."""
     sources: dict[int, set[int]] = {}
     for state, row in enumerate(moves):
         for target in row:
@@ -60,6 +65,8 @@ def _reaching(goals: list[int], moves: list[list[int]]) -> set[int]:
 
 
 class _Expressions:
+    """Interned regular expressions. `samples` has one character of each class, and then ""."""
+
     def __init__(self, grammar: Grammar, samples: list[str]) -> None:
         self._grammar = grammar
         self._samples = samples
@@ -79,12 +86,13 @@ class _Expressions:
             else:
                 found = self._of_rules(symbol, self._grammar.nonterminals[symbol])
             self._symbols[symbol] = found
-        if (known := self._symbols[symbol]) is None:  # it is inside itself
+        # The symbol is recursive, other than at a rule's ends.
+        if (known := self._symbols[symbol]) is None:
             raise Unsupported
         return known
 
     def _of_rules(self, head: str, rules: Iterable[Rule]) -> int:
-        """`A -> P A | A Q | B` is `P* B Q*`."""
+        """The expression for a nonterminal. For example, `A -> P A | A Q | B` becomes `P* B Q*`."""
         before, after, others = [], [], []
         for rule in rules:
             body = rule.positive[0].body
@@ -107,12 +115,12 @@ class _Expressions:
             facts = [regex_facts(self._grammar.terminals[s].pattern) for s in each.symbols]
             if each.test != "next" or not all(fact.single for fact in facts):
                 raise Unsupported
-            barred = frozenset(
+            forbidden = frozenset(
                 c
                 for c in self._samples[:-1]
                 if not facts or any(c in fact.first_characters for fact in facts)
             )
-            found = self._then(found, self._make("not-next", barred))
+            found = self._then(found, self._make("not-next", forbidden))
         return found
 
     def _of_body(self, body: tuple[str, ...]) -> int:
@@ -122,7 +130,7 @@ class _Expressions:
         return found
 
     def derive(self, expression: int, character: str) -> tuple[bool, int]:
-        """Whether an expression may end before a character, and what is left after taking it."""
+        """Whether the expression may end before `character`, and its derivative by `character`."""
         if (expression, character) not in self._derivatives:
             self._derivatives[expression, character] = self._derive(expression, character)
         return self._derivatives[expression, character]
@@ -136,7 +144,7 @@ class _Expressions:
                 if not threads:
                     return ends, _FAIL
                 if ends and not all(automaton.advance(threads, c)[0] for c in self._samples):
-                    raise Unsupported  # only later text can tell whether this is its match
+                    raise Unsupported  # whether the regex's match ends here depends on later text
                 return False, self._make("regex", (automaton, threads))
             case "not-next":
                 return character not in operand, _FAIL

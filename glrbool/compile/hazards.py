@@ -1,4 +1,7 @@
-"""The shapes of a grammar that an engine must take care over, each found once."""
+"""Analyses that find the shapes of a grammar that an engine must handle specially.
+
+Each function computes a field of `SyntaxSpec`, or a part of one.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -7,11 +10,14 @@ from glrbool.grammar.model import Grammar, Rule
 from glrbool.runtime.limits import checkpoint
 from glrbool.tables.lookahead import Lookaheads
 
-_LARGEST_EMPTY_TREE = 1000  # nodes that a plain loop may make without reading anything
+_LARGEST_EMPTY_TREE = 1000  # nodes that the plain loop may make without reading input
 
 
 def hiding_left_recursion(grammar: Grammar, maybe_empty: frozenset[str]) -> set[str]:
-    """The nullable symbols before a left recursion, which a plain loop could push for ever."""
+    """The nullable symbols in front of a left recursion, such as E in `A -> E A "x"`.
+
+    The plain loop could push such a symbol again and again without reading input.
+    """
     corners = list(analysis.links(grammar, maybe_empty, right=False))
     if not any(link.position for link in corners):
         return set()
@@ -22,7 +28,7 @@ def hiding_left_recursion(grammar: Grammar, maybe_empty: frozenset[str]) -> set[
 
 
 def conjunct_starts(grammar: Grammar, maybe_empty: frozenset[str]) -> Iterator[set[str]]:
-    """For each rule with several conjuncts, the terminals that any of them may begin with."""
+    """For each rule with several conjuncts, the terminals that any of them may start with."""
     for rule in grammar.rules:
         conjuncts = list(rule.conjuncts) if rule.conjuncts[1:] else []
         seen: set[str] = set()
@@ -41,10 +47,10 @@ def conjunct_starts(grammar: Grammar, maybe_empty: frozenset[str]) -> Iterator[s
 def may_yield_empty_child(
     grammar: Grammar, empty_rules: frozenset[Rule], spliced: set[str]
 ) -> set[str]:
-    """The symbols that may hand their parent an empty tree or token."""
+    """The symbols whose value may give their parent an empty tree or token as a child."""
     found = [rule.head for rule in empty_rules if rule.head not in spliced or rule.role == "blank"]
     if any(terminal.role == "gap" for terminal in grammar.terminals.values()):
-        return set(grammar.nonterminals)  # a gap at the start of any of them moves that start
+        return set(grammar.nonterminals)  # any node may start with a gap, which moves its start
     parents: dict[str, list[str]] = {}
     for head in spliced:
         for symbol in (s for conjunct in grammar.conjuncts[head] for s in conjunct.body):
@@ -60,19 +66,24 @@ def right_recursive(grammar: Grammar) -> set[str]:
 
 
 def with_huge_empty_trees(empty_rules: frozenset[Rule], ranks: dict[str, int]) -> set[str]:
-    """`A -> B B`, `B -> C C` and so on: a graph shares what a plain loop would unfold."""
+    """Every nullable symbol if some tree of the empty string is huge, and otherwise none.
+
+    With `A -> B B`, `B -> C C` and so on, that tree is exponentially large. The graph shares its
+    subtrees, but the plain loop would build each one separately.
+    """
     sizes: dict[str, int] = {}
     for rule in sorted(empty_rules, key=lambda rule: (ranks[rule.head], rule.text, rule.head)):
         size = 1 + sum(sizes.get(symbol, 0) for symbol in rule.positive[0].body)
         sizes[rule.head] = min(max(size, sizes.get(rule.head, 0)), _LARGEST_EMPTY_TREE)
-    # The loop works from the leaves up, so it must stop at every empty rule to stop in time.
+    # The loop builds a tree from its leaves. To keep it from starting on a huge tree, it must leave
+    # every empty rule to the graph.
     return set(sizes) if _LARGEST_EMPTY_TREE in sizes.values() else set()
 
 
 def unsigned_follows(grammar: Grammar, symbols: Iterable[str]) -> list[set[str]]:
-    """What may follow each symbol if every conjunct is a rule; "" is the end of the input.
+    """The terminals that may follow each symbol, if every conjunct is taken as a rule of its own.
 
-    Nothing, for a grammar in which no rule has two positive conjuncts.
+    "" stands for the end of the input. The list is empty if no rule has two positive conjuncts.
     """
     if not any(rule.positive[1:] for rule in grammar.rules):
         return []

@@ -1,4 +1,8 @@
-"""What node each rule makes. As much as can be is settled here, and the rest is its `NodeSpec`."""
+"""Decides which tree node each rule makes.
+
+Whatever the grammar alone determines goes into the rule's `Kind`. Whatever depends on the children
+that the input supplies goes into a `NodeSpec`, which the runtime applies.
+"""
 
 from glrbool.grammar.model import Grammar, Rule
 from glrbool.runtime.syntax import NodeSpec, node_name
@@ -6,7 +10,7 @@ from glrbool.runtime.tree import Kind, Shape, with_fields
 
 
 def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, NodeSpec | None]:
-    """A rule without a kind hands its children on."""
+    """The rule's kind and `NodeSpec`. A rule without a kind passes its children to its parent."""
     if rule.role == "step":
         return None, None
     if grammar.is_spliced(rule.head):
@@ -27,6 +31,7 @@ def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, NodeSpec | None]
 
 
 def root_of(grammar: Grammar) -> tuple[Kind, Shape] | None:
+    """The kind and fields of the root node, if the start symbol makes no node of its own."""
     owner = grammar.owner(grammar.start)
     if not grammar.is_spliced(owner):
         return None

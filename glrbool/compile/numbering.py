@@ -1,4 +1,4 @@
-"""From a grammar and a table to the numbered data that the runtime reads."""
+"""Numbers a grammar's symbols, conjuncts and rules, giving the runtime's `Syntax` and rows."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -30,7 +30,9 @@ from glrbool.tables.table import Table
 class NumberedGrammar:
     """A grammar with a number for each symbol, conjunct and rule.
 
-    It must have a meaning, unless it is only `on_trial`, for showing that it has none.
+    A grammar in which a symbol depends on its own negation has no meaning, and is refused. With
+    `on_trial` it is numbered anyway, so that a check can search for an input that shows
+    the fault.
     """
 
     def __init__(
@@ -112,7 +114,7 @@ class NumberedGrammar:
 
     def _rule(self, rule: Rule) -> RuleSpec:
         grammar = self.grammar
-        changed = self._folding.written  # mostly empty, and a rule is slow to hash
+        changed = self._folding.written  # tested for emptiness first, since a rule is slow to hash
         written = changed.get(rule, rule.conjuncts) if changed else rule.conjuncts
         bodies = ([grammar.spell(s).removesuffix(PRIME) for s in each.body] for each in written)
         texts = [" ".join(body) or '""' for body in bodies]
@@ -159,7 +161,11 @@ class NumberedGrammar:
         )
 
     def _choices(self, symbol: str) -> tuple[int, ...]:
-        """A symbol's rules as the user ordered them, across steps between levels of precedence."""
+        """A symbol's rules, in the order in which the user wrote them.
+
+        A rule that only steps down to the next level of precedence is replaced by that level's
+        rules.
+        """
         rules = list(self.grammar.nonterminals.get(symbol, ()))
         if rules and rules[-1].role == "step":
             while rules and rules[-1].role == "step":
@@ -169,7 +175,7 @@ class NumberedGrammar:
         return tuple(map(self.rules.__getitem__, rules))
 
     def rows(self, table: Table) -> Callable[[int], Row]:
-        """The numbered row of each state, made when it is asked for."""
+        """A function from the number of a state to its numbered row, which it builds on demand."""
         symbols, first_item = self.symbols, self.syntax.first_item
         numbers = {**self.conjuncts, table.automaton.start: len(self.conjuncts)}
         paths: dict[frozenset[Lookahead], Paths] = {}
@@ -190,6 +196,9 @@ class NumberedGrammar:
 
 
 def _as_written(text: str, place: Place) -> str:
-    """A conjunct from another notation may be far shorter there than it is in `.bg`."""
+    """`text`, or the source text at `place` if that is much shorter.
+
+    A conjunct that was read from another notation may be far longer when it is spelled as `.bg`.
+    """
     written = " ".join(place.text.split())
     return written if len(text) > 2 * len(written) + 10 else text

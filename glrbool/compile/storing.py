@@ -1,4 +1,4 @@
-"""From a program, whose rows come on demand, to plain data that holds them all."""
+"""Turns a table whose rows are built on demand into a `StoredProgram` that holds every row."""
 
 from collections.abc import Callable, Iterator
 
@@ -7,7 +7,11 @@ from glrbool.runtime.syntax import StoredProgram, SyntaxSpec
 
 
 def every_row(row: Callable[[int], Row]) -> Iterator[Row]:
-    """Each in its order. A state gets its number when the first row that leads to it is made."""
+    """The rows of all states, in the order of their numbers.
+
+    A state is numbered when the first row that leads to it is built, so the number of states is
+    known only at the end.
+    """
     state, known = 0, 1
     while state < known:
         yield (made := row(state))

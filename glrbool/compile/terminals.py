@@ -1,4 +1,4 @@
-"""From terminals to what the scanner needs: a pattern, an automaton, or a parser of their own."""
+"""Compiles each terminal to a `TerminalSpec`, which has a regex, an automaton or a parser."""
 
 import re
 from collections.abc import Callable
@@ -14,7 +14,10 @@ from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, TerminalSpec, n
 
 
 class TerminalCompiler:
-    """`make_parser` takes the rules of a token that has no automaton. Each is compiled once."""
+    """Makes the specs of terminals, and compiles each %token only once.
+
+    `make_parser` compiles the rules of a token for which no automaton can be built.
+    """
 
     def __init__(self, limits: Limits, make_parser: Callable[[Grammar], StoredProgram]) -> None:
         self._limits = limits
@@ -54,7 +57,11 @@ class TerminalCompiler:
 
 
 def display_names(grammar: Grammar) -> dict[str, str]:
-    """A regex that is all of one rule, and is used nowhere else, goes by that rule's name."""
+    """The names that messages use for regexes.
+
+    A regex takes the name of a rule, as in `Number -> /[0-9]+/`, if it is that whole rule and is
+    used nowhere else.
+    """
     users: dict[str, set[str | None]] = {}
     for rule in grammar.rules:
         for head, body in rule.conjuncts:

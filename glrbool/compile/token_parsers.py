@@ -1,4 +1,4 @@
-"""From the rules of a token that has no automaton to a parser of its own."""
+"""Builds a separate parser for each %token whose rules cannot be compiled to an automaton."""
 
 from glrbool.compile.numbering import NumberedGrammar
 from glrbool.compile.storing import store_program
@@ -23,7 +23,7 @@ def terminal_compiler(limits: Limits) -> TerminalCompiler:
 
 
 def _token_parser(rules: Grammar, limits: Limits) -> StoredProgram:
-    """It is SLR(1) whatever table the user chose, so that no token depends on a plugin."""
+    """The table is SLR(1) whichever table the user chose, so that no token depends on a plugin."""
     numbered = NumberedGrammar(fold(pruned(rules)), terminal_compiler(limits))
     spec = numbered.syntax.spec
     spec = spec._replace(rules=tuple(rule._replace(path="") for rule in spec.rules))

@@ -1,4 +1,4 @@
-"""From modules of the runtime to one text that holds them all."""
+"""Joins modules of the runtime into the text of a single module."""
 
 import ast
 from collections.abc import Iterable
@@ -8,7 +8,11 @@ _PACKAGE = "glrbool.runtime"
 
 
 def joined_runtime(roots: Iterable[str]) -> str:
-    """The modules that the roots need, each after those that it imports, with imports merged."""
+    """The modules `roots` and all that they import, each placed after its own imports.
+
+    Imports from the standard library are merged at the top, and those within the runtime are
+    dropped.
+    """
     imports: set[str] = set()
     bodies: dict[str, str] = {}
 

@@ -1,4 +1,4 @@
-"""Writing a parser as one module: the runtime's own source, then the grammar's numbered data."""
+"""Writes a parser as one Python module: the runtime's source, followed by the grammar's data."""
 
 from importlib import metadata
 
@@ -42,7 +42,7 @@ __all__ = [
 
 
 def generate(program: Program) -> str:
-    """All of the grammar's text goes through `ascii`, so it can only be data."""
+    """The module's text. The grammar's text all goes through `ascii`, so it cannot become code."""
     spec, k, rows, lookaheads = store_program(
         _without_folders(program.syntax.spec), program.row, program.k
     )
@@ -52,7 +52,7 @@ def generate(program: Program) -> str:
 
 
 def _without_folders(spec: SyntaxSpec) -> SyntaxSpec:
-    """Only the file's own name goes in, so that the bytes are the same from any folder."""
+    """Keep only the name of each grammar file, so that the output is the same from any folder."""
     rules = (r._replace(path=r.path.replace("\\", "/").rpartition("/")[2]) for r in spec.rules)
     return spec._replace(rules=tuple(rules))
 

@@ -1,1 +1,1 @@
-"""The engines beside `fast`: the `networkx` one, and the adapter for those of plugins."""
+"""The engines other than `fast`: the `networkx` engine, and the adapter for plugins' engines."""

@@ -1,4 +1,4 @@
-"""From the steps of a plugin engine to the usual trees and errors."""
+"""Makes a plugin's engine a `Backend`, by turning its steps into the usual trees and errors."""
 
 from collections.abc import Callable, Mapping
 
@@ -23,9 +23,9 @@ from glrbool.tables.report import Report
 
 
 class PluginEngine:
-    """Checks each step of an `Engine` against the grammar, and builds its tree.
+    """Checks each step of a plugin's `Engine` against the grammar, and builds the tree.
 
-    `general` gives the engine that explains a rejection.
+    `general` returns the `fast` engine, which explains rejections and makes repairs.
     """
 
     def __init__(
@@ -80,7 +80,7 @@ class PluginEngine:
         return self._disagreement(source) if general.recognise(source) else general.explain(source)
 
     def _disagreement(self, source: Source) -> ParseError:
-        """The error for an input that is in the language, but not as this engine cuts it up."""
+        """The error for an input that is in the language, but that the plugin's engine rejects."""
         scanner = scanner_for(self._lexicon, source)
         position = self._run(scanner, build=False)[1]
         tokens = self._input(scanner).tokens()
@@ -97,6 +97,7 @@ class PluginEngine:
         return Input(scanner, self._symbols, self._literals)
 
     def _run(self, scanner: Scanner, build: bool) -> tuple[bool, int, Value]:
+        """Returns whether the input was accepted, the position reached, and the tree's value."""
         position = scanner.first
         symbols: list[str] = []
         starts: list[int] = []
@@ -129,7 +130,10 @@ class PluginEngine:
 
 
 def _refuse_conditions(grammar: Grammar, engine: str) -> None:
-    """An engine gives one reading, and is never told that a condition has failed."""
+    """Raise a `GrammarError` if a rule has a condition.
+
+    A plugin's engine gives a single parse, and has no way to learn that a condition has failed.
+    """
     faults = {}
     for rule in grammar.rules:
         for condition in rule.conditions:

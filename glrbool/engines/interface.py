@@ -1,4 +1,4 @@
-"""What a plugin engine gets and gives."""
+"""The interface of a plugin's engine: the input that it gets, and the steps that it yields."""
 
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from typing import NamedTuple, Protocol
@@ -10,7 +10,7 @@ from glrbool.tables.report import Report
 
 
 class Match(NamedTuple):
-    """A terminal from the position `start` to `next`. Its text ends at the offset `end`."""
+    """A terminal matched from the position `start` to `next`. Its text ends at the offset `end`."""
 
     terminal: str
     start: int
@@ -34,9 +34,10 @@ class Input:
         return [Match(self._symbols[terminal], position, *span) for terminal, span in found]
 
     def tokens(self) -> Iterator[Match]:
-        """The longest match at each place. A literal wins a tie, then the terminal written first.
+        """The longest match at each position. In a tie a literal wins, then the earliest terminal.
 
-        Where nothing matches, the last token has the terminal "", which no grammar has.
+        If nothing matches at some position, the last token has the terminal "", which no grammar
+        has.
         """
         position = self.start
         while position < self.stop:

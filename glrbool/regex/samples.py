@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from glrbool.regex.facts import regex_facts
 from glrbool.regex.pieces import Atom, Piece
-from glrbool.runtime.scan.samples import LONGEST_SAMPLE, MOST_SAMPLES, PLAINEST
+from glrbool.runtime.scan.samples import LONGEST_SAMPLE, MOST_SAMPLES, PLAIN_CHARACTERS
 
 
 class _TooLong(Exception):
@@ -52,10 +52,10 @@ def _text(piece: Piece, variant: int, least: int, groups: dict[int, str]) -> str
 def _character(atom: Atom, variant: int) -> str:
     """A character that matches an atom, taken from the most ordinary characters if possible."""
     if atom.known is None:
-        fitting = re.findall(atom.pattern, PLAINEST)
+        fitting = re.findall(atom.pattern, PLAIN_CHARACTERS)
     elif len(atom.known) == 1:
         fitting = list(atom.known)
     else:
-        fitting = [each for each in PLAINEST if each in atom.known]
+        fitting = [each for each in PLAIN_CHARACTERS if each in atom.known]
     fitting = fitting or [chr(low) for low, _ in atom.characters.ranges[:MOST_SAMPLES]] or [""]
     return str(fitting[variant % len(fitting)])

@@ -1,5 +1,5 @@
-"""Everything that runs while input is parsed, on the standard library alone.
+"""Everything that runs while input is parsed. It needs only the standard library.
 
-`glrbool generate` joins these modules into one file. So they import each other only by
-`from module import name`, and no two of them define the same top-level name.
+`glrbool generate` joins these modules into one file. So they must import each other only as `from
+module import name`, and no two of them may define the same top-level name.
 """

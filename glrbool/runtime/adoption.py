@@ -1,4 +1,4 @@
-"""From the tree of a generated module to the same tree in the classes at hand."""
+"""Converts a tree from a generated module into this runtime's own classes."""
 
 from functools import cache
 from typing import Any
@@ -8,10 +8,11 @@ from glrbool.runtime.tree import Token, Tree, _from_rows
 
 
 def adopted(value: Any) -> Any:
-    """Any value that is not a foreign tree is given back as it is.
+    """`value` as a `Tree` of this runtime. Anything but a foreign tree is returned unchanged.
 
-    Each generated module has its own copy of the classes, perhaps of an older release. What they
-    all share is the form in which they pickle.
+    Each generated module has its own copy of the classes, perhaps from an older release. The one
+    thing that all copies share is the form in which they pickle, so the conversion goes through
+    that.
     """
     if isinstance(value, Tree) or not hasattr(value, "_kind") or not hasattr(value, "subtrees"):
         return value

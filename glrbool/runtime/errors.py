@@ -6,19 +6,20 @@ from typing import Any, Self
 class GlrboolError(Exception):
     """The base of every error that glrbool raises on purpose."""
 
-    _settings: tuple[str, ...] = ()  # those at fault, by their names in a configuration file
+    # The settings that caused the error, named as in a configuration file.
+    _settings: tuple[str, ...] = ()
 
     def _blaming(self, *settings: str) -> Self:
         self._settings = settings
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # Subclasses take other arguments than `args`, so unpickling must not call them.
+        # The constructors of subclasses do not take `args`, so unpickling must not call them.
         return type(self).__new__, (type(self), *self.args), self.__dict__
 
 
 class LimitError(GlrboolError):
-    """The work would pass one of the `Limits`."""
+    """The work would exceed one of the `Limits`."""
 
 
 class InputError(GlrboolError):

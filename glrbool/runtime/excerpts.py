@@ -1,4 +1,4 @@
-"""Users' text made safe to show: quoted, escaped, and framed under a message."""
+"""Shows users' text safely in messages: quoted, escaped, or as an excerpt with marks."""
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,18 +10,18 @@ Marks = Sequence[tuple[int, int, str]]  # each a start, an end and a label
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 LONGEST_MARK = 60
 _CONTEXT = 60  # characters of a long line that are shown on each side of a mark
-NEW_LINE = "\n    "  # in a note, it starts an indented line
+NEW_LINE = "\n    "  # starts an indented continuation line inside a note
 
 
 def printable(text: str) -> str:
-    """Escape what is invisible or would steer a terminal."""
+    """Escape the characters that are invisible or that would control a terminal."""
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else _ESCAPES.get(c) or ascii(c)[1:-1] for c in text)
 
 
 def quote(text: str, longest: int | None = None) -> str:
-    """Spell text as a `.bg` literal. Text longer than `longest` loses its middle."""
+    """Spell text as a `.bg` literal. The middle of a text longer than `longest` is left out."""
     if longest is not None and len(text) > longest:
         return f"{quote(text[: longest * 2 // 3])}...{quote(text[-(longest // 3) :])}"
     return '"' + printable(text.replace("\\", "\\\\").replace('"', '\\"')) + '"'
@@ -51,7 +51,10 @@ def frame(
     notes: Iterable[str] = (),
     elsewhere: Sequence[tuple[Source, Marks]] = (),
 ) -> str:
-    """A message above its marked lines. The first mark is its place."""
+    """A message, then the source lines with their marks underlined, then the notes.
+
+    The first mark is the message's place. `elsewhere` has the marks in other files.
+    """
     files = [(source, marks), *elsewhere]
     last_line = max(file.locate(start)[0] for file, own in files for start, _, _ in own)
     gutter = " " * len(str(last_line))
@@ -80,6 +83,7 @@ def _marked_lines(source: Source, marks: Marks, gutter: str, is_first: bool) -> 
 
 
 def _cut_line(text: str, line_start: int, start: int, end: int) -> tuple[str, str, str]:
+    """A mark's line in three parts: before, under and after the mark. Long parts are shortened."""
     line_end = text.find("\n", start)
     if line_end < 0:
         line_end = len(text)

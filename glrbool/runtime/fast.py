@@ -1,4 +1,4 @@
-"""The `fast` engine behind the protocol of all engines."""
+"""The `fast` engine in Python, as a `Backend`. Its parts are in `glr/`."""
 
 import math
 
@@ -8,7 +8,7 @@ from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.forest import Forest, Others, forest_of
 from glrbool.runtime.forest.values import make_root
 from glrbool.runtime.glr.driver import Driver
-from glrbool.runtime.glr.evaluations import FirstTree, Tally
+from glrbool.runtime.glr.evaluations import FirstTree, TreeCount
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits
@@ -27,14 +27,14 @@ class FastEngine:
 
     def derive(self, source: Source) -> Forest | None:
         scanner = scanner_for(self.program.lexicon, source)
-        driver = Driver(Graph(self.program, scanner), reading := FirstTree())
+        driver = Driver(Graph(self.program, scanner), evaluation := FirstTree())
         if not driver.run():
             return None
         syntax, others = self.program.syntax, None
-        if reading.ambiguity:
+        if evaluation.ambiguity:
             others = Others(
                 syntax,
-                reading.ambiguity,
+                evaluation.ambiguity,
                 lambda: scanner,
                 lambda: self._chart(scanner),
                 lambda: self._count(scanner),
@@ -47,9 +47,9 @@ class FastEngine:
         return chart
 
     def _count(self, scanner: Scanner) -> int | float:
-        driver = Driver(Graph(self.program, scanner), tally := Tally(self.limits))
+        driver = Driver(Graph(self.program, scanner), counted := TreeCount(self.limits))
         driver.run()
-        return math.inf if tally.is_infinite else driver.value or 1
+        return math.inf if counted.is_infinite else driver.value or 1
 
     def explain(self, source: Source) -> ParseError:
         return explain_rejection(self.program, scanner_for(self.program.lexicon, source))

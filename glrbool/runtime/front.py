@@ -1,4 +1,4 @@
-"""`parse` and its like: what a `Parser` and a generated module both offer."""
+"""The methods that a `Parser` and a generated module share: `parse`, `accepts` and the others."""
 
 import warnings
 from collections.abc import Iterable
@@ -17,24 +17,27 @@ Text = str | Iterable[str] | Words | Source
 
 
 class Backend(Protocol):
-    """What every engine does. All of them give the same answers, trees and errors."""
+    """What every engine implements. All engines give the same verdicts, trees and errors."""
 
     @property
     def program(self) -> Program:
-        """That of the `fast` engine, on which repairs are tried."""
+        """The `fast` engine's program, which `expected` and `repair` use with any engine."""
 
     def recognise(self, source: Source) -> bool:
         """Whether the input is in the language."""
 
     def derive(self, source: Source) -> Forest | None:
-        """Its trees. If it has none, None; or it raises at once what `explain` would give."""
+        """The input's trees.
+
+        For a rejected input, an engine either returns None or raises the error of `explain`.
+        """
 
     def explain(self, source: Source) -> ParseError:
-        """Why an input that has no tree was rejected."""
+        """The error for an input that is not in the language."""
 
 
 class Front:
-    """The calls that users make, over any engine."""
+    """The methods that users call, on top of any engine."""
 
     limits: Limits
 
@@ -83,7 +86,7 @@ class Front:
             return terminals
 
     def repair(self, input: Text) -> Repair:
-        """Every error of the input, the edits that mend them, and the tree of the mended text."""
+        """Every error in the input, the edits that fix them, and the tree of the fixed text."""
         source = self._admit(input)
         with working(self.limits, source.text):
             return repaired(self._backend.program, source, self._first_tree)

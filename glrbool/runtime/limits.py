@@ -1,4 +1,4 @@
-"""Bounds on size and time, and the deadline that long loops look at."""
+"""Limits on size and time, and the deadline that long loops check."""
 
 import gc
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from time import monotonic
 
 from glrbool.runtime.errors import LimitError
 
-_LONG_INPUT = 2_000  # characters from which pausing the collector pays
+_LONG_INPUT = 2_000  # characters; on longer input, pausing the garbage collector pays off
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ _DEADLINE: ContextVar[tuple[float, float] | None] = ContextVar("deadline", defau
 
 @contextmanager
 def deadline(limits: Limits) -> Iterator[None]:
-    """Start the clock for one call. A clock that is already running keeps its earlier end."""
+    """Start the clock for one call. A nested call keeps the outer deadline if that is earlier."""
     running = _DEADLINE.get()
     if limits.timeout is not None:
         mine = (monotonic() + limits.timeout, limits.timeout)
@@ -75,10 +75,10 @@ def checkpoint() -> None:
 
 @contextmanager
 def working(limits: Limits, text: str) -> Iterator[None]:
-    """Start the clock for one call and, if its text is long, pause the cycle collector.
+    """Start the clock for one call and, if `text` is long, pause the cyclic garbage collector.
 
-    A parse makes many objects that all stay alive, which the collector would scan again and
-    again. Only the call that paused it resumes it, so threads cannot leave it off.
+    A parse makes many objects that all stay alive, and the collector would scan them again and
+    again. Only the call that paused the collector resumes it, so threads cannot leave it off.
     """
     pause = len(text) > _LONG_INPUT and gc.isenabled()
     try:

@@ -1,4 +1,4 @@
-"""A text with a name, and the lines and columns of its offsets."""
+"""The input of a parse: its text, its name, and the line and column of each offset."""
 
 import re
 from bisect import bisect_right
@@ -16,7 +16,8 @@ _LINE_BREAK_CHARACTER = re.compile(r"[\r\n]")
 class Words:
     """Input from a lexer of your own: a text, and `(word, start, end)` for each of its tokens.
 
-    Terminals see each word whole. Trees and errors show its span of the text, which may be empty.
+    A terminal must match a whole `word`. Trees and errors show the word's span of the text, which
+    may be empty.
     """
 
     def __init__(self, text: str, words: Iterable[tuple[str, int, int]]) -> None:
@@ -42,11 +43,13 @@ class Words:
 
 
 class Source:
-    """A grammar or an input. If it is made of words, `words` has the span of each."""
+    """The text of a grammar or of an input. For input given as words, `words` has their spans."""
 
-    labels: list[str] | None = None  # what terminals see of each word, if that is not its text
-    whole = False  # set on the copy that the root of a tree has
-    # What cuts the text between two tokens into its ignored pieces. A pickle has its answers.
+    # What terminals match for each word, if not the word's own text.
+    labels: list[str] | None = None
+    whole = False  # true in the copy of the source that a tree's root holds
+    # `splitter` divides the text between two tokens into pieces of ignored text. It cannot be
+    # pickled, so an unpickled tree has its results in `splits` instead.
     splitter: Splitter | None = None
     splits: Mapping[tuple[int, int], list[tuple[int, int]]] = MappingProxyType({})
 
@@ -67,7 +70,7 @@ class Source:
 
     @classmethod
     def of(cls, given: "str | Iterable[str] | Words | Source") -> "Source":
-        """Wrap what a caller passed. Offsets in a list of words count one space between them."""
+        """Wrap what a caller passed. A list of words is joined with one space between words."""
         if isinstance(given, Source):
             return given
         if isinstance(given, str):
@@ -109,7 +112,7 @@ class Source:
 
 
 def split_words(text: str, name: str, meaning: Callable[[str], str] | None) -> Source:
-    """A text whose words white space parts. `meaning` gives what terminals see of one."""
+    """Split a text into words at white space. `meaning` maps a word to what terminals match."""
     source = Source(text, name, [word.span() for word in WORD.finditer(text)])
     if meaning:
         source.labels = list(map(meaning, WORD.findall(text)))
@@ -122,5 +125,5 @@ def end_of_line(text: str, offset: int) -> int:
 
 
 def looks_like_utf16(text: str) -> bool:
-    """Whether text decoded as UTF-8 has the zero bytes of UTF-16 without its mark."""
+    """Whether text that was decoded as UTF-8 has the zero bytes of UTF-16 without a BOM."""
     return len(text) > 1 and text[:400].count("\0") * 3 > len(text[:400])

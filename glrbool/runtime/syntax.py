@@ -1,7 +1,10 @@
-"""A grammar as the runtime needs it: numbered, with its analyses done.
+"""A grammar in the form that the runtime reads: everything numbered, and every analysis done.
 
-Symbol 0 is the end of the input, the terminals come next, then the nonterminals. An item is a
-conjunct with a dot in it, numbered so that moving the dot adds one.
+`glrbool.compile` builds a `SyntaxSpec`, which is plain data, so that a generated module can hold it
+as a literal. `Syntax` adds indexes to it.
+
+Symbol 0 is the end of the input, the terminals come next, and then the nonterminals. An item is a
+conjunct with a dot in it. Items are numbered so that moving the dot one symbol to the right adds 1.
 """
 
 import re
@@ -15,37 +18,45 @@ from glrbool.runtime.tree import Kind, Shape
 
 END = 0
 
-# How a terminal matches: by its "pattern", as a "token" made of rules, as a token of "layout", or
-# as a "gap", which takes no text and skips what is ignored.
+# How a terminal matches. A "pattern" is a literal or a regex, a "token" is defined by the rules of
+# a %token, and "layout" is Newline, Indent or Dedent. A "gap" takes no text and only skips ignored
+# text.
 Role = Literal["pattern", "token", "layout", "gap"]
 
-# What a condition asks of a span: that a "regex" matches its text in full, that a "named" function
-# is true of that text, or that one of some terminals comes "next". Those never hold on an empty
-# span. Rewriting adds three that always do: that one of some terminals covers the "same" span,
-# matches at its "start", or matches at its "end".
+# What a condition asks about a span. Users write three kinds, which never hold on an empty span: a
+# "regex" matches the span's whole text, a "named" function is true of that text, or one of some
+# terminals comes "next". Rewriting adds three kinds, which always hold on an empty span: one of
+# some terminals covers the "same" span, matches at the span's "start", or matches at its "end".
 Test = Literal["regex", "named", "next", "same", "start", "end"]
 
 
 def node_name(nonterminal: str) -> str:
-    """What trees call a rule or a label. `Name.2` is a second rule whose nodes are `Name`."""
+    """The name that trees show for a rule or a label: `Name.2` makes nodes called `Name`."""
     return re.sub(r"\.[0-9]+\Z", "", nonterminal)
 
 
 class AutomatonSpec(NamedTuple):
-    """A deterministic automaton over classes of characters. It starts in state 0.
+    """A deterministic automaton over classes of characters, which starts in state 0.
 
-    The characters from `edges[i]` up to the next edge are of class `classes[i]`. Whether a state
-    accepts may depend on the class that comes next, and the last class is the end of the input.
+    The code points from `edges[i]` up to `edges[i + 1]` are in class `classes[i]`. Whether a state
+    accepts may depend on the class of the next character. For that purpose, one more class after
+    the last stands for the end of the input.
     """
 
     edges: tuple[int, ...]
     classes: tuple[int, ...]
-    moves: tuple[tuple[int, ...], ...]  # by state and class; -1 where no match can follow
-    accepting: tuple[int, ...]  # by state, a bit for each class
+    moves: tuple[tuple[int, ...], ...]  # the target by state and class; -1 if no match can follow
+    accepting: tuple[int, ...]  # by state: a bit for each class before which the state accepts
 
 
 class StoredProgram(NamedTuple):
-    """A grammar with its whole table. A row is five lists of numbers, with `;` between them."""
+    """A grammar with its whole parse table, as plain data.
+
+    Each of `rows` holds five lists of numbers with `;` between them: the symbols of the state's
+    transitions, their targets, the kernel items, the conjuncts to reduce, and for each of those an
+    index into `lookaheads`. Each of `lookaheads` holds runs of terminals, also with `;` between
+    them.
+    """
 
     spec: "SyntaxSpec"
     k: int
@@ -55,38 +66,46 @@ class StoredProgram(NamedTuple):
 
 class TerminalSpec(NamedTuple):
     spelling: str
-    display_name: str  # what a message calls it
-    literal: str  # its text, if it has just one
+    display_name: str  # what messages call the terminal
+    literal: str  # the terminal's text, if it matches only one text
     pattern: str
     first_pattern: str  # a regex for the characters that a match may start with
-    single: bool  # whether it matches exactly those characters, one at a time
-    length: int = 0  # of a literal, whether or not it minds case
+    single: bool  # whether every match is just one character of `first_pattern`
+    length: int = 0  # of a literal, including a caseless one; 0 for other terminals
     role: Role = "pattern"
-    skips: bool = True  # whether ignored text is skipped after it
-    token: AutomatonSpec | StoredProgram | None = None  # what matches in place of the pattern
-    samples: tuple[str, ...] = ()  # texts that its pattern may match
-    guard: int | None = None  # its one rule, if that rule's conditions are tested as it is shifted
+    skips: bool = True  # whether ignored text is skipped after a match
+    token: AutomatonSpec | StoredProgram | None = None  # if set, is used in place of `pattern`
+    samples: tuple[str, ...] = ()  # a literal's text, or guesses at what the regex matches
+    # The number of a rule `A -> t & conditions`, if this terminal is a copy of t that serves only
+    # that rule. The plain loop tests the conditions before it shifts the copy, and so drops a
+    # forbidden match at once.
+    guard: int | None = None
 
 
 class ConditionSpec(NamedTuple):
-    """A test of text has `terminals` only if its span may start with a gap.
+    """A test on the span of a rule. `Test` lists the kinds.
 
-    They are all that may come first. Where the gap alone matches, the text starts after it.
+    A "regex" or "named" test has `terminals` only if its span may start with a gap. They are then
+    all the terminals that may come first in the span. Where the gap is the only one of them to
+    match, the text to test starts after the gap.
     """
 
     test: Test
     negated: bool
     subject: str  # the pattern, or the name of the function
     terminals: tuple[int, ...]
-    in_place: bool  # whether the pattern never looks before its start, so needs no copy of the text
+    # Whether the regex never looks at text before its start. It can then run on the input itself,
+    # without a copy of the span's text.
+    in_place: bool
 
 
 class NodeSpec(NamedTuple):
-    """What a rule does to its value that depends on which children the input gives it."""
+    """How to build a rule's node when that depends on which children the input gives the rule."""
 
-    names: tuple[tuple[tuple[str, ...], ...], ...]  # by conjunct and symbol; empty if it gives none
-    shape: Shape  # of its node
-    collapses: bool  # whether a lone child replaces the node
+    # The field names of each symbol of each positive conjunct. Empty if the rule names no field.
+    names: tuple[tuple[tuple[str, ...], ...], ...]
+    shape: Shape  # the fields that the node has
+    collapses: bool  # whether an only child replaces the node, as in `?Name`
 
 
 class RuleSpec(NamedTuple):
@@ -95,16 +114,18 @@ class RuleSpec(NamedTuple):
     positive: tuple[int, ...]
     negative: tuple[int, ...]
     conditions: tuple[ConditionSpec, ...]
-    blank: bool  # whether it leaves an empty token
-    owner: str  # the user's rule in which it is written
-    texts: tuple[str, ...]  # of the positive conjuncts, the negative ones and the conditions
-    lines: tuple[int, ...]  # likewise
+    blank: bool  # whether the rule's value is an empty token
+    owner: str  # the name of the user's rule in which this rule is written
+    # The notation of each positive conjunct, negative conjunct and condition, in that order.
+    texts: tuple[str, ...]
+    lines: tuple[int, ...]  # the line of each of `texts`
     path: str  # of the file with those lines
     node_spec: NodeSpec | None
-    repeats: bool  # whether it adds an item to a repetition, as `H -> H X` does
+    repeats: bool  # whether the rule adds an item to a repetition, as `H -> H X` does
 
     @property
     def boolean(self) -> bool:
+        """Whether the rule has more than one conjunct, or a condition."""
         return len(self.texts) > 1
 
     @property
@@ -114,10 +135,11 @@ class RuleSpec(NamedTuple):
 
 
 class CuttingSpec(NamedTuple):
-    """Text is cut into tokens before it is parsed, with every terminal as a rival."""
+    """Present if the text is cut into tokens, by the longest match, before it is parsed."""
 
-    layout: tuple[tuple[int, ...], ...]  # the terminals for Newline, Indent and Dedent, or nothing
-    opening: tuple[int, ...]  # brackets
+    # The terminals of Newline, Indent and Dedent; empty without %indent.
+    layout: tuple[tuple[int, ...], ...]
+    opening: tuple[int, ...]  # the opening brackets, after which line breaks are not layout
     closing: tuple[int, ...]
 
 
@@ -127,21 +149,28 @@ class SyntaxSpec(NamedTuple):
     ignore: tuple[TerminalSpec, ...]
     cutting: CuttingSpec | None
     start: int
-    root: tuple[Kind, Shape] | None  # the node to put around a start symbol that leaves none
+    root: tuple[Kind, Shape] | None  # the root node, if the start symbol makes no node of its own
     conjuncts: tuple[tuple[int, tuple[int, ...]], ...]  # head and body; the last is S' -> S
     rules: tuple[RuleSpec, ...]
     choices: tuple[tuple[int, ...], ...]  # each symbol's rules, in the order that trees prefer
-    empty_rules: tuple[int, ...]  # those that hold on the empty string
-    ranks: tuple[int, ...]  # a chain from A to B has rank(A) >= rank(B), equal only on a cycle
+    empty_rules: tuple[int, ...]  # the rules that hold on the empty string
+    # By symbol. If a chain leads from A to B, then rank(A) >= rank(B), and the ranks are equal only
+    # if A and B are on one cycle.
+    ranks: tuple[int, ...]
+    # The next five fields are sets of nonterminals.
     cyclic: tuple[int, ...]
-    right_recursive: tuple[int, ...]  # but not cyclic
-    needs_graph: tuple[int, ...]  # the plain loop might reduce these for ever
+    right_recursive: tuple[int, ...]  # leaves out those in `cyclic`
+    needs_graph: tuple[int, ...]  # the plain loop might reduce these without end
     spliced: tuple[int, ...]
     may_yield_empty_child: tuple[int, ...]
-    # Negative conjuncts that, once matched, match all longer spans; and if they skip as they do.
+    # The absorbing conjuncts: negative conjuncts that, once they match a span, match every longer
+    # span too. Each comes with whether its final repetition skips ignored text.
     absorbing: tuple[tuple[int, bool], ...]
-    follows: tuple[tuple[int, ...], ...]  # by symbol, as if `&` were `|`; empty if it has no `&`
-    conjunct_starts: tuple[tuple[int, ...], ...]  # the first terminals of each Boolean rule
+    # The terminals that may follow each symbol if every `&` is read as `|`. Empty if no rule has
+    # two positive conjuncts.
+    follows: tuple[tuple[int, ...], ...]
+    # For each rule with several conjuncts, the terminals that any of the conjuncts may start with.
+    conjunct_starts: tuple[tuple[int, ...], ...]
 
 
 class Syntax:
@@ -170,7 +199,8 @@ class Syntax:
         self.repetitions = frozenset(rule.head for rule in spec.rules if rule.repeats)
         self.rules_of: dict[int, list[int]] = {}
         self.boolean_rules_of: dict[int, list[int]] = {}
-        self.rules_with: list[list[int]] = [[] for _ in self.bodies]  # as a positive conjunct
+        # For each conjunct, the rules in which it is a positive conjunct.
+        self.rules_with: list[list[int]] = [[] for _ in self.bodies]
         self.in_boolean_rule: set[int] = set()
         self.negated = {conjunct for rule in spec.rules for conjunct in rule.negative}
         self.guards = {each.guard for each in spec.terminals if each.guard is not None}
@@ -181,16 +211,17 @@ class Syntax:
             if rule.boolean:
                 self.boolean_rules_of.setdefault(rule.head, []).append(number)
                 self.in_boolean_rule.update(rule.positive, rule.negative)
-        # Whether a stack can outlive the rule that it serves.
+        # If so, the stack for one conjunct can run on after its rule has failed.
         self.has_parallel_conjuncts = any(
             len(rule.positive + rule.negative) > 1 for rule in spec.rules
         )
 
     @cached_property
     def shortest(self) -> dict[int, tuple[int, tuple[int, ...]]]:
-        """For each symbol, the fewest terminals that its first conjuncts give, and by which body.
+        """For each symbol, the fewest terminals that it derives, and the body that derives them.
 
-        It is Dijkstra's algorithm as Knuth (1977) has it for grammars.
+        Only the first conjunct of each rule counts. This is Knuth's (1977) generalisation of
+        Dijkstra's algorithm to grammars.
         """
         found: dict[int, tuple[int, tuple[int, ...]]] = {}
         bodies = [self.bodies[rule.positive[0]] for rule in self.rules]
@@ -215,7 +246,7 @@ class Syntax:
         return found
 
     def shortest_terminals(self, symbols: tuple[int, ...]) -> Iterator[int]:
-        """The terminals of the shortest reading of some symbols."""
+        """The shortest run of terminals that `symbols` derive, according to `shortest`."""
         stack = list(reversed(symbols))
         while stack:
             size, body = self.shortest.get(symbol := stack.pop(), (0, ()))

@@ -18,11 +18,14 @@ class Method(NamedTuple):
 
 
 class Transformer:
-    """Subclass it, with a method for each label or rule that should become a value.
+    """Subclass this, with a method for each label or rule that should become a value.
 
-    A method gets the transformed children as arguments or, if its alternative has fields, those
-    alone by keyword. A keyword-only parameter `node` gets the `Tree`. A hyphen in a name is `_`
-    here, and a Python keyword takes a final `_`. A node with no method stays a `Tree`.
+    A method gets the node's transformed children as positional arguments. If the alternative has
+    fields, the method gets only the fields, as keyword arguments. A keyword-only parameter `node`
+    gets the `Tree` itself. A node with no method stays a `Tree`.
+
+    In the name of a method or an argument, a hyphen becomes `_`, and a Python keyword takes a final
+    `_`.
     """
 
     def transform(self, tree: Tree) -> Any:
@@ -54,11 +57,12 @@ class Transformer:
 
 
 def _inputs(node: Tree) -> tuple[Any, ...]:
-    """The children, and the fields that lie in later conjuncts."""
+    """The nodes to transform before this one: its children, and fields in later conjuncts."""
     return node.children + tuple(node._named(after=len(node.children)))
 
 
 def _rebuilt(node: Tree, value: Callable[[Any], Any]) -> Tree:
+    """A copy of a node that has no method, with its `_inputs` replaced by their values."""
     first, *others = node.conjuncts
     named = set(map(id, node._named(after=len(first))))
     later = (tuple(value(c) if id(c) in named else c for c in each) for each in others)

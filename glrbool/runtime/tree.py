@@ -1,7 +1,7 @@
-"""Trees and tokens.
+"""The trees and tokens that a parse returns.
 
-Conjuncts share subtrees, and trees may be as deep as the input is long. So whatever walks one
-visits a shared node once, and does not recurse.
+The conjuncts of a rule share subtrees, and a tree may be as deep as the input is long. So code that
+walks a tree must visit a shared node only once, and must not recurse.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,14 +11,15 @@ from typing import Any, cast
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.source import Source
 
-# A name and a label. A node with fields has a third item: for each field its name, whether it is a
-# list, and the indices of its children, counted through all the conjuncts.
+# What sort of node a tree is: `(name, label)`, or `(name, label, fields)` if it has fields. Each
+# field is `(name, whether it is a list, indices of its children)`. The indices count through the
+# children of all the conjuncts.
 Kind = tuple[Any, ...]
-Shape = tuple[tuple[str, bool], ...]  # each field, and whether it is a list
+Shape = tuple[tuple[str, bool], ...]  # each field's name, and whether the field is a list
 
 
 def with_fields(kind: Kind, shape: Shape, names: Sequence[tuple[str, ...]]) -> Kind:
-    """The kind of a node whose children have these names."""
+    """Add fields to `kind`, given the field names that each child of the node has."""
     indices: dict[str, list[int]] = {name: [] for name, _ in shape}
     for index, own in enumerate(names):
         for name in own:
@@ -35,28 +36,28 @@ class Span:
     """A stretch of the input, with no ignored text at its ends."""
 
     __slots__ = ("_length", "_source", "start")
-    _length: int  # most lengths are small integers, which Python shares; ends are not
+    _length: int  # stored in place of the end, since Python shares small integers
     _source: Source
     start: int
 
     @property
     def end(self) -> int:
-        """The offset after its last character."""
+        """The offset after the last character."""
         return self.start + self._length
 
     @property
     def text(self) -> str:
-        """Its part of the input."""
+        """The part of the input from `start` to `end`."""
         return self._source.text[self.start : self.start + self._length]
 
     @property
     def line(self) -> int:
-        """The line of its start, from 1."""
+        """The line on which the span starts, counted from 1."""
         return self._source.locate(self.start)[0]
 
     @property
     def column(self) -> int:
-        """The column of its start, from 1."""
+        """The column in which the span starts, counted from 1."""
         return self._source.locate(self.start)[1]
 
 
@@ -90,13 +91,13 @@ class Token(Span):
 
 
 class PlacedToken(Token):
-    """A token without text that has a place of its own, as `Indent` has."""
+    """An empty token, such as `Indent`, whose offset is fixed. Other empty tokens may be moved."""
 
     __slots__ = ()
 
 
 class GapToken(Token):
-    """Where a gap skipped ignored text. No finished tree holds one."""
+    """The value of a gap, which only skips ignored text. Finished trees hold no such token."""
 
     __slots__ = ()
 
@@ -104,9 +105,10 @@ class GapToken(Token):
 class Tree(Span):
     """One rule applied to a span, with a parse of each of the rule's positive conjuncts."""
 
-    # Making nodes is most of the cost of a parse, so they are small, and the plain loop fills the
-    # slots itself. `_parts` is the children, a lone child, a list of several conjuncts, or what
-    # the C core leaves in their place until they are looked at.
+    # Making nodes is most of the cost of a parse. So nodes are small, and the plain loop fills the
+    # slots directly, without calling `__init__`. `_parts` is one of: a tuple of children, an only
+    # child, a list with a tuple for each conjunct, or an object from the C core whose `unfold`
+    # makes the children when they are first needed.
     __slots__ = ("_hash", "_kind", "_parts")
     __match_args__ = ("name", "children")
     _hash: int
@@ -129,17 +131,17 @@ class Tree(Span):
 
     @property
     def name(self) -> str:
-        """The name of its rule."""
+        """The name of the rule that made this node."""
         return cast(str, self._kind[0])
 
     @property
     def label(self) -> str | None:
-        """The `=> label` of its alternative, if that has one."""
+        """The `=> label` of the alternative that made this node, or None."""
         return cast("str | None", self._kind[1])
 
     @property
     def children(self) -> "tuple[Tree | Token, ...]":
-        """The nodes and tokens of its first conjunct."""
+        """The nodes and tokens of the rule's first conjunct."""
         parts = self._parts
         if type(parts) is tuple:
             return parts
@@ -157,14 +159,14 @@ class Tree(Span):
 
     @property
     def fields(self) -> dict[str, Any]:
-        """Its named children: a list where there can be several, else the child or None."""
+        """The children by field name: a list if there can be several, else the child or None."""
         if len(self._kind) == 2:
             return {}
         every = self._all_children()
         return {name: _picked(every, several, indices) for name, several, indices in self._kind[2]}
 
     def __getitem__(self, name: str) -> Any:
-        """One of its `fields`."""
+        """The entry of `fields` with this name."""
         for own, several, indices in fields_of(self._kind):
             if own == name:
                 return _picked(self._all_children(), several, indices)
@@ -172,20 +174,20 @@ class Tree(Span):
             raise TypeError(f"a tree is indexed by a field's name; write tree.children[{name!r}]")
         raise KeyError(f"{self.name} has no field {name}, but {', '.join(self.fields) or 'none'}")
 
-    __iter__ = None  # or Python would iterate by `__getitem__`
+    __iter__ = None  # without this, Python would try to iterate through `__getitem__`
 
     def _all_children(self) -> tuple[Any, ...]:
         return sum(self.conjuncts, ())
 
     def _named(self, after: int) -> list[Any]:
-        """The children with a name, from an index on."""
+        """The children that are in a field, from index `after` on. Empty for one conjunct."""
         if len(self._kind) == 2 or len(self.conjuncts) == 1:
             return []
         every, indices = self._all_children(), {i for *_, own in self._kind[2] for i in own}
         return [every[index] for index in sorted(indices) if index >= after]
 
     def subtrees(self) -> "Iterator[Tree]":
-        """Every tree under any conjunct, once each, children before parents. This one is last."""
+        """Every tree under any conjunct, once each, children first. This tree comes last."""
         seen = {id(self)}
         stack = [(self, _branches(self))]
         while stack:
@@ -198,9 +200,11 @@ class Tree(Span):
                 yield stack.pop()[0]
 
     def ignored(self) -> list[Token]:
-        """Each piece of ignored text, in order: in the whole input for a root, else in its span."""
+        """The pieces of ignored text in this node's span, or in the whole input for a root."""
         source = self._source
-        spans = (span for gap in _gaps(self) for span in source.ignored_between(*gap))
+        spans = (
+            span for gap in _spans_between_tokens(self) for span in source.ignored_between(*gap)
+        )
         return [Token(source, start, end) for start, end in spans]
 
     def __eq__(self, other: object) -> bool:
@@ -213,7 +217,7 @@ class Tree(Span):
             if left is right or (id(left), id(right)) in seen:
                 continue
             seen.add((id(left), id(right)))
-            if _outline(left) != _outline(right):
+            if _shallow_value(left) != _shallow_value(right):
                 return False
             pairs += zip(_branches(left), _branches(right), strict=True)
         return True
@@ -226,15 +230,17 @@ class Tree(Span):
                 stack += waiting
             else:
                 tree = stack.pop()
-                tree._hash = hash((_outline(tree), *(child._hash for child in _branches(tree))))
+                tree._hash = hash(
+                    (_shallow_value(tree), *(child._hash for child in _branches(tree)))
+                )
         return self._hash
 
     def __reduce__(self) -> tuple[Any, ...]:
-        splits = ((gap, self._source.ignored_between(*gap)) for gap in _gaps(self))
+        splits = ((gap, self._source.ignored_between(*gap)) for gap in _spans_between_tokens(self))
         return _from_rows, (_rows(self), {gap: spans for gap, spans in splits if spans != [gap]})
 
     def _repr_html_(self) -> str | None:
-        """For notebooks. A generated module has it only where glrbool is installed."""
+        """The display in notebooks. In a generated module it works only if glrbool is installed."""
         try:
             return cast(str, import_module("glrbool").render(self, "notebook"))
         except ImportError:
@@ -246,7 +252,7 @@ class Tree(Span):
 
 
 def field_indices(tree: Tree) -> dict[str, Any]:
-    """As `tree.fields`, with each child's index in its place, counted through all conjuncts."""
+    """Like `tree.fields`, but with each child's index, counted through all the conjuncts."""
     fields = fields_of(tree._kind)
     return {name: list(own) if several else next(iter(own), None) for name, several, own in fields}
 
@@ -260,8 +266,11 @@ def _branches(tree: Tree) -> Iterator[Tree]:
     return (child for conjunct in tree.conjuncts for child in conjunct if isinstance(child, Tree))
 
 
-def _gaps(root: Tree) -> Iterator[tuple[int, int]]:
-    """The text between its tokens. Beside a value that a `Transformer` left, that is unknown."""
+def _spans_between_tokens(root: Tree) -> Iterator[tuple[int, int]]:
+    """The spans between the tree's tokens.
+
+    A value that a `Transformer` left in the tree has no span, so the text next to it is left out.
+    """
     source = root._source
     start, end = (0, len(source.text)) if source.whole else (root.start, root.end)
     stack: list[object] = [Token(source, end, end), root]
@@ -277,8 +286,8 @@ def _gaps(root: Tree) -> Iterator[tuple[int, int]]:
             stack += reversed(node.children) if isinstance(node, Tree) else ()
 
 
-def _outline(tree: Tree) -> tuple[object, ...]:
-    """All of a tree's value but its subtrees, of which only the places are kept."""
+def _shallow_value(tree: Tree) -> tuple[object, ...]:
+    """What equality compares in one node. Each subtree is replaced by the placeholder `Tree`."""
     shape = tuple(
         tuple(Tree if isinstance(child, Tree) else child for child in conjunct)
         for conjunct in tree.conjuncts
@@ -287,7 +296,10 @@ def _outline(tree: Tree) -> tuple[object, ...]:
 
 
 def _rows(root: Tree) -> list[tuple[Any, ...]]:
-    """A tree as a flat list, children first. A link is a row's number, or a leaf in a tuple."""
+    """Flatten a tree for pickling: one row for each node, children before parents.
+
+    A row refers to a subtree by the number of its row, and holds any other child in a 1-tuple.
+    """
     numbers: dict[int, int] = {}
     rows: list[tuple[Any, ...]] = []
     for tree in root.subtrees():
@@ -301,7 +313,7 @@ def _rows(root: Tree) -> list[tuple[Any, ...]]:
 
 
 def _from_rows(rows: list[tuple[Any, ...]], splits: dict[Any, Any] | None = None) -> Tree:
-    """Pickles name this function."""
+    """The inverse of `_rows`. Pickles refer to this function, so its name must not change."""
     if splits:
         for source in {row[0] for row in rows}:
             source.splits = {**source.splits, **splits}

@@ -25,7 +25,7 @@ def may_go_on(program: Program, prefix: str) -> bool:
     """
     scanner = scanner_for(program.lexicon, Source(prefix))
     graph = Graph(program, scanner)
-    graph.looks_far = False
+    graph.long_lookahead = False
     if scanner.starts:
         Driver(graph).run(_settled_tokens(scanner))
         return is_alive(graph)

@@ -62,7 +62,7 @@ def test_the_engines_agree_on_allowed_cycles(family):
 def test_sweeping_after_every_phase_changes_no_answer(seed, extra):
     grammar = Grammar.from_text(sound_grammar(seed))
     parser = python_twin(Parser(grammar))
-    with patch.multiple(sweeps, _FIRST_SWEEP=0, _PATIENCE=0, _NEAREST=1):
+    with patch.multiple(sweeps, _FIRST_SWEEP=0, _LEAST_BACKOFF=0, _SHORTEST_REACH=1):
         for text in strings("ab", 3) + [each.replace(" ", "a") for each in extra]:
             assert count(parser, text) == true_count(grammar, text), (str(grammar), text)
 

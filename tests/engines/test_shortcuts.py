@@ -25,7 +25,7 @@ SWITCHES = {  # what to replace, and the result that turns the shortcut off
     "absorbing": (folding, "absorbs", False),
     "sweeps": (Sweeper, "_sweep", None),
     "leaps": (hazards, "right_recursive", set()),
-    "dead ends": (loop, "_sole_survivor", 0),
+    "dead ends": (loop, "_only_viable_terminal", 0),
     "plain loop": (Driver, "_single_stack", None),
 }
 SIGNS = {  # what gives a result when the shortcut is taken
@@ -33,7 +33,7 @@ SIGNS = {  # what gives a result when the shortcut is taken
     "absorbing": (Graph, "has_absorbed"),
     "sweeps": (Liveness, "sweep"),
     "leaps": (Leaps, "land"),
-    "dead ends": (loop, "_sole_survivor"),
+    "dead ends": (loop, "_only_viable_terminal"),
 }
 
 

@@ -1,4 +1,4 @@
-"""The `networkx` engine: runs the stack, and reads a chart or a trace from it."""
+"""The `networkx` engine as a `Backend`: it runs a `Stack`, and reads a chart or a trace from it."""
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
@@ -19,7 +19,7 @@ from glrbool.tables.table import Table
 
 
 class NetworkxEngine:
-    """`general` gives the engine that explains a rejection."""
+    """`general` returns the `fast` engine, which explains rejections and makes repairs."""
 
     def __init__(
         self,
@@ -74,9 +74,9 @@ class NetworkxEngine:
 
 
 def _laid_out(scanner: Scanner) -> tuple[str, Sequence[int]]:
-    """A text in which each position has an offset of its own, and those offsets.
+    """The text for a trace, in which each position has a distinct offset, and those offsets.
 
-    A token without text that shares its place with the next one gets a dot.
+    An empty token that starts where the next token does is shown as a dot.
     """
     if not scanner.starts:
         return scanner.text, range(scanner.stop + 1)
@@ -86,10 +86,10 @@ def _laid_out(scanner: Scanner) -> tuple[str, Sequence[int]]:
 
 
 def _chart(stack: Stack) -> Chart:
-    """The facts of the arcs that lie under the accepting one.
+    """A chart of the arcs from which the accepting arc is derived.
 
-    Only these are sure to be true. LALR(1) may leave an arc that negation should have forbidden,
-    where the look-ahead cannot follow it.
+    Only those arcs are sure to be true. Under LALR(1), the stack may keep an arc that a negation
+    should have forbidden, at a node where the look-ahead cannot follow that arc.
     """
     graph, syntax = stack.graph, stack.program.syntax
     chart = Chart(syntax, stack.scanner)

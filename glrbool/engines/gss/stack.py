@@ -1,8 +1,10 @@
-"""The graph-structured stack in a networkx graph, with all-at-once reduction phases.
+"""The graph-structured stack as a networkx graph, following Okhotin (2006), sections 4 and 8.
 
-This follows sections 4 and 8 of Okhotin (2006). Two things differ, because terminals here span
-several characters and overlap: the look-ahead is a set, and a shift lands in some later layer.
-The paper takes no negatively fed cycle. For those, see `Stack._restart_cycles`.
+A reduction phase runs in rounds, and each round makes all its reductions and invalidations at once.
+Terminals here span several characters and may overlap, so two things differ from the paper: the
+look-ahead is a set, and a shift may land in any later layer.
+
+The paper excludes grammars with a negatively fed cycle. For those, see `Stack._restart_cycles`.
 """
 
 from collections.abc import Callable
@@ -27,14 +29,15 @@ class Vertex(NamedTuple):
 
 Arc = tuple[Vertex, Vertex]
 Justified = dict[Arc, list[int]]  # nonterminal arcs into the top layer, each with its rules
-Observer = Callable[[Action, Arc, int, int], None]  # also gets the arc's symbol, and the round
+# Gets the action, the arc, the arc's symbol and the round.
+Observer = Callable[[Action, Arc, int, int], None]
 
 
 class Stack:
-    """An arc has its `symbol`. A nonterminal arc has the `rules` that justify it.
+    """One parse. Each arc has a `symbol`, and a nonterminal's arc has the `rules` that justify it.
 
-    Branches that a shift leaves behind stay in the graph, where no walk back from the top layer
-    meets them, because the forest is read from them.
+    Branches that could not shift are kept in the graph, because the forest is read from them. They
+    do no harm, since no walk back from the top layer reaches them.
     """
 
     def __init__(
@@ -56,7 +59,7 @@ class Stack:
         self._layers = {scanner.first: {self.source: None}}
 
     def run(self) -> bool:
-        """Alternate reduction phases and shift phases. Says whether the input is accepted."""
+        """Alternate reduction phases and shift phases. Returns whether the input is accepted."""
         while self._layers:
             position = min(self._layers)
             self._reduction_phase(position)
@@ -64,6 +67,7 @@ class Stack:
         return self.graph.has_edge(self.source, self.goal)
 
     def delta(self, vertex: Vertex, symbol: int, position: int) -> Vertex:
+        """The vertex at `position` whose state follows that of `vertex` on `symbol`."""
         return Vertex(position, self.program.row(vertex.state).transitions[symbol])
 
     def _add(self, action: Action, arc: Arc, symbol: int, round: int) -> None:
@@ -113,11 +117,12 @@ class Stack:
         self._remove_unreachable(top, shifted + entered)
 
     def _restart_cycles(self, valid: Justified, present: Justified) -> Justified:
-        """The valid arcs, less those on a cycle if something that they may rest on has changed.
+        """The valid arcs, without those on a cycle that may depend on an arc that has changed.
 
-        Arcs on a negatively fed cycle can hold each other up after their reason is gone (section
-        6). An arc rests only on arcs that start later, or at its own start and are lower in the
-        chain graph. Once those are settled, its cycle grows from nothing to the least solution.
+        Arcs on a negatively fed cycle can keep justifying each other after their original reason is
+        gone (section 6). An arc depends only on arcs that start later, or that start at the same
+        position and are lower in the chain graph. Once those no longer change, the cycle grows from
+        nothing to its least solution.
         """
         syntax = self.program.syntax
 
@@ -133,7 +138,11 @@ class Stack:
         }
 
     def _remove_unreachable(self, top: dict[Vertex, None], reached: list[Vertex]) -> None:
-        """From the top layer, given the nodes that earlier layers lead to. Those are clean."""
+        """Remove the vertices of the top layer that the source does not reach.
+
+        `reached` has the vertices with an arc from an earlier layer. Earlier layers are all
+        reachable.
+        """
         seen = set(reached)
         for vertex in reached:  # grows
             reached += [each for each in self.graph.successors(vertex) if each not in seen]
@@ -179,7 +188,11 @@ class Stack:
         return valid
 
     def _passes(self, number: int, start: int, end: int, endings: Endings[Vertex]) -> bool:
-        """Conditions are facts of the input, so they change nothing in the paper's argument."""
+        """Whether a rule's conditions hold on a span.
+
+        A condition depends only on the input, never on other arcs, so the paper's proof still
+        applies.
+        """
         rule = self.program.syntax.rules[number]
         if start == end:
             return number in self.program.syntax.empty_rules

@@ -1,4 +1,4 @@
-"""What the `networkx` engine did, one arc at a time."""
+"""A record of what the `networkx` engine did, with one step for each arc added or removed."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
@@ -36,10 +36,10 @@ class Trace:
     table: Table = field(repr=False, compare=False)
 
     def stack(self, step: int | None = None) -> "nx.DiGraph[tuple[int, int]]":
-        """The stack after that many steps, or after all of them.
+        """The stack after `step` steps, or after all of them.
 
-        A node is a pair (position, state), and an edge has a `symbol`. As in the paper, branches
-        that no longer reach the top layer, or that the source no longer reaches, are gone.
+        A node is a pair (position, state), and an edge has a `symbol`. As in the paper, a branch is
+        left out if it does not reach the top layer, or if the source does not reach it.
         """
         import networkx as nx
 

@@ -1,1 +1,1 @@
-"""From a rejected input to a `ParseError` with its place and cause."""
+"""Turns a rejected input into a `ParseError` that gives the place and the cause."""

@@ -1,4 +1,4 @@
-"""What may come next at a place, and the walk from there to the rules that are open around it."""
+"""What may come next at a position, and helpers that walk from there to the open rules."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,7 +8,11 @@ from glrbool.runtime.syntax import END, Syntax
 
 
 class Expectation(NamedTuple):
-    """`shifted` has the nodes that the terminals would make, and may have those of others."""
+    """The terminals that may come next at `position`, and whether the input may end there.
+
+    `shifted` has the nodes that shifting those terminals would make. It may also have nodes for
+    other terminals, which `arcs` leaves out.
+    """
 
     position: int
     terminals: list[int]
@@ -16,7 +20,7 @@ class Expectation(NamedTuple):
     shifted: list[Node]
 
     def arcs(self) -> Iterator[tuple[Node, int]]:
-        """Each node that would shift one of the terminals, with that terminal."""
+        """Each node that would shift one of the terminals, paired with that terminal."""
         wanted = set(self.terminals)
         for top in self.shifted:
             if top.state.symbol in wanted:
@@ -24,7 +28,7 @@ class Expectation(NamedTuple):
 
 
 class OpenItem(NamedTuple):
-    """A positive conjunct that has come up to `node`, where it awaits its symbol `dot`."""
+    """A positive conjunct that is matched up to `node`, and waits for its symbol number `dot`."""
 
     conjunct: int
     dot: int
@@ -32,7 +36,7 @@ class OpenItem(NamedTuple):
 
 
 def awaiting(syntax: Syntax, node: Node, symbol: int) -> Iterator[OpenItem]:
-    """The items of a node that a symbol would carry on."""
+    """The items of `node` that wait for `symbol`, other than those of negative conjuncts."""
     if symbol == END:
         return
     for item in node.state.after(symbol).row.kernel:
@@ -42,6 +46,7 @@ def awaiting(syntax: Syntax, node: Node, symbol: int) -> Iterator[OpenItem]:
 
 
 def nodes_under(node: Node, arcs: int) -> set[Node]:
+    """The nodes that lie exactly `arcs` arcs below `node`."""
     nodes = {node}
     for _ in range(arcs):
         nodes = set().union(*(each.below for each in nodes))

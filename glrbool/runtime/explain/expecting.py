@@ -1,4 +1,7 @@
-"""From the terminals that would fit to the few words that a message lists, the likeliest first."""
+"""Turns the expected terminals into the short list that a message shows, likeliest first.
+
+For example, twenty terminals that can each start an expression are shown as `Expression`.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,20 +13,22 @@ from glrbool.runtime.glr.nodes import Node
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import END, Syntax, node_name
 
-_MANY = 4  # terminals, from which one name stands for them
+_MANY = 4  # from this many terminals on, one name stands for them all
 _OPERATOR = re.compile(r"(?!=\Z)[-+*/%<>=!&|^~.?@\\]+")
 _LONGEST_SHOWN_REGEX = 24
 
 
 class _Tier(IntEnum):
-    NEXT = 0  # it is the next symbol of an open rule
-    IN_GROUP = 1  # it starts a group, an option or a repetition of one
-    STARTS = 2  # it starts a rule
-    SUFFIX = 3  # it makes what is whole the first part of a larger thing of its kind
+    """How a terminal would continue the parse. Lower tiers are listed first."""
+
+    NEXT = 0  # as the next symbol of a rule that has begun
+    IN_GROUP = 1  # as the start of a group, an option or a repetition in such a rule
+    STARTS = 2  # as the start of another rule
+    SUFFIX = 3  # by extending something complete, as `+` extends an expression
 
 
-class _Ways:
-    """How each terminal would fit: which rules it starts, and which open items it carries on."""
+class _Contexts:
+    """For each expected terminal: which rules it would start, and which it would continue."""
 
     def __init__(self, syntax: Syntax, expectation: Expectation) -> None:
         self._syntax = syntax
@@ -32,7 +37,8 @@ class _Ways:
         self._is_started = cache(self._find_started)
         self._corners = cache(self._find_corners)
         self.starts: dict[str, set[int]] = {}  # the terminals that start each rule
-        self.depths: dict[str, int] = {}  # how far each rule is from a terminal
+        # How many rules lie between each rule and its nearest first terminal.
+        self.depths: dict[str, int] = {}
         self.tiers = dict.fromkeys(expectation.terminals, _Tier.SUFFIX)
         self.operators: set[int] = set()
         self.owners: dict[int, str] = {}
@@ -41,6 +47,7 @@ class _Ways:
             self._climb(node, terminal)
 
     def _climb(self, node: Node, terminal: int) -> None:
+        """Follow a terminal up through the rules that it starts, to those that have begun."""
         work = [(node, terminal, _Tier.NEXT, 0)]
         seen = {work[0][:3]}
         for node, symbol, tier, depth in work:  # grows
@@ -59,7 +66,11 @@ class _Ways:
     def _find_above(
         self, node: Node, symbol: int
     ) -> tuple[list[OpenItem], list[tuple[Node, int, str]]]:
-        """The items that have taken some text, and the origin, head and name of the others."""
+        """The items at `node` that wait for `symbol`, in two lists.
+
+        The first has those that have already taken text. The second has the origin, head and name
+        of those that would start here.
+        """
         opened, started = [], []
         for item in awaiting(self._syntax, node, symbol):
             head = self._syntax.spec.conjuncts[item.conjunct][0]
@@ -71,7 +82,7 @@ class _Ways:
         return opened, started
 
     def _find_started(self, node: Node, arcs: int) -> tuple[set[Node], bool]:
-        """The nodes under so many empty arcs, and whether any path has an arc with text."""
+        """The nodes that lie `arcs` empty arcs below `node`, and whether any path takes text."""
         nodes, has_text = {node}, False
         for _ in range(arcs):
             below = set().union(*(each.below for each in nodes))
@@ -80,7 +91,10 @@ class _Ways:
         return nodes, has_text
 
     def _find_corners(self, symbol: int) -> set[str]:
-        """The names of the symbols that one may begin with. Levels of precedence share a name."""
+        """The names of the symbols that `symbol` may start with.
+
+        Names are compared, because the levels of precedence of one rule share its name.
+        """
         syntax, found, work = self._syntax, {symbol}, [symbol]
         while work:
             rules = (syntax.rules[number] for number in syntax.rules_of.get(work.pop(), ()))
@@ -90,12 +104,13 @@ class _Ways:
         return {syntax.spec.names[each] for each in found}
 
     def _name(self, conjunct: int) -> str:
-        """The user's name for the head, or "" for a helper."""
+        """The user's name for a conjunct's head, or "" if the head is a helper."""
         rule = self._syntax.rules[self._syntax.rules_with[conjunct][0]]
         name = self._syntax.spec.names[rule.head]
         return rule.owner if node_name(name) == rule.owner else ""
 
     def _note(self, terminal: int, item: OpenItem, tier: _Tier) -> None:
+        """Record that `terminal` would continue `item`."""
         spec, rules = self._syntax.spec, self._syntax.rules_with[item.conjunct]
         head, body = spec.conjuncts[item.conjunct]
         if item.dot == 1 and body[0] >= self._syntax.first_nonterminal:
@@ -114,40 +129,53 @@ class _Ways:
 
 
 def expected_words(syntax: Syntax, expectation: Expectation) -> list[str]:
-    """What closes or continues an open rule comes first. Rules stand for regexes and for crowds."""
-    ways = _Ways(syntax, expectation)
-    ranked = sorted((tier, word.lstrip("_") or word) for tier, word in _words(syntax, ways))
+    """The words after "expected" in a message.
+
+    Terminals that close or continue an open rule come first. A rule's name stands in for a regex,
+    and for a large group of terminals that all start that rule.
+    """
+    contexts = _Contexts(syntax, expectation)
+    ranked = sorted((tier, word.lstrip("_") or word) for tier, word in _words(syntax, contexts))
     words = list(dict.fromkeys(word for _, word in ranked))
     return [*words, "the end of the input"] if expectation.can_end else words
 
 
-def _words(syntax: Syntax, ways: _Ways) -> Iterator[tuple[_Tier, str]]:
-    shown = {each: syntax.spec.terminals[each].display_name for each in ways.tiers}
-    left = {each for each, tier in ways.tiers.items() if tier != _Tier.NEXT}
+def _words(syntax: Syntax, contexts: _Contexts) -> Iterator[tuple[_Tier, str]]:
+    shown = {each: syntax.spec.terminals[each].display_name for each in contexts.tiers}
+    left = {each for each, tier in contexts.tiers.items() if tier != _Tier.NEXT}
 
     def widest_and_outermost(name: str) -> tuple[int, bool, int, str]:
-        return -len(ways.starts[name] & left), name.startswith("_"), -ways.depths[name], name
+        return (
+            -len(contexts.starts[name] & left),
+            name.startswith("_"),
+            -contexts.depths[name],
+            name,
+        )
 
     def narrowest(name: str) -> tuple[int, bool, int, str]:
-        return len(ways.starts[name]), name.startswith("_"), ways.depths[name], name
+        return len(contexts.starts[name]), name.startswith("_"), contexts.depths[name], name
 
-    if len(ways.operators & left) >= _MANY:
+    if len(contexts.operators & left) >= _MANY:
         yield _Tier.STARTS, "an operator"
-        left -= ways.operators
-    crowds = [name for name, starters in ways.starts.items() if len(starters) >= _MANY]
-    while crowds:
-        name = min(crowds, key=widest_and_outermost)
-        if len(crowd := ways.starts[name] & left) < 2:
+        left -= contexts.operators
+    groups = [name for name, starters in contexts.starts.items() if len(starters) >= _MANY]
+    while groups:
+        name = min(groups, key=widest_and_outermost)
+        if len(group := contexts.starts[name] & left) < 2:
             break
-        yield max(_Tier.STARTS, min(map(ways.tiers.__getitem__, crowd))), name
-        left -= crowd
-    for terminal, tier in ways.tiers.items():
+        yield max(_Tier.STARTS, min(map(contexts.tiers.__getitem__, group))), name
+        left -= group
+    for terminal, tier in contexts.tiers.items():
         if terminal not in left and tier != _Tier.NEXT:
             continue
         word = re.sub(r'"i\Z', '"', shown[terminal])
-        names = [name for name, starters in ways.starts.items() if terminal in starters]
+        names = [name for name, starters in contexts.starts.items() if terminal in starters]
         if names and word.startswith(("/", "_")):
             word = min(names, key=narrowest)
-        elif word.startswith("/") and len(word) > _LONGEST_SHOWN_REGEX and terminal in ways.owners:
-            word = f"the rest of {ways.owners[terminal]}"
+        elif (
+            word.startswith("/")
+            and len(word) > _LONGEST_SHOWN_REGEX
+            and terminal in contexts.owners
+        ):
+            word = f"the rest of {contexts.owners[terminal]}"
         yield tier, word

@@ -1,4 +1,4 @@
-"""The wording of a `ParseError`, once its place and cause are known."""
+"""Words a `ParseError`, once its place and cause are known."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +17,10 @@ from glrbool.runtime.syntax import Syntax
 
 
 class Finding(NamedTuple):
-    """An error with offsets in the text that was parsed. Its place is that of its first mark."""
+    """The parts of an error, with offsets into the text that was parsed.
+
+    The first mark is the place of the error.
+    """
 
     message: str
     marks: Sequence[tuple[int, int, str]]
@@ -26,7 +29,7 @@ class Finding(NamedTuple):
     unfinished: Unfinished | None = None
 
     def error(self, source: Source, original: Callable[[int], int] = lambda at: at) -> ParseError:
-        """`original` maps the offsets to those of the source, if that has been edited since."""
+        """Build the error. If the text has been edited, `original` maps its offsets to `source`."""
         marks = [
             (min(original(start), len(source.text)), original(end - 1) + 1, label)
             for start, end, label in self.marks
@@ -66,7 +69,10 @@ def _opener_marks(
 def describe_forbidden(
     syntax: Syntax, scanner: Scanner, expectation: Expectation, failure: Failure
 ) -> Finding:
-    """The expectation is from the start of the span."""
+    """The error for a span that a negation or a condition rules out.
+
+    `expectation` is the one at the start of the span.
+    """
     rule = syntax.rules[failure.rule]
     index = failure.matched.index(True, len(rule.positive))
     text = scanner.between(failure.start, failure.end)
@@ -75,7 +81,7 @@ def describe_forbidden(
     start = scanner.offset(failure.start)
     end = start + len(text)
     marks = _marks_over(scanner.text, start, end)
-    if "\n" in text.rstrip():  # what was read last is what made it so
+    if "\n" in text.rstrip():  # the last word read is what made the span forbidden
         last = re.search(r"(\w+|\S)\s*\Z", text[-LONGEST_MARK:])
         size, trail = (len(last[0]), len(last[0]) - len(last[1])) if last else (1, 0)
         marks = [(end - size, end - trail, "up to here"), (start, end, "from here")]
@@ -91,6 +97,7 @@ def describe_forbidden(
 def describe_unexpected(
     syntax: Syntax, scanner: Scanner, expectation: Expectation, mismatch: Failure | None
 ) -> Finding:
+    """The error for input that no rule can take. `mismatch` is a rule whose conjuncts disagree."""
     position, matches = expectation.position, scanner.match_any(expectation.position)
     expected = [terminal for terminal in expectation.terminals if terminal not in matches]
     expectation = expectation._replace(terminals=expected or expectation.terminals)

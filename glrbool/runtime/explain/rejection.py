@@ -1,8 +1,8 @@
-"""Finding out why an input was rejected, in a second pass that costs about one more parse.
+"""Finds out why an input was rejected, in a second pass that costs about one more parse.
 
-The parse *stalls* at the last position where the start symbol is still open. A Boolean rule is
-the *cause* if it failed on a span around that position, and the parse would have gone on had it
-held. The pass is the same whichever engine rejected the input.
+The *error position* is the last position at which the start symbol can still be completed. A
+Boolean rule is the *cause* if it failed on a span around that position, and the parse would have
+gone on had the rule held. The pass is the same whichever engine rejected the input.
 """
 
 from collections.abc import Callable
@@ -23,30 +23,39 @@ _MOST_TRIALS = 64  # failed rules to try as the cause
 
 def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
     start = beginning(program, scanner)
-    stall = last_live_graph(start, scanner.stop)
-    return diagnose(stall, lambda position: advanced(start, position))[0].error(scanner.source)
+    graph_at_error = last_live_graph(start, scanner.stop)
+    return diagnose(graph_at_error, lambda position: advanced(start, position))[0].error(
+        scanner.source
+    )
 
 
-def diagnose(stall: Graph, before: Callable[[int], Graph]) -> tuple[Finding, Failure | None]:
-    """`before` gives the graph that has finished the layers before a position."""
-    syntax, expectation, cause = stall.syntax, expectation_of(stall), None
+def diagnose(
+    graph_at_error: Graph, before: Callable[[int], Graph]
+) -> tuple[Finding, Failure | None]:
+    """The error at a graph that is about to die, and the failed rule that caused it, if any.
+
+    `before(position)` gives the graph that has finished the layers before that position.
+    """
+    syntax, expectation, cause = graph_at_error.syntax, expectation_of(graph_at_error), None
     if syntax.boolean_rules_of:
-        cause = _decisive_failure(stall) or _empty_failure(stall)
+        cause = _decisive_failure(graph_at_error) or _empty_failure(graph_at_error)
         if cause is None and not expectation.terminals and not expectation.can_end:
-            cause = _any_failure(stall)
+            cause = _any_failure(graph_at_error)
     if cause and all(cause.matched[: len(syntax.rules[cause.rule].positive)]):
         expectation = expectation_of(swept(before(cause.start)))._replace(position=cause.start)
-        return describe_forbidden(syntax, stall.scanner, expectation, cause), cause
-    return describe_unexpected(syntax, stall.scanner, expectation, cause), cause
+        return describe_forbidden(syntax, graph_at_error.scanner, expectation, cause), cause
+    return describe_unexpected(syntax, graph_at_error.scanner, expectation, cause), cause
 
 
 def beginning(program: Program, scanner: Scanner) -> Graph:
-    graph = Graph(program.without_foresight, scanner)
-    graph.looks_far = False  # a longer look-ahead would stop the parse before the fault
+    """A graph at the start of the input, set up to stop only where the input is at fault."""
+    graph = Graph(program.with_follow_lookaheads, scanner)
+    graph.long_lookahead = False  # a longer look-ahead would stop the parse before the fault
     return graph
 
 
 def advanced(graph: Graph, limit: int) -> Graph:
+    """A branch of `graph` that has finished the layers before the position `limit`."""
     graph = graph.branch()
     Driver(graph).run(limit)
     return graph
@@ -59,7 +68,7 @@ def swept(graph: Graph) -> Graph:
 
 
 def last_live_graph(graph: Graph, high: int) -> Graph:
-    """The graph just before the phase in which it dies, or at `high`. It is found by bisection."""
+    """The graph just before the phase in which it dies, or at `high`. Found by bisection."""
     graph, low = graph.branch(), min(graph.layers)
     while low < high:
         middle = (low + high + 1) // 2
@@ -71,15 +80,15 @@ def last_live_graph(graph: Graph, high: int) -> Graph:
     return swept(graph)
 
 
-def _step_supposing(graph: Graph, terminals: frozenset[int]) -> Graph:
-    """The graph one step on, had the terminals all matched."""
+def _step_assuming(graph: Graph, terminals: frozenset[int]) -> Graph:
+    """A branch of the graph after one more step, taken as if all of `terminals` matched."""
     trial = graph.branch()
     trial.failures = []
-    trial.step(_supposed(graph, terminals))
+    trial.step(_assumed_matches(graph, terminals))
     return trial
 
 
-def _supposed(graph: Graph, terminals: frozenset[int]) -> Matches:
+def _assumed_matches(graph: Graph, terminals: frozenset[int]) -> Matches:
     beyond = graph.scanner.stop + 1
     return dict.fromkeys(terminals, (beyond, beyond))
 
@@ -93,7 +102,7 @@ def expectation_of(graph: Graph) -> Expectation:
     if not graph.layers:
         return Expectation(graph.position, [], False, [])
     syntax, lexicon = graph.syntax, graph.program.lexicon
-    trial = _step_supposing(graph, _all_wanted(graph))
+    trial = _step_assuming(graph, _all_wanted(graph))
     nodes = tops = list(trial.layers.get(graph.scanner.stop + 1, {}).values())
     shifted = frozenset(node.state.symbol for node in nodes)
     if syntax.has_parallel_conjuncts:
@@ -108,28 +117,33 @@ def expectation_of(graph: Graph) -> Expectation:
                 return right in lexicon.starting_with(literal[0])
         return True
 
-    if any(len(rule.positive) > 1 for rule in syntax.rules):  # all of them must take the text
+    # Every positive conjunct must be able to take the terminal's text.
+    if any(len(rule.positive) > 1 for rule in syntax.rules):
         expected = [
             terminal
             for terminal in expected
             if is_alive(
-                _step_supposing(graph, frozenset(t for t in shifted if may_overlap(terminal, t)))
+                _step_assuming(graph, frozenset(t for t in shifted if may_overlap(terminal, t)))
             )
         ]
     return Expectation(min(graph.layers), expected, trial.can_end, tops)
 
 
 def _decisive_failure(graph: Graph) -> Failure | None:
-    """The stacks from before the stall are dead, but are kept to see their rules fail."""
-    stalled = min(graph.layers)
+    """A rule that fails at or after the error position, and so ends the parse.
+
+    Stacks that began before the error position are dead, but they are kept, to see their rules
+    fail.
+    """
+    error_position = min(graph.layers)
     graph = graph.branch()
-    sweeper, trials = Sweeper(graph, stalled + 1), 0
+    sweeper, trials = Sweeper(graph, error_position + 1), 0
     while graph.layers and trials < _MOST_TRIALS:
         before = graph.branch()
         before.failures = None
         failures = graph.failures = []
         graph.step()
-        suspects = [each for each in _in_order(graph, failures) if each.start <= stalled]
+        suspects = [each for each in _in_order(graph, failures) if each.start <= error_position]
         trials += len(suspects)
         if len(suspects) == 1 or (suspects and _goes_on(before, None)):
             for failure in suspects:
@@ -140,7 +154,10 @@ def _decisive_failure(graph: Graph) -> Failure | None:
 
 
 def _goes_on(graph: Graph, assumed: Failure | None) -> bool:
-    """Whether the parse would survive its next step had a rule held, or had every rule."""
+    """Whether the parse would survive its next step if the rule of `assumed` held.
+
+    With None, every rule is assumed to hold.
+    """
     trial = graph.branch()
     trial.assumption = lambda rule, start: assumed is None or assumed[:2] == (rule, start)
     trial.step()
@@ -150,7 +167,7 @@ def _goes_on(graph: Graph, assumed: Failure | None) -> bool:
 def _any_failure(graph: Graph) -> Failure | None:
     """A needed rule that fails here whatever comes next."""
     needed = Liveness(graph).needs(negative=False).calls
-    failures = _step_supposing(graph, _all_wanted(graph)).failures or []
+    failures = _step_assuming(graph, _all_wanted(graph)).failures or []
     rules = graph.syntax.rules
     return next(
         (f for f in _in_order(graph, failures) if (rules[f.rule].head, f.start) in needed), None
@@ -158,11 +175,11 @@ def _any_failure(graph: Graph) -> Failure | None:
 
 
 def _empty_failure(graph: Graph) -> Failure | None:
-    """A needed rule that forbids the empty string, where the input would go on after it."""
+    """A needed rule that forbids the empty string here, where the input would go on after it."""
     syntax, position = graph.syntax, min(graph.layers)
     ahead = set(graph.scanner.match_any(position)) if position < graph.scanner.stop else {END}
     trial = graph.branch()
-    layer = trial.step(_supposed(graph, _all_wanted(graph)))
+    layer = trial.step(_assumed_matches(graph, _all_wanted(graph)))
     needed = Liveness(trial).needs(negative=False).calls | {(syntax.spec.start, position)}
     for number, rule in enumerate(syntax.rules):
         if not rule.negative or rule.head in syntax.nullable or (rule.head, position) not in needed:
@@ -179,13 +196,14 @@ def _empty_failure(graph: Graph) -> Failure | None:
 
 
 def _in_order(graph: Graph, failures: list[Failure]) -> list[Failure]:
-    """Negations before mismatches, then inner before outer."""
+    """Sort failures: negations before conjuncts that disagree, then inner rules before outer."""
 
     def order(failure: Failure) -> tuple[bool, int, int, int]:
         rule = graph.syntax.rules[failure.rule]
         mismatch = not all(failure.matched[: len(rule.positive)])
         return mismatch, -failure.start, graph.syntax.spec.ranks[rule.head], failure.rule
 
-    # The conditions around gaps have no text: they are not the user's, and explain nothing.
+    # The conditions that rewriting puts around gaps have no text. The user did not write them, so
+    # they would explain nothing.
     written = {each for each in failures if graph.syntax.rules[each.rule].texts[-1]}
     return sorted(written, key=order)

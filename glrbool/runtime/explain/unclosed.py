@@ -1,4 +1,4 @@
-"""What is still open at a rejection: a bracket, a keyword, a string or a comment."""
+"""Finds what is still open at a rejection: a bracket, a keyword, a string or a comment."""
 
 import re
 from collections.abc import Iterator
@@ -11,14 +11,14 @@ from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import end_of_line
 from glrbool.runtime.syntax import Syntax, TerminalSpec
 
-_MOST_OPEN_ITEMS = 400  # that are looked at for an opener
-_LATEST_ARCS = 4  # at whose starts an unfinished token is sought
-_GLANCE = 300  # characters on which a closer is tried first
+_MOST_OPEN_ITEMS = 400  # the search for an opener gives up after this many
+_LATEST_ARCS = 4  # an unfinished token is sought at the start of each of these last arcs
+_NEARBY = 300  # characters: how far back a token may start, and how much of it is tried first
 _MIRROR = str.maketrans("([{<>}])", ")]}><{[(")
 
 
 class Unfinished(NamedTuple):
-    """A token or a comment that would match, had `closer` come."""
+    """A token or a comment at `offset` that would match if `closer` were added."""
 
     offset: int
     name: str
@@ -28,7 +28,7 @@ class Unfinished(NamedTuple):
 def find_opener(
     syntax: Syntax, scanner: Scanner, expectation: Expectation
 ) -> tuple[int, int] | None:
-    """The span of the latest bracket or keyword whose rule still lacks its closing one."""
+    """The span of the latest bracket or keyword whose rule still lacks its closing counterpart."""
     order, seen, best = count(), set(), (-1, 0)
     queue: list[tuple[int, int, OpenItem, bool]] = []
 
@@ -61,7 +61,10 @@ def find_opener(
 
 
 def _literal_text(syntax: Syntax, symbol: int) -> str:
-    """Of a literal, or of a rule that is just one, as a token of ANTLR may be."""
+    """The text of a literal, or of a rule that is only a literal, as ANTLR's tokens often are.
+
+    It is "" for any other symbol.
+    """
     rules = syntax.rules_of.get(symbol, ())
     if len(rules) == 1 and len(body := syntax.bodies[syntax.rules[rules[0]].positive[0]]) == 1:
         (symbol,) = body
@@ -74,7 +77,11 @@ def _is_keyword(text: str) -> bool:
 
 
 def _opening_index(texts: list[str], dot: int, lacks_word: bool) -> int | None:
-    """Among a conjunct's literals before the dot, the one that those after it are to close."""
+    """The index of the literal before the dot that a literal after the dot would close.
+
+    `texts` has the `_literal_text` of each symbol of a conjunct. `lacks_word` says that a closing
+    keyword, such as `end`, is still to come.
+    """
     for index in reversed(range(dot)):
         for bracket in re.findall(r"[(\[{<\"'`]", texts[index]):
             closing = [bracket.translate(_MIRROR) in text for text in texts]
@@ -85,17 +92,24 @@ def _opening_index(texts: list[str], dot: int, lacks_word: bool) -> int | None:
 
 
 def find_unfinished(scanner: Scanner, expectation: Expectation) -> Unfinished | None:
-    """It starts at the place of the rejection, or a little before and was read as other tokens."""
+    """A string, comment or similar token that starts near the error and is never closed.
+
+    It may start a little before the error position, if its first characters parsed as other tokens.
+    """
     if scanner.source.words is not None:
         return None
-    lexicon, text, stall = scanner.lexicon, scanner.text, scanner.offset(expectation.position)
+    lexicon, text, error_offset = (
+        scanner.lexicon,
+        scanner.text,
+        scanner.offset(expectation.position),
+    )
     for offset in map(scanner.offset, _latest_positions(expectation)):
-        if offset == len(text) or text[offset].isalnum() or stall - offset > _GLANCE:
+        if offset == len(text) or text[offset].isalnum() or error_offset - offset > _NEARBY:
             continue
         terminals = [lexicon.terminals[number] for number in lexicon.starting_with(text[offset])]
         ignored = [each for each in lexicon.ignore if lexicon.opens(each, text[offset])]
         for each in ignored + terminals:
-            if closer := _closer(scanner, each, offset, stall):
+            if closer := _closer(scanner, each, offset, error_offset):
                 name = each.display_name
                 if name.startswith("/"):
                     name = "comment" if each in ignored else "token"
@@ -104,6 +118,7 @@ def find_unfinished(scanner: Scanner, expectation: Expectation) -> Unfinished | 
 
 
 def _latest_positions(expectation: Expectation) -> list[int]:
+    """The error position and the last few positions before it on the stack, earliest first."""
     positions, nodes = (
         [expectation.position],
         {node for top in expectation.shifted for node in top.below},
@@ -119,8 +134,12 @@ def _latest_positions(expectation: Expectation) -> list[int]:
     return positions
 
 
-def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, stall: int) -> str:
-    """It is guessed from the ends of the terminal's samples, and from its start in a mirror."""
+def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, error_offset: int) -> str:
+    """The text that would complete a match of `terminal` from `offset`, or "".
+
+    The guesses are the endings of the terminal's samples, and the mirror image of the text at
+    `offset`, such as `*/` for `/*`.
+    """
     lexicon, text = scanner.lexicon, scanner.text
     if terminal.length or terminal.single or terminal.role == "gap":
         return ""
@@ -129,11 +148,11 @@ def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, stall: int) -
         return ""
     guesses = [each[-size:] for each in lexicon.samples(terminal) for size in range(1, len(each))]
     guesses += [text[offset : offset + size][::-1].translate(_MIRROR) for size in range(1, 9)]
-    for end in dict.fromkeys([end_of_line(text, stall), len(text)]):
+    for end in dict.fromkeys([end_of_line(text, error_offset), len(text)]):
         for filler, closer in product(("x", ""), dict.fromkeys(guesses)):  # `/**` needs `*/`
             if any(map(str.isalnum, closer)):
                 continue
-            for each in dict.fromkeys([min(end, offset + 2 * _GLANCE), end]):
+            for each in dict.fromkeys([min(end, offset + 2 * _NEARBY), end]):
                 found = match(text[offset:each] + filler + closer, 0)
                 taken = found.end() + offset - each - len(filler) if found else 0
                 if not (closer := closer[: max(0, taken)]):

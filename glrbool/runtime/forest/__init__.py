@@ -1,1 +1,1 @@
-"""From the facts that a parse found to its trees and their number."""
+"""Reads trees, and the number of trees, from the chart that a parse has filled."""

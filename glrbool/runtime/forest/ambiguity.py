@@ -1,4 +1,4 @@
-"""Saying where an input is ambiguous, with two readings side by side."""
+"""Builds the `AmbiguityError` for a span, with two of the span's readings side by side."""
 
 from itertools import zip_longest
 
@@ -29,7 +29,7 @@ def describe_ambiguity(syntax: Syntax, scanner: Scanner, ambiguity: Ambiguity) -
 
 
 def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
-    """A rule, and under it the text that each of its symbols takes."""
+    """The lines that show one reading: its rule, and then the text that each symbol takes."""
     rule = syntax.rules[choice[0]]
     name = syntax.spec.names[rule.head]
     label = f" => {rule.kind[1]}" if rule.kind and rule.kind[1] else ""

@@ -1,7 +1,8 @@
-"""The facts that a parse found: which symbol spans which positions. Forests are read from them.
+"""The chart: the facts "this symbol matches from start to end" that a parse found.
 
-Empty spans are not recorded, because they are a fact of the grammar. Nor are negative conjuncts
-needed: `held` says where a Boolean rule held.
+Trees and counts are read from it. Empty spans are not recorded, since the grammar alone says which
+symbols can be empty. Negative conjuncts are not needed either, since `held` records where each
+Boolean rule held.
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -15,17 +16,20 @@ from glrbool.runtime.tree import Token
 
 Cuts = tuple[int, ...]  # the positions before, between and after the symbols of a conjunct
 
-_FEW = 4  # up to here positions are kept in a tuple, which is a quarter the size of a set
+_FEW = 4  # up to this many positions are kept in a tuple, a quarter the size of a set
 
 
 class Chart:
     def __init__(self, syntax: Syntax, scanner: Scanner) -> None:
         self.syntax = syntax
         self.scanner = scanner
-        self.held: set[tuple[int, int, int]] = set()  # rule, start, end
-        self.values: dict[tuple[int, int, int], Value] = {}  # made by the plain loop
+        self.held: set[tuple[int, int, int]] = set()  # (rule, start, end) of Boolean rules
+        # The finished values from the plain loop, by (symbol, start, end).
+        self.values: dict[tuple[int, int, int], Value] = {}
         self.postponed: dict[tuple[int, int], list[Callable[[], None]]] = {}
-        # These are keyed by position * size + symbol.
+        # The dicts below have the key `position * size + symbol`. `_ends` maps a start to the
+        # symbol's ends, and `_starts` maps an end to its starts. `_text_ends` has the offset at
+        # which a terminal's text ends, if ignored text follows it.
         self._size = syntax.size
         self._nullable = syntax.nullable
         self._ends: dict[int, Any] = {}
@@ -53,7 +57,7 @@ class Chart:
             self._text_ends[start * self._size + terminal] = text_end
 
     def add_move(self, rule: int, top: Sequence[Any], origin: Sequence[Any]) -> None:
-        """A reduction of the plain loop, between two of its entries."""
+        """Record a reduction of the plain loop, from its stack entry `origin` to `top`."""
         self.add_reduction(rule, origin[1], top[1])
 
     def add_reduction(self, rule: int, start: int, end: int) -> None:
@@ -67,11 +71,11 @@ class Chart:
         self.values[symbol, start, end] = value
 
     def postpone(self, start: int, end: int, record: Callable[[], None]) -> None:
-        """Leave out some facts that only a tree over this span could use."""
+        """Defer `record`, which adds facts that only a tree over this exact span can use."""
         self.postponed.setdefault((start, end), []).append(record)
 
-    def catch_up(self, start: int, end: int) -> None:
-        """Whoever looks into a span calls this first."""
+    def record_postponed(self, start: int, end: int) -> None:
+        """Add the facts that were deferred for a span. Call this before reading inside the span."""
         for record in self.postponed.pop((start, end), ()):
             record()
 
@@ -102,10 +106,10 @@ class Chart:
         return not self.syntax.rules[rule].boolean or (rule, start, end) in self.held
 
     def splits(self, body: tuple[int, ...], start: int, end: int) -> Iterable[Cuts]:
-        """The ways to lay a conjunct over a span, longer first symbols first.
+        """Each way to divide a span among the symbols of `body`, with longer first symbols first.
 
-        It works inward from both ends, so that the many ends of a left-recursive list and the
-        many starts of a right-recursive one are never gone through.
+        It works inward from both ends of the span. So it never goes through the many ends of a
+        left-recursive list, or the many starts of a right-recursive one.
         """
         if not body:
             return [(start,)] if start == end else []
@@ -130,7 +134,7 @@ class Chart:
         return ((*left, *cuts, *right[1:]) for cuts in inner)
 
     def _search(self, body: tuple[int, ...], start: int, end: int) -> Iterator[Cuts]:
-        """The positions after each symbol, for a conjunct that is open at both ends."""
+        """The position after each symbol, for each split of a body with choices at both ends."""
         places = self._places(body, start, end)
         cuts: list[int] = []
         options = [sorted(common(self.ends(body[0], start), places[1]))]
@@ -146,7 +150,7 @@ class Chart:
                 options.append(sorted(common(self.ends(body[depth], cuts[-1]), places[depth + 1])))
 
     def _places(self, body: tuple[int, ...], start: int, end: int) -> list[set[int]]:
-        """For each cut, positions from which the rest of the conjunct reaches `end`."""
+        """For each boundary in `body`, the positions from which the rest of it reaches `end`."""
         places = [{start}, *(set[int]() for _ in body[1:]), {end}]
         low, high = 0, len(body)
         while high - low > 1:
@@ -166,7 +170,7 @@ class Chart:
 
 
 def common(left: Collection[int], right: Collection[int]) -> Collection[int]:
-    """The positions in both, in time for the smaller."""
+    """The positions in both collections, in time proportional to the smaller one."""
     if type(left) is set and type(right) is set:
         return left & right
     if len(left) > len(right):

@@ -1,7 +1,8 @@
-"""Counting the trees of a chart without listing them, in O(n³) multiplications.
+"""Counts the trees in a chart without listing them, in O(n³) multiplications.
 
-A part is a symbol, or a run of symbols. A run is counted by peeling one symbol off whichever end
-has fewer ways, so its inner runs are shared between spans.
+A *part* is a symbol or a run of symbols, and a count is cached for each part and span. To count a
+run, one symbol is split off whichever end has fewer possible spans. The shorter runs that remain
+are shared between spans.
 """
 
 import math
@@ -11,10 +12,13 @@ from operator import mul
 from glrbool.runtime.forest.chart import Chart, common
 from glrbool.runtime.limits import Limits, checkpoint
 
-_Counting = Generator[tuple[int, int, int], int, int]  # asks for counts of (part, start, end)
+# A generator that yields each (part, start, end) whose count it needs, is sent that count, and
+# returns its own. `TreeCounter.count` runs these on a stack, which avoids recursion.
+_Counting = Generator[tuple[int, int, int], int, int]
 
 
 def check_digits(count: int, limits: Limits) -> int:
+    """Return `count`, or raise `LimitError` if it has more than `max_digits` digits."""
     if count.bit_length() > 3 * limits.max_digits:
         digits = int(math.log10(count)) + 1
         limits.enforce("max_digits", digits, "the number of digits in the count")
@@ -32,7 +36,11 @@ class TreeCounter:
         self._numbers: dict[tuple[int, ...], int] = {}
 
     def count(self, symbol: int, start: int, end: int) -> int | float:
-        """Only parts that some tree uses are entered, so meeting one inside itself is infinite."""
+        """The number of trees of a symbol over a span, or `math.inf`.
+
+        Only parts that some tree uses are visited. So if a part is reached again while it is being
+        counted, a tree can go round that cycle any number of times.
+        """
         width, counts = self._width, self._counts
         stack = [(-1, self._ask(symbol, start, end))]
         entered = set()
@@ -71,9 +79,9 @@ class TreeCounter:
 
     def _count_symbol(self, symbol: int, start: int, end: int) -> _Counting:
         chart, syntax = self._chart, self._syntax
-        if (symbol, start, end) in chart.values:  # the plain loop has None for 1
+        if (symbol, start, end) in chart.values:  # the plain loop stores None for 1
             return int(chart.values[symbol, start, end] or 1)
-        chart.catch_up(start, end)
+        chart.record_postponed(start, end)
         total = 0
         for number in syntax.spec.choices[symbol]:
             if not chart.allows(number, start, end):
@@ -106,7 +114,8 @@ class TreeCounter:
         lefts = [known(left_key + middle, -1) for middle in middles]
         rights = [known(right_key + middle * width, -1) for middle in middles]
         if -1 in lefts or -1 in rights:
-            # The rest goes first: where it has no tree, the peeled symbol is in none either.
+            # Count the rest of the run before the symbol that was split off. If the rest has no
+            # tree, no tree uses that symbol here, so it must not be visited.
             for index, middle in enumerate(middles):
                 if not peel_left and lefts[index] < 0:
                     lefts[index] = yield left, start, middle

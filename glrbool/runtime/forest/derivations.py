@@ -1,9 +1,11 @@
-"""Reading trees from a chart, in order: the earlier rule first, then the longer first child.
+"""Reads trees from a chart, in the documented order.
 
-But a repetition starts with the reading whose earlier items are longest.
+An earlier rule comes first, and then a longer first child. A repetition is the exception: its first
+reading is the one whose earlier items are longest (see greedy.py).
 
-A goal is a symbol over a span. If the symbol is on a cycle, the goal also names the symbols that
-already enclose it on that same span, which it must not use again.
+A *goal* is `(symbol, start, end, enclosing)`: a symbol to derive over a span. If the symbol is on a
+cycle, `enclosing` has the symbols that already enclose the goal over that same span. Its tree must
+not use them over the whole span again, which keeps the number of listed trees finite.
 """
 
 from collections.abc import Iterator
@@ -22,7 +24,7 @@ _UNENCLOSED: frozenset[int] = frozenset()
 
 
 class Ambiguity(NamedTuple):
-    """Two choices for one span. The least ambiguity is the shortest, then the leftmost."""
+    """Two choices for one span. The order of the fields sorts shortest first, then leftmost."""
 
     length: int
     start: int
@@ -31,7 +33,10 @@ class Ambiguity(NamedTuple):
 
 
 class Derivation(NamedTuple):
-    """One tree of a goal. `parts` is None in a first tree, whose parts are all first too."""
+    """One tree of a goal, with the index of its `choice` and the derivation of each child.
+
+    In a goal's first tree `parts` is None, since every child is then a first tree too.
+    """
 
     goal: Goal
     value: Value
@@ -42,7 +47,7 @@ class Derivation(NamedTuple):
 
 class Derivations:
     def __init__(self, chart: Chart, ambiguity: Ambiguity | None = None) -> None:
-        self.ambiguity = ambiguity  # the least that any first tree has met
+        self.ambiguity = ambiguity  # the smallest ambiguity in the first trees built so far
         self._chart = chart
         self._syntax = chart.syntax
         self._values: dict[Goal, Value] = {}
@@ -54,7 +59,7 @@ class Derivations:
         return self._first((symbol, start, end, _UNENCLOSED)).value
 
     def every(self, symbol: int, start: int, end: int) -> Iterator[Value]:
-        """Every tree that takes no cycle. Each is made from the one before, sharing the rest."""
+        """Every tree that goes round no cycle. Each shares what it can with the tree before it."""
         current = self._first((symbol, start, end, _UNENCLOSED))
         yield current.value
         while current.has_next:
@@ -98,7 +103,11 @@ class Derivations:
         return choices[0]
 
     def _next(self, current: Derivation) -> Derivation:
-        """Turn like an odometer: the last part that can move does, and later ones reset."""
+        """The tree after `current`.
+
+        It advances like an odometer: the last child that has a next tree moves on to it, and the
+        children after that one go back to their first trees.
+        """
         path = []
         while True:
             checkpoint()
@@ -116,7 +125,10 @@ class Derivations:
         return current
 
     def _derive(self, goal: Goal, number: int, parts: list[Derivation]) -> Derivation:
-        """The tree with a numbered choice and some first parts, and first trees for the rest."""
+        """The tree with the choice `number`, whose first children are `parts`.
+
+        Each remaining child gets its first tree.
+        """
         choice = self._choice(goal, number)
         assert choice is not None
         parts += map(self._first, self._parts(goal, choice)[len(parts) :])
@@ -155,32 +167,33 @@ class Derivations:
         return parts
 
     def _ordered_choices(self, goal: Goal) -> Iterator[Choice]:
-        """The choices from which a tree can be finished without taking a cycle, in order."""
+        """The choices that lead to a tree without going round a cycle, in order."""
         symbol, start, end, _ = goal
-        barred = self._barred(goal)
-        choices = self._choices(symbol, start, end, barred)
+        excluded = self._excluded(goal)
+        choices = self._choices(symbol, start, end, excluded)
         if symbol not in self._syntax.repetitions or start == end:
             return choices
         cut = self._last_item(goal)
         rules = self._syntax.rules
         others = (c for c in choices if c[1][0][rules[c[0]].repeats] != cut)
-        return chain(self._with_last_item(goal, cut, barred), others)
+        return chain(self._with_last_item(goal, cut, excluded), others)
 
-    def _barred(self, goal: Goal) -> set[int] | None:
-        """The symbols that could cover all of a goal's span only by taking a cycle."""
+    def _excluded(self, goal: Goal) -> set[int] | None:
+        """The symbols that could cover the goal's whole span only by going round a cycle."""
         symbol, start, end, enclosing = goal
         if symbol not in self._syntax.cyclic:
             return None
         ranks = self._syntax.spec.ranks
-        barred = {other for other in self._syntax.cyclic if ranks[other] == ranks[symbol]}
-        untried = barred - enclosing - {symbol}
-        while freed := {s for s in untried if any(self._choices(s, start, end, barred))}:
+        excluded = {other for other in self._syntax.cyclic if ranks[other] == ranks[symbol]}
+        untried = excluded - enclosing - {symbol}
+        while freed := {s for s in untried if any(self._choices(s, start, end, excluded))}:
             checkpoint()
-            barred -= freed
+            excluded -= freed
             untried -= freed
-        return barred
+        return excluded
 
     def _last_item(self, goal: Goal) -> int:
+        """The position at which the last item starts, in the first tree of a repetition."""
         symbol, start, end, _ = goal
 
         def up_to(symbol: int, cut: int) -> Goal:
@@ -188,14 +201,14 @@ class Derivations:
 
         def is_one_item(symbol: int, cut: int) -> bool:
             part = up_to(symbol, cut)
-            return any(self._with_last_item(part, start, self._barred(part)))
+            return any(self._with_last_item(part, start, self._excluded(part)))
 
         if goal not in self._last_items:
             items = greedy_items(self._chart, start, (symbol, end), is_one_item)
             self._last_items.update((up_to(*boundary), cut) for boundary, cut in items.items())
         return self._last_items[goal]
 
-    def _with_last_item(self, goal: Goal, cut: int, barred: set[int] | None) -> Iterator[Choice]:
+    def _with_last_item(self, goal: Goal, cut: int, excluded: set[int] | None) -> Iterator[Choice]:
         """The choices of a repetition whose last item starts at `cut`."""
         symbol, start, end, _ = goal
         for number in self._syntax.spec.choices[symbol]:
@@ -204,33 +217,33 @@ class Derivations:
             if cut in (self._chart.ends(body[0], start) if rule.repeats else (start,)):
                 for cuts in self._chart.splits(body[rule.repeats :], cut, end):
                     cuts = (start, *cuts) if rule.repeats else cuts
-                    if not (barred and _covers(body, cuts, barred)):
+                    if not (excluded and _covers(body, cuts, excluded)):
                         yield number, (cuts,)
 
     def _choices(
-        self, symbol: int, start: int, end: int, barred: set[int] | None
+        self, symbol: int, start: int, end: int, excluded: set[int] | None
     ) -> Iterator[Choice]:
-        """The choices for a span in which no `barred` symbol covers all of it."""
+        """The choices for a span, without those in which an `excluded` symbol covers all of it."""
         chart, syntax = self._chart, self._syntax
-        chart.catch_up(start, end)
+        chart.record_postponed(start, end)
         for number in syntax.spec.choices[symbol]:
             rule = syntax.rules[number]
-            if barred is None and start < end and len(rule.texts) == 1:
+            if excluded is None and start < end and len(rule.texts) == 1:
                 for cuts in chart.splits(syntax.bodies[rule.positive[0]], start, end):
                     yield number, (cuts,)
             elif chart.allows(number, start, end):
-                for splits in self._product(rule.positive, start, end, barred or set()):
+                for splits in self._product(rule.positive, start, end, excluded or set()):
                     yield number, splits
 
     def _product(
-        self, conjuncts: tuple[int, ...], start: int, end: int, barred: set[int]
+        self, conjuncts: tuple[int, ...], start: int, end: int, excluded: set[int]
     ) -> Iterator[tuple[Cuts, ...]]:
-        """A split of each conjunct, in every combination, without listing any conjunct's first."""
+        """Every combination of one split of each conjunct. The splits are generated lazily."""
 
         def splits(index: int) -> Iterator[Cuts]:
             body = self._syntax.bodies[conjuncts[index]]
             found = self._chart.splits(body, start, end)
-            return (cuts for cuts in found if not (barred and _covers(body, cuts, barred)))
+            return (cuts for cuts in found if not (excluded and _covers(body, cuts, excluded)))
 
         chosen: list[Cuts] = []
         stack = [splits(0)]
@@ -249,6 +262,6 @@ class Derivations:
 
 
 def _covers(body: tuple[int, ...], cuts: Cuts, symbols: set[int]) -> bool:
-    """Whether one of the symbols takes all of a split's span."""
+    """Whether, in this split of `body`, one of `symbols` takes the whole span."""
     spans = zip(body, cuts, cuts[1:], strict=False)
     return any(symbol in symbols and (i, j) == (cuts[0], cuts[-1]) for symbol, i, j in spans)

@@ -16,7 +16,10 @@ from glrbool.runtime.tree import Tree
 
 
 class Others(NamedTuple):
-    """The way from an ambiguous input to its other trees. Each part is made if it is wanted."""
+    """What a forest needs in order to list or count the trees after its first.
+
+    The functions are called only on demand, since each may parse the input again.
+    """
 
     syntax: Syntax
     ambiguity: Ambiguity
@@ -26,9 +29,9 @@ class Others(NamedTuple):
 
 
 class Forest:
-    """The trees of an accepted input. `first` is the one that `parse` gives.
+    """The trees of an accepted input. `first` is the tree that `parse` returns.
 
-    Only the first tree is made at once.
+    Only the first tree is built at once. The others are built when they are asked for.
     """
 
     def __init__(
@@ -55,7 +58,7 @@ class Forest:
 
     @classmethod
     def from_chart(cls, chart: Chart, scanner: Scanner, limits: Limits) -> "Forest":
-        """The forest of an engine that has recorded all its facts."""
+        """The forest of an engine that has recorded the whole parse in `chart`."""
         derivations = Derivations(chart)
         value = derivations.first(*_whole_span(chart.syntax, scanner))
         others = (derivations.ambiguity, lambda: chart) if derivations.ambiguity else None
@@ -63,7 +66,7 @@ class Forest:
 
     @property
     def ambiguity(self) -> AmbiguityError | None:
-        """The shortest span of the first tree that has another reading, if one has."""
+        """An error that shows the shortest ambiguous span of the first tree, or None."""
         others = self._others
         return others and describe_ambiguity(others.syntax, others.scanner(), others.ambiguity)
 
@@ -76,7 +79,7 @@ class Forest:
         return self._count
 
     def __iter__(self) -> Iterator[Tree]:
-        """The trees in order. Of infinitely many, those that take no cycle."""
+        """The trees in order. If there are infinitely many, only those that go round no cycle."""
         yield self.first
         if self._others is None:
             return
@@ -97,9 +100,9 @@ class Forest:
 
 
 def forest_of(first: Tree, limits: Limits, others: Others | None) -> Forest:
-    """For an engine with its own ways to the first tree and to the count.
+    """A forest for an engine that builds the first tree, and counts, by its own means.
 
-    The constructor cannot take those, since its parameters are released.
+    `Forest.__init__` cannot take these arguments, because its signature is public.
     """
     forest = Forest.__new__(Forest)
     forest._hold(first, limits, others)

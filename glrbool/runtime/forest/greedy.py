@@ -1,8 +1,9 @@
-"""From the chart of a repetition to its items, each as long as the rest allows.
+"""Divides a repetition into items, each as long as the remaining items allow.
 
-`X*` is `H -> "" | H X`, so a tree is taken apart from its last item, while the order is stated
-from the first. A pass back from the end finds the boundaries from which the rest can be finished,
-and keeps the longest item from each. Following those from the start gives the first tree.
+`X*` is the rule `H -> "" | H X`, so its tree is taken apart starting from the last item. But the
+order of trees prefers a long first item. So a pass backward from the end finds each boundary from
+which the rest can be completed, and keeps the longest item that starts there. Following those items
+from the start gives the first tree.
 """
 
 from collections.abc import Callable
@@ -10,16 +11,17 @@ from collections.abc import Callable
 from glrbool.runtime.forest.chart import Chart, common
 from glrbool.runtime.limits import checkpoint
 
-Boundary = tuple[int, int]  # a repetition, and where its items so far end
+Boundary = tuple[int, int]  # a repetition's symbol, and the position where its items so far end
 
 
 def greedy_items(
     chart: Chart, start: int, last: Boundary, is_one_item: Callable[[int, int], bool]
 ) -> dict[Boundary, int]:
-    """For each boundary of the first tree, where the item before it starts.
+    """For each boundary in the first tree, the position at which the item before it starts.
 
-    The path to a boundary is the best to it, so each entry is right for that shorter span too.
-    `is_one_item` says whether all the text up to a boundary can be a single item.
+    The path to each of these boundaries is also the best path to it, so an entry holds for the
+    shorter repetition that ends there too. `is_one_item(symbol, end)` says whether all the text
+    from `start` to `end` can be a single item.
     """
     syntax = chart.syntax
     origin = (-1, start)
@@ -28,9 +30,10 @@ def greedy_items(
     while work:
         checkpoint()
         symbol, end = boundary = work.pop()
-        # All parses run through a value of the plain loop, so what is inside it is settled.
+        # Every parse runs through a value that the plain loop made, so the items inside that value
+        # are already decided.
         settled = (symbol, start, end) in chart.values
-        chart.catch_up(start, end)
+        chart.record_postponed(start, end)
         before = [origin] if settled or is_one_item(symbol, end) else []
         for number in syntax.spec.choices[symbol]:
             if syntax.rules[number].repeats and not settled:

@@ -1,9 +1,10 @@
-"""Making the value of a rule from the values of its symbols.
+"""Makes the value of a rule from the values of its symbols.
 
-A value is a token, a tree, or a rope: a tuple of values that waits to be spliced into a parent.
-In a grammar with fields, a value in a rope may be `Named`.
-Ropes are never changed, so stacks and conjuncts can share them, and a list of n items costs O(n)
-whichever way its rule recurses.
+A value is a token, a tree, or a *rope*: a nested tuple of values that will be spliced into a
+parent's children. In a grammar with fields, a value in a rope may be wrapped in `Named`.
+
+Ropes are never changed, so stacks and conjuncts can share them. A list of n items costs O(n),
+whether its rule is left-recursive or right-recursive.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ Children = tuple[Tree | Token, ...]
 
 
 class Named(NamedTuple):
-    names: tuple[str, ...]  # for each child that the value gives
+    names: tuple[str, ...]  # the fields that every child in `value` belongs to
     value: Value
 
 
@@ -37,11 +38,12 @@ def flatten(rope: tuple[Value, ...]) -> Children:
     return tuple(children)
 
 
-def settle(children: Children, start: int) -> tuple[Children, int]:
-    """Put each empty child at the end of the child before it, or else at its parent's start.
+def place_empty_children(children: Children, start: int) -> tuple[Children, int]:
+    """Move each empty child to the end of the child before it, or else to its parent's start.
 
-    An empty node could stand anywhere in a run of ignored text. This keeps it in its parent. Gaps
-    are dropped, and the start that is given back lies after any that came first.
+    An empty node could stand anywhere in a run of ignored text, and this keeps it inside its
+    parent. Gap tokens are dropped. Returns the children and the parent's start, which lies after
+    any leading gap.
     """
     placed: list[Tree | Token] = []
     offset = None
@@ -58,7 +60,7 @@ def settle(children: Children, start: int) -> tuple[Children, int]:
 
 
 def _is_placed(empty: Tree | Token) -> bool:
-    """Whether a node without text holds a token of the input, which has a place of its own."""
+    """Whether an empty node is or contains a `PlacedToken`, and so must not be moved."""
     if not isinstance(empty, Tree):
         return type(empty) is PlacedToken
     if len(children := empty.children) < 2 and not (children and isinstance(children[0], Tree)):
@@ -67,6 +69,7 @@ def _is_placed(empty: Tree | Token) -> bool:
 
 
 def _moved(empty: Tree | Token, offset: int) -> Tree | Token:
+    """An empty node or token at `offset`. Values may be shared, so it is copied if it must move."""
     if empty.start == offset:
         return empty
     source = empty._source
@@ -83,6 +86,7 @@ def _moved(empty: Tree | Token, offset: int) -> Tree | Token:
 def make_value(
     scanner: Scanner, rule: RuleSpec, position: int, conjuncts: Sequence[tuple[Value, ...]]
 ) -> Value:
+    """The value of a rule from `position`, given the values of each positive conjunct's symbols."""
     source, start = scanner.source, scanner.offset(position)
     if rule.blank:
         return Token(source, start, start)
@@ -93,7 +97,8 @@ def make_value(
             for names, values in zip(node_spec.names, conjuncts, strict=False)
         ]
     if rule.kind is None:
-        rope = tuple(filter(None, conjuncts[0]))  # ropes of empty ropes can be exponential
+        # Empty ropes are dropped, since nesting them can make `flatten` take exponential time.
+        rope = tuple(filter(None, conjuncts[0]))
         return rope[0] if len(rope) == 1 else rope
     if node_spec is None:
         return _make_tree(source, rule.kind, start, conjuncts)
@@ -105,14 +110,17 @@ def make_value(
 
 
 def whole_source(source: Source) -> Source:
-    """The copy that marks a tree as a root."""
+    """A copy of `source` for the root of a tree, so that `Tree.ignored` covers the whole input."""
     twin = copy(source)
     twin.whole, twin.splitter = True, source.splitter
     return twin
 
 
 def make_root(syntax: Syntax, scanner: Scanner, value: Value) -> Tree:
-    """The tree for the start symbol's value, just made. An `_inlined` or `?Name` root stays."""
+    """The root for the start symbol's value, which must be the last value that was made.
+
+    The root is a node even if the start symbol is `_inlined`, or is a `?Name` with one child.
+    """
     source = whole_source(scanner.source)
     if syntax.spec.root:
         start = scanner.offset(scanner.first)
@@ -152,7 +160,7 @@ def _make_tree(source: Source, kind: Kind, start: int, ropes: Sequence[tuple[Val
     end = start
     conjuncts, starts = [], []
     for rope in ropes:
-        children, first = settle(flatten(rope), start)
+        children, first = place_empty_children(flatten(rope), start)
         conjuncts.append(children)
         starts.append(first)
         if children:

@@ -1,13 +1,18 @@
-"""The fast engine: the plain loop where it can, the graph where it must, and back again."""
+"""Runs one parse, switching between the plain loop and the graph.
+
+The plain loop (loop.py) is an ordinary LR parser, and runs while the table offers a single move.
+The graph (graph.py) is a graph-structured stack, and takes over at a choice. The driver returns to
+the loop as soon as the top of the graph is a single path again (McPeak and Necula 2004).
+"""
 
 from itertools import pairwise
 from typing import Any
 
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.values import Value
-from glrbool.runtime.glr.evaluations import Reading
+from glrbool.runtime.glr.evaluations import Evaluation
 from glrbool.runtime.glr.graph import Graph
-from glrbool.runtime.glr.loop import Floor, Recorder, Stack, run_plain
+from glrbool.runtime.glr.loop import ForkMarker, Recorder, Stack, run_plain
 from glrbool.runtime.glr.nodes import Entry, Node
 from glrbool.runtime.glr.sweeps import Sweeper
 from glrbool.runtime.scan.scanner import Matches
@@ -15,27 +20,29 @@ from glrbool.runtime.syntax import END
 
 
 class Driver:
-    """Runs one graph. With a `reading`, it works out the start symbol's value as it goes.
+    """Advances a graph over its input. With an `evaluation`, it also computes the result's value.
 
-    Whenever the top of the graph narrows to one path, every parse runs through that path's arcs.
-    Their values are final then. If there is no fork below, the chart so far can be dropped.
+    When the top of the graph narrows to one path, every parse runs through that path's arcs, so
+    their values are final and can be computed. If no fork lies below the path, the chart collected
+    so far is not needed again, and is dropped.
     """
 
-    def __init__(self, graph: Graph, reading: Reading | None = None) -> None:
+    def __init__(self, graph: Graph, evaluation: Evaluation | None = None) -> None:
         self.graph = graph
         self.value: Value = None  # of the start symbol, once the input is accepted
-        self._reading = reading
+        self._evaluation = evaluation
         self._sweeper = Sweeper(graph)
-        self._floors: list[int] = []  # the positions of the forks that a stack may stand on
-        if reading:
+        # The positions of the forks of the graph that may lie under the loop's stack, in order.
+        self._fork_positions: list[int] = []
+        if evaluation:
             graph.chart = Chart(graph.syntax, graph.scanner)
 
     def run(self, limit: int | None = None) -> bool:
-        """Parse, or only finish the layers before `limit`. Says whether the input was accepted."""
-        graph, scanner, reading = self.graph, self.graph.scanner, self._reading
+        """Parse the input, or only the layers before `limit`. Returns whether it was accepted."""
+        graph, scanner, evaluation = self.graph, self.graph.scanner, self._evaluation
         limit = scanner.stop + 1 if limit is None else limit
-        recorder: Recorder | None = reading.recorder if reading else graph.chart
-        build = reading is not None and recorder is None
+        recorder: Recorder | None = evaluation.recorder if evaluation else graph.chart
+        build = evaluation is not None and recorder is None
         while graph.layers and min(graph.layers) < limit:
             stack = self._single_stack()
             if stack is not None:
@@ -44,9 +51,9 @@ class Driver:
                     self.value = stack[2]
                     graph.layers, graph.position, graph.can_end = {}, scanner.stop, True
                     return True
-                if reading and not self._floors:
+                if evaluation and not self._fork_positions:
                     graph.chart = Chart(graph.syntax, scanner)
-                graph.restart(stack, graph.chart if reading else None)
+                graph.restart(stack, graph.chart if evaluation else None)
                 if stack[1] >= limit:
                     break
             self._step()
@@ -55,7 +62,7 @@ class Driver:
         return graph.accepted
 
     def longest_prefix(self) -> int:
-        """The last position up to which the start symbol matches; the first if there is none."""
+        """The end of the longest prefix that the start symbol matches, or `scanner.first`."""
         graph, longest = self.graph, self.graph.scanner.first
         while graph.layers:
             self._step(graph.scan(min(graph.layers)) | {END: (0, 0)})
@@ -67,7 +74,7 @@ class Driver:
         self._sweeper.sweep_if_due()
 
     def _single_stack(self) -> Stack | None:
-        """The top of the graph as a stack of the plain loop, if it is one."""
+        """The top of the graph as a stack for the plain loop, or None unless it is one path."""
         if len(self.graph.layers) != 1:
             return None
         (layer,) = self.graph.layers.values()
@@ -76,7 +83,9 @@ class Driver:
         (node,) = layer.values()
         terminals = self.graph.syntax.spec.terminals
         if type(node) is not Entry and terminals[node.state.symbol].guard is not None:
-            return None  # the loop tests a guard as it shifts, and the graph as it reduces
+            # The graph tests a guard when it reduces, but the loop does so before it shifts. The
+            # loop would therefore never test the guard of this terminal, which is already shifted.
+            return None
         path: list[Node] = []
         while type(node) is not Entry and len(node.below) == 1:
             path.append(node)
@@ -84,8 +93,8 @@ class Driver:
         if type(node) is not Entry and not path:
             return None
         path.reverse()
-        stack = self._stand_on(node)
-        if self._reading is None or not path:
+        stack = self._stack_for(node)
+        if self._evaluation is None or not path:
             for each in path:
                 stack = (each.state.view, each.position, None, stack)
             return stack
@@ -95,22 +104,25 @@ class Driver:
             stack = (each.state.view, each.position, value, stack)
         return stack
 
-    def _stand_on(self, node: Node) -> Stack:
-        """The stack for the end of a path. Afterwards `_floors` is empty if it has no floor."""
-        floors = self._floors
-        while floors and floors[-1] >= node.position:
-            floors.pop()
+    def _stack_for(self, node: Node) -> Stack:
+        """The stack whose top entry is `node`, the lowest node of a single path.
+
+        Afterwards, `_fork_positions` is empty if no fork lies under that stack.
+        """
+        forks = self._fork_positions
+        while forks and forks[-1] >= node.position:
+            forks.pop()
         if type(node) is not Entry:
-            floors.append(node.position)
-            return (node.state.view, node.position, None, Floor(node))
+            forks.append(node.position)
+            return (node.state.view, node.position, None, ForkMarker(node))
         below: Any = node.stack
         while type(below) is tuple and below[1] == node.position:
             below = below[3]
-        if type(below) is Floor:
-            floors.append(node.position)
+        if type(below) is ForkMarker:
+            forks.append(node.position)
         return node.stack
 
     def _values(self, arcs: list[tuple[int, int, int]]) -> list[Value]:
-        if self._reading is None or self.graph.chart is None:
+        if self._evaluation is None or self.graph.chart is None:
             return [None] * len(arcs)
-        return self._reading.values(self.graph.chart, arcs)
+        return self._evaluation.values(self.graph.chart, arcs)

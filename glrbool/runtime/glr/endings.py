@@ -1,7 +1,9 @@
-"""From a span's positions to the offset at which its text ends, for conditions to test.
+"""Finds the offset at which a span's text ends, so that a condition can test that text.
 
-A span ends after skipping, so only its last token knows where its text does. Nearly always the
-tokens that land on one position agree. If not, the earliest counts that a reading of the span has.
+A span ends at a position, which lies after any skipped text. Only the span's last token knows where
+the text itself ends. Usually all the tokens that lead to one position end at the same offset. They
+can differ: with spaces ignored, both `"a"` and `"a "` lead from the start of `a b` to the `b`. Then
+the answer is the earliest end that some parse of the span has.
 """
 
 from collections.abc import Callable, Container, Hashable, Iterable
@@ -15,16 +17,19 @@ _Vertex = TypeVar("_Vertex", bound=Hashable)
 
 
 class Endings(NamedTuple, Generic[_Vertex]):
-    """One reduction phase of either engine's graph."""
+    """A view of one reduction phase, which the graph of either engine can supply."""
 
     program: Program
     scanner: Scanner
-    shifts: list[tuple[int, _Vertex]]  # each terminal that landed in the top layer, and its source
-    locate: Callable[[_Vertex], tuple[int, int]]  # a position and the number of a state
+    # Each terminal shifted into the top layer, with the node that it was shifted from.
+    shifts: list[tuple[int, _Vertex]]
+    locate: Callable[[_Vertex], tuple[int, int]]  # a node's position and state number
     below: Callable[[_Vertex], Iterable[_Vertex]]
-    held: Container[tuple[int, int]]  # the Boolean rules that hold up to here, with their starts
+    # (rule, start) of the Boolean rules that hold up to the top layer.
+    held: Container[tuple[int, int]]
 
     def text_end(self, conjunct: int, start: int) -> int:
+        """The offset at which the text ends, for `conjunct` from `start` to the top layer."""
         by_end: dict[int, list[tuple[int, _Vertex]]] = {}
         for terminal, source in self.shifts:
             end = self.scanner.text_end(terminal, self.locate(source)[0])
@@ -33,7 +38,10 @@ class Endings(NamedTuple, Generic[_Vertex]):
         return next((e for e in earlier if self._complete(by_end[e], conjunct, start)), last)
 
     def _complete(self, arcs: list[tuple[int, _Vertex]], wanted: int, start: int) -> bool:
-        """Whether reductions of first conjuncts lead from one of the arcs to the wanted one."""
+        """Whether one of `arcs` can be the last token of the conjunct `wanted` from `start`.
+
+        The search repeats the phase's reductions, following only the first conjunct of each rule.
+        """
         syntax, row = self.program.syntax, self.program.row
         seen = set(arcs)
         for symbol, source in arcs:  # grows

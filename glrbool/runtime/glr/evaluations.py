@@ -1,4 +1,4 @@
-"""What a run works out beside its verdict: the first tree, or the number of trees."""
+"""What a parse computes besides its verdict: the first tree, or the number of trees."""
 
 import math
 from collections.abc import Sequence
@@ -11,21 +11,23 @@ from glrbool.runtime.forest.values import Value
 from glrbool.runtime.glr.loop import Recorder, Stack
 from glrbool.runtime.limits import Limits
 
-Arcs = Sequence[tuple[int, int, int]]  # symbols over spans
+Arcs = Sequence[tuple[int, int, int]]  # each is (symbol, start, end)
 
 
-class Reading(Protocol):
+class Evaluation(Protocol):
     @property
     def recorder(self) -> Recorder | None:
-        """What makes the values in the plain loop, unless they are trees."""
+        """What computes the values in the plain loop. None if the loop is to build trees itself."""
 
     def values(self, chart: Chart, arcs: Arcs) -> list[Value]:
-        """Of arcs that every parse runs through."""
+        """The value of each arc. Every parse of the input runs through all these arcs."""
 
 
 class FirstTree:
+    """Computes the first tree, and notices on the way whether there are others."""
+
     recorder = None
-    ambiguity: Ambiguity | None = None  # the smallest span of the tree with two readings
+    ambiguity: Ambiguity | None = None  # the smallest span of the tree that has two readings
 
     def values(self, chart: Chart, arcs: Arcs) -> list[Value]:
         derivations = Derivations(chart, self.ambiguity)
@@ -34,8 +36,11 @@ class FirstTree:
         return values
 
 
-class Tally:
-    """A value is a number of trees, or None for 1. Once one is infinite, they no longer matter."""
+class TreeCount:
+    """Computes the number of trees. A value is a count, with None for 1.
+
+    Once any count is infinite, so is the result, and the remaining values are not computed.
+    """
 
     def __init__(self, limits: Limits) -> None:
         self.is_infinite = False

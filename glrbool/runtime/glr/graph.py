@@ -1,7 +1,12 @@
-"""The fast engine's graph-structured stack, with the ordered reduction phase.
+"""The graph-structured stack of the `fast` engine.
 
-No arc is ever taken back. What cannot be undone by more arcs is done at once, and a Boolean rule
-waits until all its conjuncts are final. docs/architecture.md has the argument and the bound.
+A node is a state at a position, a layer is all the nodes at one position, and an arc says that a
+symbol matches the text between two nodes. `Graph.step` makes every reduction at the next layer (a
+phase), and then shifts.
+
+No arc is ever removed. A rule with one conjunct is reduced at once, since further arcs cannot make
+it false. A Boolean rule waits in a queue until the results of all its conjuncts are final.
+docs/architecture.md shows why that is right, and bounds its cost.
 """
 
 from collections.abc import Callable
@@ -27,7 +32,9 @@ from glrbool.runtime.syntax import END
 class Failure(NamedTuple):
     """A Boolean rule that did not hold on a span.
 
-    `matched` is parallel to the rule's `texts`. For a condition it is true if that one failed.
+    `matched` has an entry for each of the rule's `texts`. For a conjunct, it says whether the
+    conjunct matched the span. For a condition, it says whether that condition is the one that
+    failed.
     """
 
     rule: int
@@ -37,38 +44,52 @@ class Failure(NamedTuple):
 
 
 Layer = dict[State, Node]
-Found = set[tuple[int, int]]  # conjunct and start, of what matches up to the top layer
+Found = set[tuple[int, int]]  # (conjunct, start) of each conjunct that matches up to the top layer
 _NO_INPUT = frozenset([END])
 
 
 class Graph:
-    """The stack of one parse. `layers` holds the shifted nodes that no phase has met."""
+    """The stack of one parse.
+
+    `layers` holds the pending layers: those that a shift has reached, and whose phase has not run
+    yet. Terminals differ in length, so several layers can be pending. Earlier nodes are reachable
+    only through `Node.below`.
+    """
 
     def __init__(self, program: Program, scanner: Scanner, chart: Chart | None = None) -> None:
         self.program = program
         self.syntax = program.syntax
         self.scanner = scanner
         self.chart = chart
-        self.looks_far = program.k > 1
+        self.long_lookahead = program.k > 1
         self.layers: dict[int, Layer] = {}
-        self.position = -1  # of the last phase
+        self.position = -1  # of the last phase that ran
         self.can_end = False  # whether the start symbol spans all that was read
         self.arcs = 0  # a measure of the work done
-        # (absorbing conjunct, start): the position from which it matches every span.
+        # Maps (absorbing conjunct, start) to the position from which on the conjunct is known to
+        # match, however far the span goes.
         self.absorbed: dict[tuple[int, int], int] = {}
+        # For explaining errors: a list that collects the Boolean rules that fail, and a test
+        # `assumption(rule, start)` for failed rules that are to be treated as if they had held.
         self.failures: list[Failure] | None = None
-        self.assumption: Callable[[int, int], bool] | None = None  # that a rule holds from a start
+        self.assumption: Callable[[int, int], bool] | None = None
         self._leaps = Leaps()
         self.restart((program.initial.view, scanner.first, None, None), None)
 
     def restart(self, stack: Stack, values: Chart | None) -> None:
-        """Go on from a stack of the plain loop, whose values go to a chart as they are reached."""
+        """Continue from a stack of the plain loop.
+
+        The values on that stack are added to the chart `values` when a reduction reaches them.
+        """
         self._values = values
         top = Entry(stack, values)
         self.layers = {top.position: {top.state: top}}
 
     def branch(self) -> "Graph":
-        """A graph that can go on by itself. Nodes under the pending layers never change."""
+        """A copy that can be advanced without affecting this graph.
+
+        Only the pending layers are copied. The nodes under them never change, so they are shared.
+        """
         twin = copy(self)
         twin.layers = {
             position: {
@@ -87,7 +108,7 @@ class Graph:
         return self.absorbed.get((conjunct, start), self.position + 1) <= self.position
 
     def scan(self, position: int) -> Matches:
-        """The terminals that match at a pending layer, of those that its states want."""
+        """The terminals that match at a pending layer, among those that the layer's states want."""
         scanner = self.scanner
         if position == scanner.stop or scanner.starts:
             return scanner.match_any(position)
@@ -97,30 +118,33 @@ class Graph:
             candidates.update(state.candidates.get(character) or state.candidates_for(character))
         return scanner.match(candidates, position)
 
-    def step(self, supposed: Matches | None = None) -> Layer:
-        """Run the next layer's reduction phase and shifts, on the input or on `supposed` matches.
+    def step(self, assumed: Matches | None = None) -> Layer:
+        """Run the reduction phase and the shifts of the next layer, and return that layer.
 
-        Supposed matches may hold END. Gives the finished layer.
+        If `assumed` is given, the step uses those matches instead of scanning the input. They may
+        include END.
         """
         position = self.position = min(self.layers)
-        matches = self.scan(position) if supposed is None else supposed
-        looks_far = self.looks_far and supposed is None
+        matches = self.scan(position) if assumed is None else assumed
+        long_lookahead = self.long_lookahead and assumed is None
         look: frozenset[Any]
-        if looks_far:
+        if long_lookahead:
             look = self.scanner.paths(position, self.program.k)
         else:
-            ended = supposed is None and position == self.scanner.stop
+            ended = assumed is None and position == self.scanner.stop
             look = _NO_INPUT if ended else frozenset(matches)
         layers, chart = self.layers, self.chart
         layer = layers.pop(position)
-        self._reduce(layer, look, looks_far)
+        self._reduce(layer, look, long_lookahead)
         self.can_end = self.program.accepting in layer or (
             position == self.scanner.first and self.syntax.spec.start in self.syntax.nullable
         )
         nodes = list(layer.values())
-        for node in nodes:  # grows: the empty arcs come last, and nothing is reduced over them
+        # The list grows. Arcs for empty symbols are added last, and no reduction is needed over
+        # them, since `_reduce` has already reduced each conjunct whose remainder can be empty.
+        for node in nodes:
             state = node.state
-            _, empties, shifts = state.plans.get(look) or state.plan(look, looks_far)
+            _, empties, shifts = state.plans.get(look) or state.plan(look, long_lookahead)
             for state in empties:
                 if state in layer:
                     layer[state].below.add(node)
@@ -128,7 +152,7 @@ class Graph:
                     layer[state] = Node(state, position, {node})
                     nodes.append(layer[state])
             for terminal, state in shifts:
-                if terminal not in matches:  # only a longer look-ahead found it
+                if terminal not in matches:  # it is in a look-ahead path, but was not scanned
                     continue
                 end, after = matches[terminal]
                 landing = layers.get(after)
@@ -143,16 +167,18 @@ class Graph:
         self.arcs += len(nodes)
         return layer
 
-    def _reduce(self, layer: Layer, look: frozenset[Any], looks_far: bool) -> None:
+    def _reduce(self, layer: Layer, look: frozenset[Any], long_lookahead: bool) -> None:
         """Add every arc that ends in this layer and starts in an earlier one."""
         ranks = self.syntax.spec.ranks
-        fresh = {state: node.below for state, node in layer.items()}  # arcs not yet walked
-        visited: dict[int, set[Node]] = {}  # by item
+        # The arcs into this layer that no reduction has walked back from yet.
+        fresh = {state: node.below for state, node in layer.items()}
+        visited: dict[int, set[Node]] = {}  # by item: the nodes that a walk has already passed
         found: Found = set()
-        held: Found = set()  # rule and start
+        held: Found = set()  # (rule, start) of the Boolean rules that hold up to this layer
         shifted = list(layer.values())
         waiting: dict[tuple[int, int, int], list[Node]] = {}
-        queue: list[tuple[int, int, int]] = []  # latest start first, then lowest rank
+        # Boolean rules to test, as (-start, rank, head): latest start first, then lowest rank.
+        queue: list[tuple[int, int, int]] = []
         while fresh or queue:
             checkpoint()
             if not fresh:
@@ -163,11 +189,11 @@ class Graph:
                 continue
             state, sources = fresh.popitem()
             for item, first_item, conjunct, head, purpose in (
-                state.plans.get(look) or state.plan(look, looks_far)
+                state.plans.get(look) or state.plan(look, long_lookahead)
             )[0]:
                 nodes = sources
                 while nodes:
-                    if len(nodes) > 1:  # a lone path is cheaper to walk again than to remember
+                    if len(nodes) > 1:  # a single path is cheaper to walk again than to record
                         known = visited.get(item)
                         if known is None:
                             visited[item] = set(nodes)
@@ -200,7 +226,14 @@ class Graph:
                             self._absorb(conjunct, node.position)
 
     def _absorb(self, conjunct: int, start: int) -> None:
-        if not self.syntax.absorbing[conjunct] or self.scanner.is_in_step(start, self.position):
+        """Record that an absorbing conjunct matches every span from `start` to here or beyond.
+
+        If the conjunct skips ignored text, that is known only if it has skipped the same text as a
+        repetition of single characters would.
+        """
+        if not self.syntax.absorbing[conjunct] or self.scanner.reaches_by_characters(
+            start, self.position
+        ):
             self.absorbed[conjunct, start] = self.position
 
     def _link(
@@ -210,6 +243,7 @@ class Graph:
         layer: Layer,
         fresh: dict[State, set[Node]],
     ) -> None:
+        """Add an arc for `head` from each origin to the top layer. New arcs go into `fresh`."""
         position, chart = self.position, self.chart
         for origin in origins:
             state = origin.state.successors.get(head) or origin.state.after(head)
@@ -232,18 +266,19 @@ class Graph:
                 chart.add(state.symbol, origin.position, position)
 
     def _test(self, head: int, start: int, found: Found, held: Found, shifted: list[Node]) -> bool:
-        """Whether a Boolean rule for `head` holds from `start` to here.
+        """Whether a Boolean rule for `head` holds from `start` to the top layer.
 
-        Conjuncts are pooled by position, not by node. A look-ahead may hide a negative conjunct
-        from a node that is a dead end, and its wrong arc must not reach the chart.
+        `found` pools the conjuncts of all the nodes at a position. At a node that is a dead end,
+        the look-ahead may prevent the reduction of a negative conjunct. Tested alone, that node
+        would get an arc that is false, and the chart would record it.
         """
         end, holds = self.position, False
         for number in self.syntax.boolean_rules_of[head]:
             rule = self.syntax.rules[number]
             matched = [(conjunct, start) in found for conjunct in rule.positive]
-            objections = [(c, start) in found or self.has_absorbed(c, start) for c in rule.negative]
+            violated = [(c, start) in found or self.has_absorbed(c, start) for c in rule.negative]
             failed = None
-            if all(matched) and not any(objections):
+            if all(matched) and not any(violated):
                 if rule.conditions:
                     ending = partial(self._text_end, rule.positive[0], start, held, shifted)
                     failed = failed_condition(self.scanner, rule, start, end, ending)
@@ -254,8 +289,8 @@ class Graph:
                         self.chart.held.add((number, start, end))
                     continue
             if self.failures is not None and any(matched):
-                objections += [index == failed for index in range(len(rule.conditions))]
-                self.failures.append(Failure(number, start, end, (*matched, *objections)))
+                violated += [index == failed for index in range(len(rule.conditions))]
+                self.failures.append(Failure(number, start, end, (*matched, *violated)))
             holds |= self.assumption is not None and self.assumption(number, start)
         return holds
 

@@ -1,8 +1,9 @@
 """Leaping up a right recursion, as Leo (1991) does for Earley's algorithm.
 
 Where the look-ahead cannot tell that a right-recursive list goes on, each item would reduce the
-whole list so far. But if an arc can only complete one conjunct, from one origin, then all that
-comes of it is the next arc down. So the last arc of such a chain is remembered and made at once.
+whole list so far, which takes quadratic time. But suppose that a new arc can only complete one
+conjunct, from one origin. Then its only effect is one more arc, which starts further down the
+stack. So the last arc of such a sequence is remembered, and later phases add that arc directly.
 """
 
 from functools import partial
@@ -17,33 +18,39 @@ Reduction = tuple[Node, int]  # an origin, and the symbol of an arc from it to t
 
 class Leaps:
     def __init__(self) -> None:
-        # An entry is known by its stack, which outlives its node. Keeping it keeps its id unique.
+        # Maps (id of an origin, symbol) to (that origin, the last arc's origin, the last arc's
+        # symbol). An `Entry` is represented by its stack, because several nodes may wrap one stack
+        # in turn. The value holds the origin so that its id cannot be reused.
         self._known: dict[tuple[int, int], tuple[Node | Stack, Node | Stack, int]] = {}
 
     def land(
         self, start: Reduction, end: int, chart: Chart | None, values: Chart | None
     ) -> Reduction:
-        """The last arc of the chain. The chart gets the others only if a tree asks for them."""
+        """The last arc of the sequence that begins with the arc `start`.
+
+        The arcs in between are added to `chart` only if a tree over this span is read.
+        """
         passed = []
         last = start
         while True:
             origin, symbol = last
-            core = origin.stack if type(origin) is Entry else origin
-            if known := self._known.get((id(core), symbol)):
-                _, core, symbol = known
-                last = (core if isinstance(core, Node) else Entry(core, values), symbol)
+            anchor = origin.stack if type(origin) is Entry else origin
+            if known := self._known.get((id(anchor), symbol)):
+                _, anchor, symbol = known
+                last = (anchor if isinstance(anchor, Node) else Entry(anchor, values), symbol)
                 break
             if (following := _next_arc(last)) is None:
                 break
-            passed.append((core, symbol))
+            passed.append((anchor, symbol))
             last = following
-        self._known.update(((id(c), s), (c, core, symbol)) for c, s in passed)
+        self._known.update(((id(c), s), (c, anchor, symbol)) for c, s in passed)
         if chart is not None and last is not start:
             chart.postpone(last[0].position, end, partial(_record, chart, start, end))
         return last
 
 
 def _next_arc(arc: Reduction) -> Reduction | None:
+    """The one arc that follows from `arc`, or None if `arc` may have any other effect."""
     checkpoint()
     origin, symbol = arc
     leap_rule = (origin.state.successors.get(symbol) or origin.state.after(symbol)).leap_rule

@@ -1,9 +1,13 @@
-"""Which parts of the graph can still matter to the answer.
+"""Finds the parts of a graph that can still affect whether the input is accepted.
 
-Stacks for the conjuncts of one rule know nothing of each other, so one may run on long after the
-rule has failed. A rule is *open* at a position while each of its positive conjuncts can still
-reach a pending layer and no absorbing negative one has matched. It is *needed* if the start
-symbol waits for it through open rules. Only arcs on the conjuncts of needed rules matter.
+Each conjunct of a rule has stacks of its own, so the stacks of one conjunct may run on long after
+another has failed. Two terms tell the useful stacks from those:
+
+- A rule that starts at a position is *open* while each of its positive conjuncts can still reach a
+  pending layer, and none of its absorbing negative conjuncts has matched.
+- An open rule is *needed* if the start symbol waits for it, directly or through other open rules.
+
+Only the arcs on conjuncts of needed rules matter. A sweep removes the others.
 """
 
 from typing import NamedTuple
@@ -18,22 +22,27 @@ Call = tuple[int, int]  # a nonterminal or a conjunct, and the position where it
 
 
 class Needs(NamedTuple):
+    """The needed arcs, as the sources of each node, and the needed (nonterminal, start) pairs."""
+
     arcs: dict[Node, set[Node]]
     calls: set[Call]
 
 
 class Liveness:
-    """What is open in a graph, found by a search from the pending layers down to the root.
+    """The open rules of a graph, found by a search from the pending layers down to the root.
 
-    The search stops at a `horizon`, and takes all that it meets before that position to be needed.
+    The search stops at the position `cutoff`, and treats whatever it reaches before that position
+    as needed. `cost` counts the steps of the search.
     """
 
-    def __init__(self, graph: Graph, horizon: int = 0) -> None:
+    def __init__(self, graph: Graph, cutoff: int = 0) -> None:
         self._graph = graph
-        self._horizon = horizon
-        self._next: dict[Instance, list[Node]] = {}  # the nodes that carry an instance on
-        self._awaiting: set[Instance] = set()  # those whose next symbol is open
-        self._starts: dict[Call, list[Node]] = {}  # of each open conjunct
+        self._cutoff = cutoff
+        # For each instance, the nodes at which its item continues, with the dot moved one symbol
+        # on.
+        self._next: dict[Instance, list[Node]] = {}
+        self._awaiting: set[Instance] = set()  # instances whose next symbol has an open rule
+        self._starts: dict[Call, list[Node]] = {}  # the nodes where each open conjunct starts
         self._open: set[Call] = set()
         self._roots: list[Instance] = []
         self.cost = 0
@@ -52,7 +61,7 @@ class Liveness:
             for item in node.state.row.kernel
         ]
         self._next.update((instance, []) for instance in work)
-        asleep: dict[Call, list[Node]] = {}
+        not_yet_open: dict[Call, list[Node]] = {}
 
         def reach(instance: Instance) -> list[Node]:
             if instance not in self._next:
@@ -63,7 +72,7 @@ class Liveness:
         while work:
             checkpoint()
             node, item = work.pop()
-            if node.position < self._horizon:
+            if node.position < self._cutoff:
                 self._roots.append((node, item))
                 continue
             conjunct, dot = syntax.items[item]
@@ -78,12 +87,12 @@ class Liveness:
                 continue
             self._starts.setdefault((conjunct, node.position), []).append(node)
             call = (head, node.position)
-            asleep.setdefault(call, []).append(node)
+            not_yet_open.setdefault(call, []).append(node)
             if call in self._open or any(
                 self._is_open(rule, node.position) for rule in syntax.rules_with[conjunct]
             ):
                 self._open.add(call)
-                for caller in asleep.pop(call):
+                for caller in not_yet_open.pop(call):
                     for later in caller.state.after(head).row.kernel:
                         reach((caller, later - 1))
                         self._awaiting.add((caller, later - 1))
@@ -96,7 +105,7 @@ class Liveness:
         return not any(self._graph.has_absorbed(conjunct, start) for conjunct in rule.negative)
 
     def needs(self, *, negative: bool) -> Needs:
-        """What the start symbol waits for, through negative conjuncts too or not."""
+        """What the start symbol waits for. With `negative`, that includes negative conjuncts."""
         syntax = self._graph.syntax
         needs = Needs({}, set())
         work = list(self._roots)
@@ -119,6 +128,7 @@ class Liveness:
         return needs
 
     def _beginnings(self, call: Call, negative: bool) -> list[Instance]:
+        """The instances at which the conjuncts of a nonterminal's open rules begin."""
         syntax = self._graph.syntax
         head, start = call
         rules = [syntax.rules[n] for n in syntax.rules_of[head] if self._is_open(n, start)]
@@ -130,9 +140,9 @@ class Liveness:
         ]
 
     def sweep(self) -> bool:
-        """Leave the graph only its needed arcs, and say whether any went.
+        """Remove the arcs that are not needed from the graph. Returns whether there were any.
 
-        Nodes are copied, not changed, because branches of the graph share them.
+        Nodes are copied instead of changed, because other branches of the graph share them.
         """
         graph = self._graph
         arcs = self.needs(negative=True).arcs
@@ -158,5 +168,5 @@ class Liveness:
 
 
 def is_alive(graph: Graph) -> bool:
-    """Whether the start symbol is still open."""
+    """Whether the start symbol is still open, so that more input might complete it."""
     return bool(graph.layers) and (not graph.syntax.has_parallel_conjuncts or Liveness(graph).alive)

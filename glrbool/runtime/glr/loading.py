@@ -1,4 +1,8 @@
-"""From plain data to a program that runs, and from a token's program to its matcher."""
+"""Turns a `StoredProgram` into a `Program` that can run, and a spec into its `Lexicon`.
+
+A %token that is not regular is matched by a parser of its own. That parser needs the whole engine,
+which `scan/` cannot import, so `make_lexicon` passes it in.
+"""
 
 import re
 from functools import cache
@@ -27,7 +31,7 @@ def make_lexicon(spec: SyntaxSpec, functions: Functions) -> Lexicon:
 
 
 def load_program(stored: StoredProgram, functions: Functions) -> Program:
-    """A row is decoded when it is first needed."""
+    """A program that decodes each row of the stored table when the row is first needed."""
     spec, k, rows, lookaheads = stored
 
     def lists(text: str) -> list[tuple[int, ...]]:

@@ -1,15 +1,17 @@
-"""The plain LR loop, which runs for as long as the input leaves one move.
+"""The plain loop: an ordinary LR parser, which runs for as long as there is only one move.
 
-Its stack is a chain of tuples (view, position, value, entry below). Nothing in it is ever
-changed, so when the loop meets a choice it hands back the stack as it stood after the last
-shift, and the graph redoes that whole reduction phase. The lowest entry has None below it, or a
-`Floor` if the stack stands on a fork of the graph.
+Its stack is a linked list of tuples `(view, position, value, entry below)`, where `view` stands for
+a state (see program.py). Entries are never changed. So when the loop meets a choice, it can return
+the stack as it was after the last shift, and the graph redoes that whole reduction phase.
+
+Below the lowest entry is None, or a `ForkMarker` if the stack continues in a graph that has several
+paths there.
 """
 
 from typing import Any, NoReturn, Protocol
 
-from glrbool.runtime.forest.values import flatten, make_value, settle
-from glrbool.runtime.glr.program import ACCEPT, BLANK, BY_NODE_SPEC, SETTLE, SHIFT, TEST, State
+from glrbool.runtime.forest.values import flatten, make_value, place_empty_children
+from glrbool.runtime.glr.program import ACCEPT, BLANK, BY_NODE_SPEC, PLACE_EMPTY, SHIFT, TEST, State
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
@@ -18,56 +20,67 @@ from glrbool.runtime.tree import Token, Tree
 
 Stack = tuple[Any, ...]
 
-_STRIDE = 4096  # characters between two looks at the clock
+_CHECK_INTERVAL = 4096  # positions between two checks of the time limit
 
 
 class Recorder(Protocol):
-    """Is told the moves of a loop that builds no tree."""
+    """Receives the moves of a loop that builds no tree."""
 
     def add_token(self, terminal: int, start: int, text_end: int, end: int) -> None: ...
 
     def add_move(self, rule: int, top: Stack, origin: Stack) -> Any:
-        """A reduction. Gives the value for the new entry."""
+        """Record a reduction from the entry `origin` to `top`. Returns the new entry's value."""
 
 
-class _ReachedFloor(Exception):
+class _ReachedFork(Exception):
     pass
 
 
-class Floor:
-    """A reduction that reads this as an entry must be left to the graph. So none pays to check."""
+class ForkMarker:
+    """Stands under a stack whose lowest entry is a node of the graph with several paths below it.
+
+    A reduction that pops that entry must be left to the graph. Reading the marker as an entry
+    raises an exception, which the loop catches. So reductions need not compare their length with
+    the depth of the stack.
+    """
 
     def __init__(self, node: Any) -> None:
         self.node = node
 
     def __getitem__(self, index: int) -> NoReturn:
-        raise _ReachedFloor
+        raise _ReachedFork
 
 
 def run_plain(
     top: Stack, scanner: Scanner, limit: int, build: bool, recorder: Recorder | None
 ) -> tuple[Stack, bool]:
-    """Parse up to position `limit`. Gives the stack, and whether its top is the accepted start.
+    """Parse from the stack `top` until a choice, an error, the position `limit` or acceptance.
 
-    With `build`, the stack's values are made.
+    Returns the stack reached, and whether the input was accepted. If it was, the top entry is the
+    start symbol's. With `build`, each entry gets its tree or token as its value.
     """
     text, source, stop = scanner.text, scanner.source, scanner.stop
     syntax = top[0][None].program.syntax
-    starts, lengths, aheads = scanner.starts, scanner.lengths, scanner.aheads  # if the text is cut
+    # Empty unless the text is cut into tokens.
+    starts, lengths, aheads = scanner.starts, scanner.lengths, scanner.aheads
     padded, skippers = "" if starts else scanner.padded, scanner.lexicon.skippers
     gaps = bool(scanner.lexicon.ignore or starts)
     new = object.__new__
     view, position, value, below = top
-    # Where the last token's text ends. Only trees and conditions need it, and only across gaps.
+    # `last` is the offset at which the last token's text ends. Only trees and conditions need it,
+    # and it differs from the position only if text can be skipped between tokens.
     last = scanner.offset(position)
     if build and value is not None:
         last = value.end
     elif below and gaps and syntax.boolean_rules_of:
         last = scanner.text_end(view[None].symbol, below[1])
-    matches: Matches | None = None  # only where terminals had to be tried one by one
-    horizon = cut_horizon = -1  # below one of them, there is input and nothing else needs a look
+    matches: Matches | None = None  # set only if several terminals had to be tried one by one
+    # Before these positions there is input left, and neither `limit` nor the time limit needs a
+    # check, so the usual path makes one comparison. The first is used for plain text, and the
+    # second for a cut text.
+    text_checked = tokens_checked = -1
     while True:
-        if position < horizon:
+        if position < text_checked:
             try:
                 ahead, matcher, skips = view[padded[position]]
             except KeyError:
@@ -96,12 +109,12 @@ def run_plain(
                 ahead, matches = _choose(scanner, scanner.match(matcher, position), position, limit)
                 if not matches:
                     return top, False
-        elif position < cut_horizon:
+        elif position < tokens_checked:
             ahead, offset, after = aheads[position], starts[position], position + 1
             end = offset + lengths[position]
             if not ahead or end == offset or after == limit:
                 ahead, matches = _choose(
-                    scanner, _worth_testing(scanner, view[None], position), position, limit
+                    scanner, _relevant_matches(scanner, view[None], position), position, limit
                 )
                 if not matches:
                     return top, False
@@ -111,8 +124,8 @@ def run_plain(
             ahead = END
         else:
             checkpoint()
-            reach = min(position + _STRIDE, limit, stop)
-            horizon, cut_horizon = (-1, reach) if starts else (reach, -1)
+            reach = min(position + _CHECK_INTERVAL, limit, stop)
+            text_checked, tokens_checked = (-1, reach) if starts else (reach, -1)
             continue
 
         shifted = top
@@ -126,7 +139,7 @@ def run_plain(
                     if size != TEST:
                         if size == SHIFT or not matches or starts:
                             break
-                        ahead = _sole_survivor(scanner, view[None], matches, limit)
+                        ahead = _only_viable_terminal(scanner, view[None], matches, limit)
                         if not ahead:
                             break
                         matches = {ahead: matches[ahead]}
@@ -176,8 +189,8 @@ def run_plain(
                             value = flatten((value,))
                             if top[1] == position:
                                 start = last
-                            if gaps and work == SETTLE:
-                                value, start = settle(value, start)
+                            if gaps and work == PLACE_EMPTY:
+                                value, start = place_empty_children(value, start)
                         tree = new(Tree)
                         tree._kind = kind
                         tree._parts = value
@@ -193,7 +206,7 @@ def run_plain(
                 except KeyError:
                     view = top[0][target] = top[0][None].after(target).view
                 top = (view, position, value, top)
-        except _ReachedFloor:
+        except _ReachedFork:
             return shifted, False
 
         if size != SHIFT:
@@ -218,10 +231,11 @@ def run_plain(
 
 
 def _choose(scanner: Scanner, matches: Matches, position: int, limit: int) -> tuple[Ahead, Matches]:
-    """The look-ahead, and the matches that make it. There are none if the graph must take over.
+    """The look-ahead for `matches`, and those matches that count. None are left at a dead end.
 
-    A terminal whose guard fails is a dead end, and does not count, unless it reaches `limit`:
-    whoever set that wants the whole stack there, dead ends included.
+    A terminal whose guard fails cannot lead to a parse, so it is dropped. But if it reaches
+    `limit`, the caller wants every stack at that position, even a dead one. Then no matches are
+    returned, and the graph takes over.
     """
     spec = scanner.lexicon.spec
     for terminal, (end, after) in list(matches.items()):
@@ -237,10 +251,11 @@ def _choose(scanner: Scanner, matches: Matches, position: int, limit: int) -> tu
     return (next(iter(matches)) if len(matches) == 1 else frozenset(matches)), matches
 
 
-def _sole_survivor(scanner: Scanner, state: State, matches: Matches, limit: int) -> int:
-    """Of several matches, the only one after which the text can go on; else 0.
+def _only_viable_terminal(scanner: Scanner, state: State, matches: Matches, limit: int) -> int:
+    """The only one of several matches after which the parse can continue, or 0.
 
-    So `<` is not followed beside `<=`. As in `_choose`, a dead end counts if it reaches `limit`.
+    For example, in `a <= b` both `<` and `<=` match, but no terminal that may follow `<` starts
+    with `=`. As in `_choose`, a match that reaches `limit` is never dropped.
     """
     alive = [
         terminal
@@ -252,7 +267,10 @@ def _sole_survivor(scanner: Scanner, state: State, matches: Matches, limit: int)
     return alive[0] if len(alive) == 1 < len(matches) else 0
 
 
-def _worth_testing(scanner: Scanner, state: State, position: int) -> Matches:
-    """The terminals of a token, less those with guards that nothing here could shift."""
+def _relevant_matches(scanner: Scanner, state: State, position: int) -> Matches:
+    """The terminals of a cut text's token, without guarded ones that `state` cannot use.
+
+    This saves testing their guards.
+    """
     terminals, matches = scanner.lexicon.terminals, scanner.match_any(position).items()
     return {t: span for t, span in matches if terminals[t].guard is None or t in state.wanted}

@@ -1,12 +1,12 @@
-"""The nodes of the fast engine's graph, some of which stand for entries of the plain loop."""
+"""The nodes of the graph-structured stack, including those that wrap the plain loop's stack."""
 
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.glr.loop import Floor, Stack
+from glrbool.runtime.glr.loop import ForkMarker, Stack
 from glrbool.runtime.glr.program import State
 
 
 class Node:
-    """A state at a position. `below` holds the sources of the arcs into it."""
+    """A state at a position. `below` holds the nodes from which an arc leads to this one."""
 
     __slots__ = ("below", "position", "state")
 
@@ -17,7 +17,11 @@ class Node:
 
 
 class Entry(Node):
-    """An entry of the plain loop's stack, seen as a node. Those under it are wrapped on demand."""
+    """An entry of the plain loop's stack, wrapped as a node.
+
+    `below` is computed when it is first read. So switching to the graph takes constant time,
+    however deep the stack is.
+    """
 
     __slots__ = ("chart", "stack")
 
@@ -25,10 +29,10 @@ class Entry(Node):
         self.state = stack[0][None]
         self.position = stack[1]
         self.stack = stack
-        self.chart = chart  # told of each value that the graph may use
+        self.chart = chart  # receives the entry's value when the graph walks over the entry
 
     def __eq__(self, other: object) -> bool:
-        """A leap wraps an entry anew, and that must not make a second node of it."""
+        """Wrappers of one stack are the same node. A leap may wrap a stack a second time."""
         return isinstance(other, Entry) and self.stack is other.stack
 
     def __hash__(self) -> int:
@@ -41,7 +45,7 @@ class Entry(Node):
         if rest is None:
             self.below = set()
         else:
-            self.below = {rest[3].node if type(rest[3]) is Floor else Entry(rest, self.chart)}
+            self.below = {rest[3].node if type(rest[3]) is ForkMarker else Entry(rest, self.chart)}
         if rest is not None and self.chart is not None and rest[1] < position:
             self.chart.add_value(self.state.symbol, rest[1], position, value)
         return self.below

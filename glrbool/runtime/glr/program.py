@@ -1,6 +1,7 @@
-"""A parse table as the fast engine reads it. Each part is worked out when input first needs it.
+"""A parse table in the form that the `fast` engine reads: a `Program` and its `State`s.
 
-Every cache here is filled with a value that depends only on its key, so threads may race.
+Each part is computed when the input first needs it, and then cached. A cached value depends only on
+its key, so threads that race to fill a cache do no harm.
 """
 
 from collections.abc import Callable, Set
@@ -12,21 +13,29 @@ from glrbool.runtime.scan.scanner import Ahead
 from glrbool.runtime.syntax import END, Syntax, TerminalSpec
 from glrbool.runtime.tree import Kind
 
+# A set of look-aheads. Each is a run of up to k terminals, and a shorter run ends the input.
 Paths = frozenset[tuple[int, ...]]
 
-# The plain loop's view of a state. It maps a character to `terminals_at`, an `Ahead` to an
-# `Action`, a nonterminal to the next state's view, and None to the `State`.
+# A state as the plain loop sees it: one dict, so that each look-up is a single subscript. It maps a
+# character to the result of `terminals_at`, an `Ahead` to an `Action`, a nonterminal to the next
+# state's view, and None to the `State` itself.
 View = dict[Any, Any]
 
-# (size, target, kind, work, number). A size from 0 reduces to the symbol `target` by the
-# rule `number`. SHIFT takes the terminal `number` to the view `target`. TEST is a reduction
-# under conditions, whose size and symbol are the pair `target`.
+# A move of the plain loop: (size, target, kind, work, number). If size >= 0, it reduces that many
+# entries to the symbol `target` by the rule `number`, and makes a node of this `kind`. Otherwise
+# size is one of the constants below. SHIFT takes the terminal `number` and goes to the view
+# `target`. TEST is a reduction with conditions, and its `target` is the pair (size, symbol).
 Action = tuple[int, Any, Kind | None, int, int]
 SHIFT, ACCEPT, NEEDS_GRAPH, TEST = -1, -2, -3, -4
-FLATTEN, SETTLE, BLANK, BY_NODE_SPEC = 1, 2, 3, 4  # the `work` that the children need, if any
+# The values of `work`, which says how a reduction makes its value (see forest/values.py). With 0,
+# the popped values are the children as they are. FLATTEN splices ropes, PLACE_EMPTY also moves
+# empty children, BLANK makes an empty token, and BY_NODE_SPEC calls `make_value`.
+FLATTEN, PLACE_EMPTY, BLANK, BY_NODE_SPEC = 1, 2, 3, 4
 
-# What a walk back along a conjunct is for. A plain conjunct is a rule on its own, a tested one
-# is positive in a Boolean rule, and ABSORB walks an absorbing conjunct less its last symbol.
+# Flags that say what to do at the nodes where a `Walk` ends. PLAIN: the conjunct is a whole rule,
+# so add its arc. NOTED: it is part of a Boolean rule, so record that it matched. TESTED: it is a
+# positive conjunct of such a rule, so queue that rule. ABSORB: the walk covers an absorbing
+# conjunct up to its final repetition, so record that it matches from here on.
 PLAIN, TESTED, NOTED, ABSORB = 1, 2, 4, 8
 
 
@@ -39,7 +48,11 @@ class Row(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """A right-nulled reduction, as seen from the node before the last arc that it takes."""
+    """A reduction in the graph: a walk back along a conjunct, from `item` to `first_item`.
+
+    The walk begins at the source of the last arc, so `item` has its dot before that arc's symbol.
+    Symbols after that arc can all be empty, and are not walked (a right-nulled reduction).
+    """
 
     item: int
     first_item: int
@@ -49,7 +62,11 @@ class Walk(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """What a node of the graph does under one look-ahead."""
+    """What a node of the graph does under one look-ahead.
+
+    It makes the reductions in `walks`, adds arcs for empty symbols to the states in `empties`, and
+    shifts each terminal in `shifts` to the state beside it.
+    """
 
     walks: tuple[Walk, ...]
     empties: "tuple[State, ...]"
@@ -57,7 +74,7 @@ class Plan(NamedTuple):
 
 
 class Program:
-    """A grammar with its table. `rows` gives the row of a state."""
+    """A grammar with its parse table. `rows` maps the number of a state to its `Row`."""
 
     def __init__(
         self, syntax: Syntax, lexicon: Lexicon, rows: Callable[[int], Row], k: int
@@ -77,11 +94,12 @@ class Program:
         )
 
     @cached_property
-    def without_foresight(self) -> "Program":
-        """The same states, with look-aheads that stop no parse before the input does.
+    def with_follow_lookaheads(self) -> "Program":
+        """The same states, with look-aheads that treat each conjunct as a rule of its own.
 
-        A table may foresee that two conjuncts will never agree. Rejections are explained without
-        that foresight, so that they are the same under every table.
+        A table's look-aheads may foresee that two conjuncts can never agree, and so stop a parse
+        before it reaches the fault in the input. Rejections are explained with this program
+        instead, so that errors are the same under every table.
         """
         spec = self.syntax.spec
         if not spec.follows:
@@ -97,6 +115,7 @@ class Program:
         return Program(self.syntax, self.lexicon, row, 1)
 
     def firsts(self, paths: Paths) -> frozenset[int]:
+        """The first terminal of each look-ahead, with END for an empty one."""
         if paths not in self._firsts:
             self._firsts[paths] = frozenset(path[0] if path else END for path in paths)
         return self._firsts[paths]
@@ -130,10 +149,11 @@ class State:
 
     @cached_property
     def wanted(self) -> frozenset[int]:
-        """The terminals that a stack with this state on top may come to shift.
+        """The terminals that a stack with this state on top may shift next, after any reductions.
 
-        A table need name only one of the terminals that begin the conjuncts of a rule, as PFIRST
-        does. The other conjuncts must start too, so their terminals are added.
+        Where a rule's conjuncts start with different terminals that match the same text, a
+        look-ahead set may name only one of them, as PFIRST does. The other conjuncts must start
+        too, so their first terminals are added.
         """
         ahead = frozenset[int]().union(*map(self.program.firsts, self.row.reductions.values()))
         conjunct_starts = self.program.syntax.spec.conjunct_starts
@@ -141,7 +161,7 @@ class State:
 
     @cached_property
     def leap_rule(self) -> tuple[int, int] | None:
-        """The head and length of a right-recursive plain rule, if all this state does is end it."""
+        """The head and length of a right-recursive plain rule, if this state can only reduce it."""
         syntax = self.program.syntax
         conjunct, dot = syntax.items[self.row.kernel[0]]
         head, body = syntax.spec.conjuncts[conjunct]
@@ -166,6 +186,7 @@ class State:
         return frozenset().union(*(state.shiftable for state in reached))
 
     def candidates_for(self, character: str) -> tuple[Candidate, ...]:
+        """The wanted terminals whose match may start with `character`."""
         if character not in self.candidates:
             lexicon = self.program.lexicon
             numbers = filter(self.wanted.__contains__, lexicon.starting_with(character))
@@ -173,9 +194,11 @@ class State:
         return self.candidates[character]
 
     def terminals_at(self, character: str) -> tuple[Ahead, Any, bool]:
-        """What the plain loop sees at a character: the look-ahead, its matcher, and if it skips.
+        """What the plain loop needs in order to scan at `character`.
 
-        If the character alone does not settle that, 0 with the candidates.
+        If the character determines the look-ahead, the result is that look-ahead, its matcher (None
+        if the match is just this character), and whether ignored text is skipped afterwards.
+        Otherwise it is `(0, candidates, False)`, and the loop tries each candidate.
         """
         lexicon = self.program.lexicon
         candidates = self.candidates_for(character)
@@ -191,7 +214,7 @@ class State:
         return entry
 
     def _is_unguarded(self, terminal: TerminalSpec, character: str) -> bool:
-        """Whether a match that starts with a character is just a token, with nothing to test."""
+        """Whether a match that starts with `character` is an ordinary token, needing no test."""
         program = self.program
         if terminal.guard is None:
             return terminal.role != "gap"
@@ -201,13 +224,13 @@ class State:
         )
 
     def action(self, ahead: Ahead) -> Action:
-        """The plain loop's move: NEEDS_GRAPH unless there is just one, which it can make."""
+        """The plain loop's move. It is NEEDS_GRAPH unless there is exactly one that it can make."""
         terminals = {ahead} if isinstance(ahead, int) else ahead
         moves = [
             self._reduction(conjunct)
             for conjunct, paths in self.row.reductions.items()
             if not self.program.firsts(paths).isdisjoint(terminals)
-            and not self._is_barred(conjunct, terminals)
+            and not self._is_ruled_out(conjunct, terminals)
         ]
         for terminal in self.shiftable & terminals:
             moves.append((SHIFT, self.after(terminal).view, None, 0, terminal))
@@ -216,8 +239,8 @@ class State:
         move = self.view[ahead] = moves[0] if len(moves) == 1 else _LEAVE_LOOP
         return move
 
-    def _is_barred(self, conjunct: int, terminals: Set[int]) -> bool:
-        """Whether every rule that a conjunct serves has a `!` against one of the terminals."""
+    def _is_ruled_out(self, conjunct: int, terminals: Set[int]) -> bool:
+        """Whether each rule with this conjunct has a `!` that forbids one of `terminals` next."""
         syntax = self.program.syntax
         return conjunct not in syntax.negated and all(
             any(c.test == "next" and not terminals.isdisjoint(c.terminals) for c in rule.conditions)
@@ -239,10 +262,11 @@ class State:
         elif rule.node_spec:
             kind, work = None, BY_NODE_SPEC
         elif not syntax.may_yield_empty_child.isdisjoint(body):
-            work = SETTLE
+            work = PLACE_EMPTY
         elif not body or not syntax.spliced.isdisjoint(body):
             work = FLATTEN
-        # In a cut text the look-ahead has every terminal that matches, so it has settled each `!`.
+        # In a cut text the look-ahead holds every terminal that matches, so `_is_ruled_out` has
+        # already decided each `!`.
         settled = syntax.spec.cutting and not syntax.derives_empty(body)
         untested = [
             c for c in rule.conditions if not (settled and c.test == "next" and c.terminals)
@@ -251,15 +275,15 @@ class State:
             return TEST, (len(body), head), kind, work, numbers[0]
         return len(body), head, kind, work, numbers[0]
 
-    def plan(self, look: frozenset[Any], looks_far: bool) -> Plan:
-        """The moves under a look-ahead: a set of terminals or, with `looks_far`, of paths."""
-        terminals = self.program.firsts(look) if looks_far else look
+    def plan(self, look: frozenset[Any], long_lookahead: bool) -> Plan:
+        """The graph's moves under a look-ahead: a set of paths if it is long, else of terminals."""
+        terminals = self.program.firsts(look) if long_lookahead else look
         plan = self.plans[look] = Plan(
             tuple(
                 walk
                 for walk, paths in self._walks
                 if paths is None
-                or not look.isdisjoint(paths if looks_far else self.program.firsts(paths))
+                or not look.isdisjoint(paths if long_lookahead else self.program.firsts(paths))
             ),
             tuple(state for state in self._after_empty if state._readable & terminals),
             tuple((t, self.after(t)) for t in sorted(self.shiftable & terminals)),
@@ -268,6 +292,7 @@ class State:
 
     @cached_property
     def _walks(self) -> list[tuple[Walk, Paths | None]]:
+        """Each reduction of this state, with its look-aheads, or with None if it needs none."""
         syntax = self.program.syntax
         walks: list[tuple[Walk, Paths | None]] = []
         for item in self.row.kernel:
@@ -287,7 +312,8 @@ class State:
             walk = Walk(item - 1, item - dot, conjunct, head, purpose)
             walks.append((walk, last.row.reductions[conjunct]))
             if conjunct in syntax.absorbing and dot == len(body) - 1:
-                # Negative item numbers keep its visited sets apart from the reduction's.
+                # This walk gets negative item numbers, so that it does not share the reduction's
+                # sets of visited nodes.
                 shift = len(syntax.items)
                 front = Walk(item - 1 - shift, item - dot - shift, conjunct, head, ABSORB)
                 walks.append((front, None))

@@ -1,1 +1,1 @@
-"""Going on after an error: the text is edited, and parsed again from a graph saved near there."""
+"""Error recovery: edits the text at each error, and parses on from a graph saved nearby."""

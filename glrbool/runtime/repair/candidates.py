@@ -1,4 +1,7 @@
-"""The edits that might mend one fault, by their kinds, each kind with the likeliest first."""
+"""Proposes the edits that might fix one error. search.py tries them and picks the best.
+
+Each method of `Candidates` gives one kind of edit, with the likeliest edits first.
+"""
 
 import re
 from collections.abc import Iterator
@@ -14,58 +17,67 @@ from glrbool.runtime.repair.edits import CLOSERS, Editor
 from glrbool.runtime.repair.trials import Edit, Trials
 from glrbool.runtime.syntax import TerminalSpec
 
-_MOST_CLOSED = 12  # terminals of a completion before skipped text
+_MOST_CLOSED = 12  # terminals of a completion that may be inserted before skipped text
 _MOST_SKIPPED = 150  # tokens
-_MOST_COMPARED = 100  # steps of the completions by which two runs of tokens are told apart
+_MOST_COMPARED = 100  # steps of completion that are compared to tell two insertions apart
 _LONGEST_COMPLETION = 50_000
-_OUTLOOK_COST = 4  # short trials
+_EXPECTATION_COST = 4  # the work of computing an expectation, in the units of `Trials.work`
 _NAME = re.compile(r"\w[\w\x80-\U0010ffff.:-]*")
 
 
-class Mend(NamedTuple):
+class Fix(NamedTuple):
+    """The edit for one error. `skips` says that it is a last resort, which drops input."""
+
     edit: Edit
     skips: bool
 
 
 class Candidates:
-    """No edit may start before `floor`, where the last one ended."""
+    """The possible edits for one error.
 
-    def __init__(self, trials: Trials, stall: Graph, cause: Failure | None, floor: int) -> None:
+    No edit may start before the offset `earliest_edit`, where the previous error's edit ended.
+    """
+
+    def __init__(
+        self, trials: Trials, graph_at_error: Graph, cause: Failure | None, earliest_edit: int
+    ) -> None:
         scanner = trials.scanner
         self._trials = trials
-        self.floor = floor
+        self.earliest_edit = earliest_edit
         self._lexicon = scanner.lexicon
         self._literals = {each.samples[0] for each in scanner.lexicon.terminals if each.length}
         has_words = scanner.source.words is not None
         self.editor = editor = Editor(scanner.lexicon, trials.text, has_words)
         self.offset = editor.skip(trials.near[-1])
         starts = sorted({editor.skip(each) for each in trials.near})
-        self._tokens = [  # those just before the fault
+        self._tokens = [  # the spans of the tokens just before the error
             (start, next((end for end in editor.ends(start) if end <= after), after))
             for start, after in pairwise(starts)
         ]
         self._previous_end = self._tokens[-1][1] if self._tokens else self.offset
         self._cause_start = cause and scanner.offset(cause.start)
-        self._closing = self._completion(stall, trials.text)
+        self._closing = self._completion(graph_at_error, trials.text)
         self._expectation = cache(self._find_expectation)
 
     def is_plainly_meant(self, edit: Edit) -> bool:
-        """Such an edit is right even if the next fault follows at once."""
+        """Whether an edit is so likely that it is taken even if another error follows at once."""
         if edit.start == edit.end:
             return edit.replacement.strip() in (",", ";", ":")
-        return bool(edit.replacement.strip()) and self.editor.is_junk(edit.start)
+        return bool(edit.replacement.strip()) and self.editor.is_unmatched(edit.start)
 
     def closings(self, finding: Finding) -> Iterator[Edit]:
+        """Edits that close an unfinished string or comment."""
         if finding.unfinished:
             opening, _, closer = finding.unfinished
             *_, at_end = edits = list(self.editor.closings(opening, closer))
             yield from chain(edits, self._completed(at_end))
 
     def at_fault(self) -> list[Edit]:
+        """Edits of one token at the error."""
         return list(self._single_edits(self.offset, self._previous_end))
 
     def _single_edits(self, start: int, previous_end: int) -> Iterator[Edit]:
-        """Those that lose least come first, and so win a tie."""
+        """Edits of one token at `start`. Those that lose the least text come first, to win ties."""
         editor, text = self.editor, self._trials.text
         words = self._expectation(start, "")[0]
         ends = [end for end in editor.ends(start) if end > start]
@@ -84,19 +96,24 @@ class Candidates:
         yield from deletions
 
     def _insertion(self, start: int, previous_end: int, word: str) -> Edit:
-        """What is missing at a fault most often belongs to the line before."""
+        """Insert `word` before the token at `start`.
+
+        A closer, or a word that is missing across a line break, goes directly after the previous
+        token, since it usually belongs to that line.
+        """
         gap, is_last = self._trials.text[previous_end:start], start == len(self._trials.text)
         stays_behind = word[0] in CLOSERS or (start == self.offset and ("\n" in gap or is_last))
-        offset = previous_end if stays_behind and previous_end >= self.floor else start
+        offset = previous_end if stays_behind and previous_end >= self.earliest_edit else start
         return self.editor.edit(offset, offset, word)
 
     def earlier(self) -> Iterator[Edit]:
+        """Edits of one token before the error, nearest first."""
         for index, (start, _) in reversed(list(enumerate(self._tokens))):
-            if start >= self.floor:
+            if start >= self.earliest_edit:
                 yield from self._single_edits(start, self._tokens[index - 1][1] if index else start)
 
     def longer(self, cost: int) -> Iterator[Edit]:
-        """Insertions, and then deletions, at the fault."""
+        """Edits at the error that insert and delete `cost` tokens in all, most insertions first."""
         editor, start = self.editor, self.offset
         for inserted in range(cost, -1, -1):
             end = editor.past(start, cost - inserted)
@@ -107,7 +124,10 @@ class Candidates:
                     yield editor.edit(start, end, text)
 
     def _runs(self, length: int) -> Iterator[str]:
-        """Runs of tokens that fit at the fault. Of those that lead on alike, one is lengthened."""
+        """Runs of `length` tokens that fit at the error.
+
+        Of several shorter runs after which the same input may follow, only the first is extended.
+        """
         if not length:
             yield ""
             return
@@ -121,11 +141,14 @@ class Candidates:
                 yield from (self.editor.joined([run, word]) for word in words)
 
     def _find_expectation(self, offset: int, run: str) -> tuple[list[str], object]:
-        """The texts that may come after a run at an offset, and a key for all that may follow."""
+        """The texts that may follow if `run` is inserted at `offset`.
+
+        The second result is a key, which is equal for runs that seem to allow the same input.
+        """
         edit = self.editor.edit(offset, offset, run) if run else Edit(offset, offset, "", offset)
         if (graph := self._trials.after(edit)) is None:
             return [], None
-        self._trials.work += _OUTLOOK_COST
+        self._trials.work += _EXPECTATION_COST
         lexicon, expected = self._lexicon, expectation_of(graph).terminals
         terminals = [lexicon.terminals[each] for each in expected]
         tries = 1 if self._cause_start is None and not graph.syntax.boolean_rules_of else None
@@ -138,7 +161,7 @@ class Candidates:
 
     @cached_property
     def _names_in_use(self) -> list[str]:
-        """A Boolean rule may want a name that its text already has."""
+        """Names in the text of the failed Boolean rule, which may need one of them repeated."""
         text, start = self._trials.text, self._cause_start
         if start is None:
             return []
@@ -147,7 +170,11 @@ class Candidates:
         return [*first[:1], *list(dict.fromkeys(latest[::-1]))[:6]]
 
     def _completion(self, graph: Graph, text: str) -> list[str]:
-        """The texts that close a graph. A Boolean rule gets the name that it starts with."""
+        """The texts of the tokens that would close everything that is open in `graph`.
+
+        Inside a Boolean rule, a regex gets the name that the rule's text starts with, as an end tag
+        needs the name of its start tag.
+        """
         texts, most = [], _LONGEST_COMPLETION
         for number, start in islice(completion(graph, most), most):
             terminal = self._lexicon.terminals[number]
@@ -160,19 +187,20 @@ class Candidates:
         return texts
 
     def _name_near(self, text: str, offset: int, terminal: TerminalSpec) -> str:
-        """What a terminal takes of the first name from an offset on."""
+        """The part of the first name at or after `offset` that `terminal` matches."""
         word = _NAME.search(text, offset, offset + 20)
         found = word and self._lexicon.matcher(terminal)(text, word.start())
         return text[word.start() : found.end()] if word and found else ""
 
     def _completed(self, edit: Edit) -> Iterator[Edit]:
-        """An edit that runs to the end of the text, with all that then remains open closed."""
+        """Extend an edit that reaches the end of the text, so that it closes all that is open."""
         if graph := self._trials.after(edit):
             text = self._trials.text[: edit.start] + edit.replacement
             closing = self.editor.joined([text[-1:], *self._completion(graph, text)])
             yield edit._replace(replacement=edit.replacement + closing[len(text[-1:]) :])
 
-    def skips(self) -> Iterator[Mend]:
+    def skips(self) -> Iterator[Fix]:
+        """Edits that drop more and more tokens, each perhaps after closing some open rules."""
         editor, start, closing = self.editor, self.offset, self._closing
         size, end = len(self._trials.text), start
         earlier = [each for each, _ in reversed(self._tokens)]
@@ -182,12 +210,14 @@ class Candidates:
             counts = [len(closing)] if is_last else range(min(len(closing), _MOST_CLOSED) + 1)
             for text in (editor.joined(closing[:count]) for count in counts):
                 if skipped:
-                    yield Mend(editor.edit(start, end, text), True)
+                    yield Fix(editor.edit(start, end, text), True)
                 elif text:
-                    yield Mend(self._insertion(start, self._previous_end, text), False)
-            for deletion in (editor.edit(each, end, "") for each in earlier if each >= self.floor):
+                    yield Fix(self._insertion(start, self._previous_end, text), False)
+            for deletion in (
+                editor.edit(each, end, "") for each in earlier if each >= self.earliest_edit
+            ):
                 edits = self._completed(deletion._replace(end=size)) if is_last else [deletion]
-                yield from (Mend(each, True) for each in edits)
+                yield from (Fix(each, True) for each in edits)
             if is_last or self._trials.is_spent:
                 return
             end = editor.past(end, 1)

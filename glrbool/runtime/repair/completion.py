@@ -1,4 +1,4 @@
-"""The fewest terminals that close all that is open in a graph."""
+"""Finds the fewest terminals that would complete the input from a graph."""
 
 from collections.abc import Iterator
 from heapq import heappop, heappush
@@ -13,13 +13,14 @@ from glrbool.runtime.syntax import END
 
 
 def completion(graph: Graph, most: int) -> Iterator[tuple[int, int | None]]:
-    """Each terminal, and if its rule is a Boolean one the position at which that starts.
+    """Yield each terminal, with the start position of its rule if that is a Boolean rule.
 
-    Each conjunct is taken for a rule of its own, so the text may yet be rejected. There is none if
-    finding it takes over `most` steps.
+    Each conjunct is treated as a rule of its own, so the completed text may still be rejected.
+    Nothing is yielded if the search takes more than `most` steps.
     """
     syntax, order, done = graph.syntax, count(), set[tuple[Node, int]]()
-    queue: list[tuple[int, int, int, int, Node, Any]] = []  # the last is the path, as a chain
+    # The last item is the path so far, as a linked list.
+    queue: list[tuple[int, int, int, int, Node, Any]] = []
 
     def offer(size: int, conjunct: int, dot: int, node: Node, arcs: int, path: Any) -> None:
         rest = syntax.bodies[conjunct][dot:]
@@ -53,7 +54,7 @@ def completion(graph: Graph, most: int) -> Iterator[tuple[int, int | None]]:
 
 
 def outline(graph: Graph, most: int) -> tuple[tuple[int, ...], ...]:
-    """The top of a graph. Two that agree in it are taken to have the same future."""
+    """A summary of the top of a graph. Graphs with equal outlines are taken to parse alike."""
     nodes = sorted((n for layer in graph.layers.values() for n in layer.values()), key=_canonical)
     seen = set(nodes)
     for node in nodes:  # grows
@@ -64,5 +65,9 @@ def outline(graph: Graph, most: int) -> tuple[tuple[int, ...], ...]:
 
 
 def _canonical(node: Node) -> tuple[int, tuple[int, ...]]:
-    """States are numbered as input first needs them, so their numbers would not do."""
+    """A sort key that is the same on every run.
+
+    The numbers of states are not, since states are numbered in the order that input first needs
+    them.
+    """
     return -node.position, node.state.row.kernel

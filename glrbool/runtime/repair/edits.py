@@ -1,4 +1,4 @@
-"""From tokens to insert and delete to an edit of the text, spaced as a person would write it."""
+"""Turns insertions and deletions of tokens into edits of the text, spaced as a person would."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -10,13 +10,16 @@ from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import WORD, Source, end_of_line
 
 CLOSERS = ")]},;:"
-_LONGEST_JUNK = 200  # characters that no terminal matches, and that count as one token
-_MARGINS_SOUGHT = 4000  # characters before a line, in which the levels around it are sought
+_LONGEST_UNMATCHED = 200  # characters that no terminal matches, and that count as one token
+_MARGINS_SOUGHT = 4000  # characters before a line that are searched for enclosing levels
 _BLANKS = re.compile(r"[ \t]*")
 
 
 class Editor:
-    """It knows a text's tokens without a parse, so only roughly: each is the longest match."""
+    """Makes edits of one text.
+
+    It finds tokens without parsing, as the longest match at each offset, so they are only a guess.
+    """
 
     def __init__(self, lexicon: Lexicon, text: str, has_words: bool) -> None:
         self._text = text
@@ -31,16 +34,16 @@ class Editor:
     def _matches(self, offset: int) -> set[int]:
         return {end for end, _ in self._scanner.match_any(offset).values() if end > offset}
 
-    def is_junk(self, offset: int) -> bool:
+    def is_unmatched(self, offset: int) -> bool:
         return not self._has_words and not self._matches(offset)
 
     def _find_ends(self, offset: int) -> list[int]:
-        """Where the token at an offset may end, the likeliest first."""
+        """The offsets at which the token that starts at `offset` may end, likeliest first."""
         text = self._text
         if self._has_words or offset == len(text):
             return [word.end() if (word := WORD.match(text, offset)) else offset]
         if not (ends := self._matches(offset)):
-            end, stop = offset + 1, min(len(text), offset + _LONGEST_JUNK)
+            end, stop = offset + 1, min(len(text), offset + _LONGEST_UNMATCHED)
             while end < stop and self.skip(end) == end and not self._matches(end):
                 end += 1
             ends = {end}
@@ -51,7 +54,7 @@ class Editor:
         return list(dict.fromkeys([*sorted(ends, reverse=True), *others]))
 
     def skip(self, offset: int) -> int:
-        """Between words and under layout, white space is no token either."""
+        """The offset after ignored text. For words and %indent, white space is skipped too."""
         skips_spaces = self._has_words or self.has_layout
         while True:
             offset = offset if self._has_words else self._lexicon.skip(self._text, offset)
@@ -60,7 +63,7 @@ class Editor:
             offset += 1
 
     def past(self, offset: int, tokens: int) -> int:
-        """The end of so many tokens from an offset."""
+        """The offset at which the next `tokens` tokens after `offset` end."""
         for _ in range(tokens):
             offset = self.ends(self.skip(offset))[0]
         return offset
@@ -80,7 +83,11 @@ class Editor:
         return self._has_words or not is_apart or is_doubled
 
     def edit(self, start: int, end: int, text: str) -> Edit:
-        """With a space where tokens would run together, and without the blanks of what goes."""
+        """Replace a span with `text`.
+
+        A space is added where tokens would run together, and a deletion takes its trailing blanks
+        along.
+        """
         before, after = self._text[max(0, start - 1) : start], self._text[end : end + 1]
         if text:
             text = self.joined([before, text, after])[len(before) : -len(after) or None]
@@ -91,15 +98,19 @@ class Editor:
         return Edit(start, end, text, start)
 
     def closings(self, opening: int, closer: str) -> Iterator[Edit]:
-        """The places at which an unfinished string or comment may have been meant to end."""
+        """Insertions of `closer` where the string or comment at `opening` may be meant to end."""
         line_end = end_of_line(self._text, opening)
-        line = self._text[opening : min(line_end, opening + _LONGEST_JUNK)]
+        line = self._text[opening : min(line_end, opening + _LONGEST_UNMATCHED)]
         stops = [opening + each.start() for each in re.finditer(r"[^\w\s]|(?<=\S)\s", line)]
         for end in [line_end, *stops[:0:-1][:8], *stops[1:9], len(self._text)]:
             yield Edit(end, end, closer, opening)
 
     def layouts(self, previous_end: int, offset: int) -> Iterator[Edit]:
-        """Ways to break the line before a token, to join it to the last, and to move its margin."""
+        """Edits of the layout before the token at `offset`.
+
+        If the token is inside a line, they break the line there. If it starts a line, they change
+        its indentation, or join the line to the previous one.
+        """
         text = self._text
         start = text.rfind("\n", 0, previous_end) + 1
         own = text[start : _past_blanks(text, start)]

@@ -1,4 +1,4 @@
-"""From one fault to the next, and the errors that they give."""
+"""The main loop of `repair`, which goes from each error to the next, and also `expected`."""
 
 from collections.abc import Callable
 
@@ -8,24 +8,25 @@ from glrbool.runtime.explain.messages import Finding, spellings_of
 from glrbool.runtime.explain.rejection import advanced, beginning, diagnose, expectation_of
 from glrbool.runtime.glr.liveness import is_alive
 from glrbool.runtime.glr.program import Program
-from glrbool.runtime.repair.candidates import Candidates, Mend
+from glrbool.runtime.repair.candidates import Candidates, Fix
 from glrbool.runtime.repair.rereading import Rereader, rereader_for
 from glrbool.runtime.repair.result import Offsets, Repair
-from glrbool.runtime.repair.search import find_mend
+from glrbool.runtime.repair.search import find_fix
 from glrbool.runtime.repair.trials import Trials
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.source import WORD, Source
 from glrbool.runtime.tree import Tree
 
-# Work is counted in short trials. Both budgets grow with the input, since a trial may read it all.
-_FOR_A_FAULT = 2_500
-_FOR_ALL = 60_000
+# The budgets are in the units of `Trials.work`. Both grow with the input, since a trial may read
+# all of it.
+_BUDGET_FOR_AN_ERROR = 2_500
+_BUDGET_FOR_ALL = 60_000
 _CHARACTERS_FOR_A_TRIAL = 10
 _GIVING_UP = "note: no repair was found within the budget, so what follows is not checked"
 
 
 def expected_after(program: Program, source: Source) -> tuple[str, ...] | None:
-    """None if the prefix is already wrong."""
+    """The spellings of the terminals that may follow `source`, or None if it has an error."""
     scanner = (rereader_for if source.words is None else scanner_for)(program.lexicon, source)
     end = scanner.open_end() if isinstance(scanner, Rereader) else scanner.stop
     graph = advanced(beginning(program, scanner), end)
@@ -36,7 +37,7 @@ def expected_after(program: Program, source: Source) -> tuple[str, ...] | None:
 
 
 def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | None]) -> Repair:
-    """`parse` is the user's own engine, which has the last word on the repaired text."""
+    """Find and fix every error. `parse` is the user's engine, which must accept the final text."""
     if source.words is not None and source.words != [w.span() for w in WORD.finditer(source.text)]:
         raise ValueError(
             "a repair edits text, so white space alone must part the words of its input"
@@ -45,39 +46,42 @@ def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | 
         return Repair([], [], source.text, tree)
     trials = Trials(program, rereader_for(program.lexicon, source))
     extra = len(source.text) // _CHARACTERS_FOR_A_TRIAL
-    offsets, floor = Offsets(), 0
+    offsets, earliest_edit = Offsets(), 0
     errors: list[ParseError] = []
     edits: list[tuple[int, int, str]] = []
-    while not tree and (stall := trials.next_fault()):
-        finding, cause = diagnose(stall, trials.before)
-        left = _FOR_ALL + extra - trials.work
-        budget = min(_FOR_A_FAULT + extra // 4, left // 4)
-        mend = None
+    while not tree and (graph_at_error := trials.next_fault()):
+        finding, cause = diagnose(graph_at_error, trials.before)
+        left = _BUDGET_FOR_ALL + extra - trials.work
+        budget = min(_BUDGET_FOR_AN_ERROR + extra // 4, left // 4)
+        fix = None
         if budget > 0:
-            mend = find_mend(trials, Candidates(trials, stall, cause, floor), finding, budget)
-        note = _advice(trials.text, mend, finding) if mend else _GIVING_UP
+            fix = find_fix(
+                trials, Candidates(trials, graph_at_error, cause, earliest_edit), finding, budget
+            )
+        note = _advice(trials.text, fix, finding) if fix else _GIVING_UP
         errors.append(
             finding._replace(notes=[*finding.notes, note]).error(source, offsets.original)
         )
-        if not mend:
+        if not fix:
             return Repair(errors, edits, trials.text, None)
-        start, end, replacement, _ = mend.edit
+        start, end, replacement, _ = fix.edit
         edits.append((offsets.original(start), offsets.original(start) + end - start, replacement))
         offsets.add(*edits[-1][:2], len(replacement))
-        trials.keep(mend.edit)
-        floor = start + len(replacement)
-        if len(edits) == 1:  # often the only fault, and the engine may be far faster at the rest
+        trials.keep(fix.edit)
+        earliest_edit = start + len(replacement)
+        if len(edits) == 1:  # often the only error, and the engine may parse the rest far faster
             tree = parse(trials.scanner.text_for_parser(trials.text))
     if not tree and len(edits) > 1:
         tree = parse(trials.scanner.text_for_parser(trials.text))
-    if not tree:  # an edit has changed an earlier token, or the engine cuts the text otherwise
-        last = Finding("the input is rejected", [(floor, floor, "")], [_GIVING_UP])
+    if not tree:  # an edit changed an earlier token, or the engine cuts the text differently
+        last = Finding("the input is rejected", [(earliest_edit, earliest_edit, "")], [_GIVING_UP])
         errors.append(last.error(source, offsets.original))
     return Repair(errors, edits, trials.text, tree)
 
 
-def _advice(text: str, mend: Mend, finding: Finding) -> str:
-    start, end, replacement, _ = mend.edit
+def _advice(text: str, fix: Fix, finding: Finding) -> str:
+    """The `help:` line that describes a fix."""
+    start, end, replacement, _ = fix.edit
     old, new = (quote(each.strip() or each, 40) for each in (text[start:end], replacement))
     if start == end:
         advice = f"insert {new}"
@@ -85,7 +89,7 @@ def _advice(text: str, mend: Mend, finding: Finding) -> str:
         advice = f"delete {old}"
     else:
         advice = f"replace {old} with {new}"
-    if mend.skips:
+    if fix.skips:
         return f"help: no small edit mends this, so the parse skips ahead: {advice}"
     if text[min(start, finding.marks[0][0]) : max(start, finding.marks[0][0])].strip():
         last = text[max(0, start - 20) : start].split()[-1:]

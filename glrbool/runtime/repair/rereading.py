@@ -1,4 +1,7 @@
-"""Scanners whose text can be changed after some point, at a cost that does not grow with it."""
+"""Scanners whose text can be replaced after some point, without scanning it all again.
+
+A repair tries many edits, so the cost of each must not grow with the text before the edit.
+"""
 
 from bisect import bisect_left
 from functools import cache, partial
@@ -12,73 +15,82 @@ from glrbool.runtime.source import WORD, Source, split_words
 
 
 class Rereader(Scanner):
-    """Of text that is not cut."""
+    """The rereader for text that is not cut into tokens, and the interface of all rereaders."""
 
     def reread(self, text: str, position: int) -> None:
-        """Take a text in which all up to the start of the token at a position is as it was."""
+        """Switch to `text`, which is unchanged up to the start of the token at `position`."""
         self.source, self.text = Source(text, self.source.name), text
         self.first, self.stop = self.lexicon.skip(text, 0), len(text)
         self.__dict__.pop("padded", None)
 
     def read_to(self, offset: int) -> int:
-        """Make ready the first position from an offset on, and give it. The end is past `stop`."""
+        """Scan up to `offset`, and return the first position at or after it.
+
+        At the end of the text the result is `stop + 1`, so that a parse up to it includes the last
+        phase.
+        """
         return offset + (offset >= self.stop)
 
     def open_end(self) -> int:
-        """The position at which more text would start."""
+        """The position at which more text would start, if the text were continued."""
         return self.stop
 
     def has_text(self, position: int) -> bool:
+        """Whether the token at `position` is non-empty, or `position` is the end of the input."""
         return True
 
     def text_for_parser(self, text: str) -> Source:
+        """`text` as the same kind of input as the original: plain text, or words."""
         return Source(text, self.source.name)
 
 
 class _WordCutter:
+    """Does the job of `Cutter` for words that white space separates."""
+
     has_ended_line = False
 
-    def __init__(self, lexicon: Lexicon, meanings: dict[str, str]) -> None:
+    def __init__(self, lexicon: Lexicon, labels: dict[str, str]) -> None:
         self.cut = Cut([], [], [], [])
         self._matching = word_matcher(lexicon)
-        self._meanings = meanings
+        self._labels = labels
 
-    def cut_on(self, text: str, limit: int) -> bool:
+    def cut_until(self, text: str, limit: int) -> bool:
         cut = self.cut
         for word in WORD.finditer(text, cut.starts[-1] + cut.lengths[-1] if cut.starts else 0):
-            cut.add(
-                word.start(), len(word[0]), self._matching(self._meanings.get(word[0], word[0]))
-            )
+            cut.add(word.start(), len(word[0]), self._matching(self._labels.get(word[0], word[0])))
             if word.end() >= limit:
                 return False
         return True
 
 
 class CutRereader(CutScanner, Rereader):
-    """Where it has not cut yet, it has a token that nothing matches."""
+    """The rereader for a cut text, which it cuts only as far as it is asked to.
+
+    A token that no terminal matches stands for the part that is not cut yet.
+    """
 
     def __init__(self, lexicon: Lexicon, source: Source) -> None:
         self._cutter: Cutter | _WordCutter
         spans, spec = source.words, lexicon.spec.cutting
         written = (source.text[start:end] for start, end in spans or ())
-        self._meanings = dict(zip(written, source.labels or (), strict=False))
+        self._labels = dict(zip(written, source.labels or (), strict=False))
         if spans is None and spec:
             self._cutter = Cutter(lexicon, spec)
         else:
-            self._cutter = _WordCutter(lexicon, self._meanings)
+            self._cutter = _WordCutter(lexicon, self._labels)
         super().__init__(lexicon, source, self._cutter.cut)
         self.starts = self._cutter.cut.starts
         self._aheads: list[Ahead] = []
         self.aheads = self._aheads
         self._known_ahead = cache(self._ahead)
         self._has_ended = False
-        self._sound = 0  # the tokens that no change of the text has touched
+        self._unchanged = 0  # the number of tokens that no change of the text has touched
 
     def reread(self, text: str, position: int) -> None:
         self.source = Source(text, self.source.name, self.source.words and [])
         self.text, self._has_ended = text, False
-        self._take_back(min(position, self._sound, self.stop))
-        self._sound = position
+        self._take_back(min(position, self._unchanged, self.stop))
+        self._unchanged = position
 
     def _take_back(self, count: int) -> None:
         starts, lengths, terminals, _ = self._cutter.cut
@@ -91,8 +103,8 @@ class CutRereader(CutScanner, Rereader):
         cut = self._cutter.cut
         if not self._has_ended and (self.stop < 3 or cut.starts[self.stop - 3] < offset):
             self._take_back(self.stop)
-            cut_on = partial(self._cutter.cut_on, self.text)
-            self._has_ended = cut_on(offset) or cut_on(0) or cut_on(0)
+            cut_until = partial(self._cutter.cut_until, self.text)
+            self._has_ended = cut_until(offset) or cut_until(0) or cut_until(0)
             if not self._has_ended:
                 cut.add(cut.starts[-1] + cut.lengths[-1], 1, frozenset())
             self._aheads += map(self._known_ahead, cut.terminals[len(self._aheads) :])
@@ -101,7 +113,11 @@ class CutRereader(CutScanner, Rereader):
         return self.stop + 1 if offset >= len(self.text) else bisect_left(cut.starts, offset)
 
     def open_end(self) -> int:
-        """Layout closes the last line and all levels. Only a line that has ended counts here."""
+        """The position before the layout tokens that the end of the text causes.
+
+        More text could continue the last line, or stay at its level. So the final Newline counts
+        only if the text has the line break, and the final Dedents never count.
+        """
         self.read_to(len(self.text))
         position = self.stop
         while position and not self.lengths[position - 1]:
@@ -114,7 +130,7 @@ class CutRereader(CutScanner, Rereader):
     def text_for_parser(self, text: str) -> Source:
         if self.source.words is None:
             return super().text_for_parser(text)
-        known = self._meanings
+        known = self._labels
         return split_words(text, self.source.name, (lambda w: known.get(w, w)) if known else None)
 
 

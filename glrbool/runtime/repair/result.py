@@ -1,4 +1,4 @@
-"""What a repair gives."""
+"""`Repair`, the result of `repair`."""
 
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -10,16 +10,17 @@ from glrbool.runtime.tree import Tree
 
 
 class Offsets:
-    """From offsets in an edited text back to those in the original."""
+    """Maps offsets in an edited text back to offsets in the original."""
 
     def __init__(self, edits: Iterable[tuple[int, int, str]] = ()) -> None:
-        self._starts = [0]  # of each edit, in the edited text
-        self._edits = [(0, 0, 0)]  # its span in the original, and its end in the edited text
+        self._starts = [0]  # where each edit starts in the edited text
+        # Each edit's span in the original, and its end in the edited text.
+        self._edits = [(0, 0, 0)]
         for start, end, replacement in edits:
             self.add(start, end, len(replacement))
 
     def add(self, start: int, end: int, length: int) -> None:
-        """A span of the original, after all earlier ones, is replaced by so many characters."""
+        """Record that `length` characters replace a span, which lies after all earlier edits."""
         _, old_end, new_end = self._edits[-1]
         self._starts.append(start + new_end - old_end)
         self._edits.append((start, end, self._starts[-1] + length))
@@ -33,8 +34,8 @@ class Offsets:
 class Repair:
     """The errors of an input, and an edit `(start, end, replacement)` for each.
 
-    `text` has the edits made, and `tree` is its first tree. If the repair gave up, `tree` is None
-    and the last error says so.
+    `text` is the input with the edits applied, and `tree` is the first tree of `text`. If the
+    repair gave up, `tree` is None and the last error says so.
     """
 
     errors: list[ParseError]
@@ -43,7 +44,7 @@ class Repair:
     tree: Tree | None
 
     def original(self, offset: int) -> int:
-        """The offset in the input of one in `text`. New text maps to where it was put."""
+        """Map an offset in `text` to the input. Inserted text maps to the start of its edit."""
         return self._offsets.original(offset)
 
     @cached_property

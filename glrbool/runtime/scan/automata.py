@@ -1,4 +1,4 @@
-"""From a token's automaton to a function that finds its longest match."""
+"""Turns the automaton of a %token into a function that finds the token's longest match."""
 
 import re
 from bisect import bisect_right
@@ -13,19 +13,23 @@ _NO_TEXT = re.compile("").match
 
 
 def ending_at(text: str, end: int) -> re.Match[str] | None:
-    """A match with that `end()`, which is all that anyone asks of a matcher's result."""
+    """A match whose `end()` is `end`. Callers of a `Matcher` use nothing else of its result."""
     return _NO_TEXT(text, end)
 
 
 def automaton_matcher(spec: AutomatonSpec) -> Matcher:
-    # A state maps a character to whether a match may end before it, the next state, and what
-    # runs on through that state's loop. It maps None to its number.
+    # Each state is a dict. It maps None to the state's number, and a character to a triple: whether
+    # a match may end before the character, the next state, and that state's `loop`.
     states: list[dict[Any, Any]] = [{None: number} for number in range(len(spec.moves))]
     loops: dict[int, Matcher | None] = {}
     at_end = len(spec.moves[0])
 
     def loop(number: int) -> Matcher | None:
-        """It passes no place where a match may end, unless the place where it stops is one too."""
+        """A regex that skips, in one call, the characters that lead from a state to itself.
+
+        It never skips an offset at which a match may end, unless a match may also end wherever the
+        regex stops.
+        """
         accepting = spec.accepting[number]
         always = accepting == (2 << at_end) - 1
         bounds = zip(spec.edges, (*spec.edges[1:], 0x110000), spec.classes, strict=True)

@@ -1,4 +1,4 @@
-"""Testing a rule's conditions on a span of the input that is not empty."""
+"""Tests the conditions of a rule on a non-empty span of the input."""
 
 from collections.abc import Callable
 
@@ -13,9 +13,10 @@ from glrbool.runtime.syntax import ConditionSpec, RuleSpec
 def failed_condition(
     scanner: Scanner, rule: RuleSpec, start: int, end: int, text_end: int | Callable[[], int]
 ) -> int | None:
-    """The index of the first condition that fails. Those after it are not tested.
+    """The index of the rule's first condition that fails on a span, or None if all of them hold.
 
-    `text_end` is the offset at which the span's text ends, or a way to work that out.
+    Conditions after a failed one are not tested. `start` and `end` are positions. `text_end` is the
+    offset at which the span's text ends, or a function that computes it if it is needed.
     """
     for index, condition in enumerate(rule.conditions):
         test, negated, _, terminals, _ = condition
@@ -40,7 +41,10 @@ def failed_condition(
 
 
 def _after_gap(scanner: Scanner, start: int, terminals: tuple[int, ...]) -> int:
-    """Where a span's text starts, given the terminals that may come first in it."""
+    """The position at which a span's text starts, which is after a leading gap if it has one.
+
+    `terminals` are all those that may come first in the span.
+    """
     matches = scanner.match_any(start, terminals)
     if [scanner.lexicon.terminals[each].role for each in matches] != ["gap"]:
         return start

@@ -1,4 +1,7 @@
-"""A text as a list of tokens, each with every terminal that matches it. Words come already cut."""
+"""A cut text: a list of tokens, each with all the terminals that match it.
+
+This module also makes a cut from input that is given as words. cutting.py makes one from text.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -13,7 +16,11 @@ Terminals = frozenset[int]
 
 
 class Cut(NamedTuple):
-    """A token that no terminal matches ends a cut. `fault` says why, if that is not its text."""
+    """Three parallel lists, with an entry for each token.
+
+    Cutting stops at a token that no terminal matches. If the reason is something other than that
+    token's text, such as wrong indentation, `fault` holds the message.
+    """
 
     starts: list[int]
     lengths: list[int]
@@ -34,6 +41,10 @@ def cut_words(lexicon: Lexicon, source: Source) -> Cut:
 
 
 def word_matcher(lexicon: Lexicon) -> Callable[[str], Terminals]:
+    """A function from a word to the terminals that match all of it.
+
+    A word such as "Newline" also matches the layout terminal of that name.
+    """
     named: dict[str, list[int]] = {}
     for number, terminal in enumerate(lexicon.terminals):
         if terminal.role == "layout":

@@ -1,4 +1,4 @@
-"""Scanning a text that has been cut into tokens. A position is the number of a token."""
+"""The scanner for a text that has been cut into tokens. Its positions are indices of tokens."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -28,7 +28,10 @@ class CutScanner(Scanner):
         return list(map(known.__getitem__, self._terminals))
 
     def _ahead(self, terminals: Terminals) -> Ahead:
-        """The terminals less those that their guards forbid; 0 if that depends on the text."""
+        """A token's terminals, without those whose guards fail.
+
+        The result is 0 if a guard cannot be decided from the set of terminals alone.
+        """
         spec, kept = self.lexicon.spec, []
         for number in terminals:
             guard = spec.terminals[number].guard
@@ -70,6 +73,7 @@ class CutScanner(Scanner):
 
 
 def scanner_for(lexicon: Lexicon, source: Source) -> Scanner:
+    """The kind of scanner that this grammar and this input need."""
     if source.words is not None:
         return CutScanner(lexicon, source, cut_words(lexicon, source))
     source.splitter = lexicon.split_ignored

@@ -1,4 +1,8 @@
-"""From a text to its tokens, by the longest match, as `%longest` and `%indent` ask."""
+"""Cuts a text into tokens by the longest match, as `%longest` and `%indent` require.
+
+All the grammar's terminals compete at each offset, whatever the parser expects there. The terminals
+that tie for the longest match all belong to the token.
+"""
 
 import re
 from typing import NamedTuple
@@ -10,61 +14,70 @@ from glrbool.runtime.scan.layout import Layout
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.syntax import CuttingSpec
 
-_BETWEEN_CHECKS = 4096  # characters between two looks at the clock
+_BETWEEN_CHECKS = 4096  # characters between two checks of the time limit
 _LINE_BREAK = re.compile(r"\r?\n([ \t]*)").match
 
 
-class _Contest(NamedTuple):
-    """The rivals that may start with one character."""
+class _Matchers(NamedTuple):
+    """What to try at an offset that has a certain character."""
 
-    singles: Terminals  # those that match just that character
-    matchers: tuple[tuple[Matcher, Terminals | None], ...]  # None stands for the longer literals
+    singles: Terminals  # the terminals that match just that character
+    # Each matcher with the terminals that it stands for. One matcher, paired with None, tries all
+    # the longer literals at once.
+    matchers: tuple[tuple[Matcher, Terminals | None], ...]
     skipper: Matcher | None
 
 
 def cut_text(lexicon: Lexicon, spec: CuttingSpec, text: str) -> Cut:
     cutter = Cutter(lexicon, spec)
-    cutter.cut_on(text, len(text))
+    cutter.cut_until(text, len(text))
     return cutter.cut
 
 
 class Cutter:
-    """Cuts a text a stretch at a time. Tokens may be taken back, and what follows changed."""
+    """Cuts a text a stretch at a time.
+
+    Between two calls of `cut_until`, the caller may remove tokens from the end of `cut`, and change
+    the text after the tokens that remain. Repairs rely on that.
+    """
 
     def __init__(self, lexicon: Lexicon, spec: CuttingSpec) -> None:
         self.cut = Cut([], [], [], [])
         self._lexicon = lexicon
         self._layout = Layout(spec, self.cut) if spec.layout else None
-        self._literals: dict[str, Terminals] = {}  # by their text and the character after it
+        # The literals that match a text. The key includes the next character, which %word looks at.
+        self._literals: dict[str, Terminals] = {}
 
     @property
     def has_ended_line(self) -> bool:
-        """Whether a line break that is layout has come after the last token with text."""
+        """Whether a line break that counts as layout follows the last non-empty token."""
         return self._layout is not None and self._layout.level is not None
 
-    def cut_on(self, text: str, limit: int) -> bool:
-        """Add the tokens up to one that reaches `limit`, and say whether the cut has ended.
+    def cut_until(self, text: str, limit: int) -> bool:
+        """Add tokens until one reaches the offset `limit`. Returns whether the cut is complete.
 
-        The last token so far must have some text.
+        The last token already in the cut must not be empty.
         """
         lexicon, layout, literals = self._lexicon, self._layout, self._literals
-        contests, size = lexicon.contests, len(text)
+        cut_matchers, size = lexicon.cut_matchers, len(text)
         cut = starts, lengths, tokens, fault = self.cut
         fault.clear()
         offset = starts[-1] + lengths[-1] if starts else 0
-        offset, horizon = layout.resume(text, offset) if layout else offset, 0
+        offset, checked = layout.resume(text, offset) if layout else offset, 0
         while True:
-            if offset >= horizon:
+            if offset >= checked:
                 if offset >= size:
                     break
                 if offset >= limit and tokens and offset == starts[-1] + lengths[-1]:
                     return False
                 checkpoint()
-                horizon = min(size, limit, offset + _BETWEEN_CHECKS)
+                checked = min(size, limit, offset + _BETWEEN_CHECKS)
             try:
-                tied, matchers, skipper = contests[text[offset]]
+                tied, matchers, skipper = cut_matchers[text[offset]]
             except KeyError:
-                tied, matchers, skipper = contests[text[offset]] = _contest(lexicon, text[offset])
+                tied, matchers, skipper = cut_matchers[text[offset]] = _matchers_at(
+                    lexicon, text[offset]
+                )
             best = offset + 1 if tied else offset
             for matcher, own in matchers:
                 found = matcher(text, offset)
@@ -96,7 +109,7 @@ class Cutter:
         return True
 
 
-def _contest(lexicon: Lexicon, character: str) -> _Contest:
+def _matchers_at(lexicon: Lexicon, character: str) -> _Matchers:
     singles, literals = [], {}
     others: dict[object, tuple[Matcher, list[int]]] = {}
     for number in lexicon.starting_with(character):
@@ -115,7 +128,7 @@ def _contest(lexicon: Lexicon, character: str) -> _Contest:
     if literals:
         longest_first = "|".join(sorted(literals, key=literals.__getitem__))
         matchers.append((lexicon.compiled(longest_first).match, None))
-    return _Contest(frozenset(singles), tuple(matchers), lexicon.skipper(character))
+    return _Matchers(frozenset(singles), tuple(matchers), lexicon.skipper(character))
 
 
 def _literals_at(lexicon: Lexicon, text: str, start: int, end: int) -> Terminals:

@@ -1,4 +1,8 @@
-"""From the line breaks and margins of a text to the tokens of `%indent`."""
+"""Adds the tokens of `%indent` to a cut, from the line breaks and indentation of the text.
+
+A level is the white space at the start of a line. Levels are compared as strings, so the width of a
+tab never matters.
+"""
 
 from glrbool.runtime.scan.cut import Cut, Terminals
 from glrbool.runtime.syntax import CuttingSpec
@@ -8,7 +12,11 @@ LEVEL_FAULTS = (_WRONG_LEVEL, f"{_WRONG_LEVEL}; a tab and spaces are never the s
 
 
 class Layout:
-    """Puts Newline and Dedent where the last token ends, and Indent where the next starts."""
+    """The state of the indentation while a text is cut.
+
+    Layout tokens are empty. Newline and Dedent stand where the previous token ends, and Indent
+    stands where the next token starts.
+    """
 
     def __init__(self, spec: CuttingSpec, cut: Cut) -> None:
         self._newline, self._indent, self._dedent = map(frozenset, spec.layout)
@@ -17,11 +25,12 @@ class Layout:
         self._levels = [""]
         self._depth = 0  # of brackets
         self.brackets = self._opening | self._closing
-        self.level: str | None = None  # of the line, until it has a token
-        self._history = [(-1, [""], 0)]  # the levels and the depth after each token that set them
+        self.level: str | None = None  # the current line's level, until its first token is taken
+        # For each token that changed the state: its index, and the levels and depth after it.
+        self._history = [(-1, [""], 0)]
 
     def resume(self, text: str, offset: int) -> int:
-        """Go back to how things stood after the last token, and give the offset to go on from."""
+        """Restore the state after the cut's last token, and return the offset to continue from."""
         while self._history[-1][0] >= len(self._cut.starts):
             self._history.pop()
         _, self._levels, self._depth = self._history[-1]
@@ -35,7 +44,7 @@ class Layout:
             self.level = level
 
     def take(self, offset: int, terminals: Terminals) -> bool:
-        """Note a line's first token, or a bracket. False if the line's level is wrong."""
+        """Handle a line's first token, or a bracket. Returns False if the indentation is wrong."""
         level, levels = self.level, self._levels
         if level is not None and level not in levels:
             if not level.startswith(levels[-1]):
@@ -54,6 +63,7 @@ class Layout:
         return True
 
     def finish(self) -> None:
+        """End the last line, and close every level that is still open."""
         if self.level is None:
             self._close(self._newline)
         for _ in self._levels[1:]:

@@ -1,4 +1,4 @@
-"""From a grammar's terminals to the functions that match them."""
+"""Turns a grammar's terminals into the functions that match them."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -8,14 +8,15 @@ from glrbool.runtime.scan.automata import Matcher, automaton_matcher, ending_at
 from glrbool.runtime.scan.samples import MOST_SAMPLES, guess_samples
 from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, SyntaxSpec, TerminalSpec
 
-Candidate = tuple[int, Matcher | None]  # None: it matches just the character that is there
-Functions = Mapping[str, Callable[[str], object]]  # of named conditions
+# A terminal and its matcher. The matcher is None if the first character is the whole match.
+Candidate = tuple[int, Matcher | None]
+Functions = Mapping[str, Callable[[str], object]]  # the function of each named condition
 
 
 class Lexicon:
-    """A grammar's terminals, found by their first character and compiled when first needed.
+    """A grammar's terminals, indexed by first character. Each is compiled when it is first needed.
 
-    `token_parser` gives the matcher of a token that has a parser of its own.
+    `token_parser` makes the matcher for a %token that needs a parser instead of an automaton.
     """
 
     def __init__(
@@ -29,7 +30,7 @@ class Lexicon:
         self.ignore = spec.ignore
         self.functions = functions
         self.skippers: dict[str, Matcher | None] = {}
-        self.contests: dict[str, Any] = {}  # for cutting text, by first character
+        self.cut_matchers: dict[str, Any] = {}  # the cache of cutting.py, by first character
         self._token_parser = token_parser
         self._candidates: dict[str, tuple[int, ...]] = {}
         self._among: dict[tuple[str, tuple[int, ...]], tuple[Candidate, ...]] = {}
@@ -50,7 +51,7 @@ class Lexicon:
         return self._patterns[pattern]
 
     def matcher(self, terminal: TerminalSpec) -> Matcher:
-        """Whatever it gives, an empty match is no match."""
+        """The function that matches a terminal. Callers must treat an empty match as no match."""
         if terminal.role == "gap":
             return lambda text, offset: ending_at(text, self.skip(text, offset))
         if terminal.token is None:
@@ -75,6 +76,7 @@ class Lexicon:
         return self._samples[terminal.spelling]
 
     def opens(self, terminal: TerminalSpec, character: str) -> bool:
+        """Whether a match of `terminal` may start with `character`."""
         return self.compiled(terminal.first_pattern).match(character) is not None
 
     def starting_with(self, character: str) -> tuple[int, ...]:
@@ -88,14 +90,14 @@ class Lexicon:
         return number, None if terminal.single else self.matcher(terminal)
 
     def candidates(self, character: str, among: tuple[int, ...]) -> tuple[Candidate, ...]:
-        """Those of some terminals that may start with a character."""
+        """The terminals in `among` that may start with `character`, with their matchers."""
         if (character, among) not in self._among:
             numbers = sorted(set(self.starting_with(character)).intersection(among))
             self._among[character, among] = tuple(map(self.candidate, numbers))
         return self._among[character, among]
 
     def skipper(self, character: str) -> Matcher | None:
-        """What skips one piece of ignored text that starts with a character: the longest."""
+        """A matcher for the longest piece of ignored text that starts with `character`, or None."""
         if character not in self.skippers:
             matchers = [self.matcher(each) for each in self.ignore if self.opens(each, character)]
 
@@ -112,13 +114,16 @@ class Lexicon:
         return found.end() if found else offset
 
     def skip(self, text: str, offset: int) -> int:
-        """The offset after all the ignored text at an offset."""
+        """The offset after all the ignored text that starts at `offset`."""
         while self.ignore and (end := self._piece_end(text, offset)) > offset:
             offset = end
         return offset
 
     def split_ignored(self, text: str, start: int, end: int) -> list[tuple[int, int]]:
-        """The pieces of ignored text between two tokens. What is left there is layout."""
+        """The spans of the pieces of ignored text between two tokens.
+
+        Characters that no %ignore matches there are line breaks and indentation, and are left out.
+        """
         pieces = []
         while start < end:
             after = min(end, self._piece_end(text, start))

@@ -1,4 +1,4 @@
-"""Short texts that a terminal matches."""
+"""Makes short texts that a terminal matches, for repairs to insert and for error messages."""
 
 import string
 from bisect import bisect_right
@@ -7,13 +7,13 @@ from itertools import islice
 
 from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, Syntax, TerminalSpec
 
-PLAINEST = "xyz012 " + string.ascii_letters + string.digits + string.punctuation + "\n\t\r"
+PLAIN_CHARACTERS = "xyz012 " + string.ascii_letters + string.digits + string.punctuation + "\n\t\r"
 MOST_SAMPLES = 3
 LONGEST_SAMPLE = 200
 
 
 def guess_samples(terminal: TerminalSpec) -> list[str]:
-    """A negation or a look-around may refuse some."""
+    """Texts that the terminal probably matches. A negation or a look-around may rule some out."""
     if isinstance(terminal.token, AutomatonSpec):
         return list(islice(_accepted_by(terminal.token), MOST_SAMPLES))
     if isinstance(terminal.token, StoredProgram):
@@ -22,9 +22,9 @@ def guess_samples(terminal: TerminalSpec) -> list[str]:
 
 
 def _accepted_by(spec: AutomatonSpec) -> Iterator[str]:
-    """The shortest first. Each state is passed a few times."""
+    """Texts that an automaton accepts, shortest first. Each state is visited only a few times."""
     characters: dict[int, list[str]] = {}
-    for each in PLAINEST + "".join(map(chr, spec.edges)):
+    for each in PLAIN_CHARACTERS + "".join(map(chr, spec.edges)):
         kind = spec.classes[bisect_right(spec.edges, ord(each)) - 1]
         characters.setdefault(kind, []).append(each)
     visits, queue = [0] * len(spec.moves), [(0, "")]
@@ -40,7 +40,7 @@ def _accepted_by(spec: AutomatonSpec) -> Iterator[str]:
 
 
 def _derived_by(syntax: Syntax) -> list[str]:
-    """One for each of the first rules, and each variant of their terminals."""
+    """Short texts for a token's grammar, from each of the start symbol's first few rules."""
     found = []
     for rule in syntax.rules_of.get(syntax.spec.start, [])[:MOST_SAMPLES]:
         body = syntax.bodies[syntax.rules[rule].positive[0]]

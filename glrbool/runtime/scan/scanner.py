@@ -1,7 +1,8 @@
-"""Matching terminals at a position of the input, and skipping what is ignored after them.
+"""Matches terminals at a position of the input, and skips the ignored text after them.
 
-A position is an offset that was reached after skipping. Positions are what stacks, charts and
-conjuncts compare; only tokens know where their own text ends.
+An *offset* is any index into the text. A *position* is an offset that is reached after skipping.
+Stacks, charts and conjuncts compare positions. The offset at which a token's own text ends is kept
+only with the token.
 """
 
 from collections.abc import Iterable, Sequence
@@ -11,18 +12,20 @@ from glrbool.runtime.scan.lexicon import Candidate, Lexicon
 from glrbool.runtime.source import Source
 from glrbool.runtime.tree import GapToken, Token, Tree
 
-Matches = dict[int, tuple[int, int]]  # terminal: the end of its text, and the next position
-Ahead = int | frozenset[int]  # the terminal that matches here, or the several that do
+# Maps a terminal to the offset where its text ends, and the next position.
+Matches = dict[int, tuple[int, int]]
+Ahead = int | frozenset[int]  # a look-ahead: the terminal that matches, or a set if several do
 
 
 class Scanner:
     """A lexicon applied to one input, whose positions run from `first` to `stop`."""
 
-    # Where the text has been cut, these have an entry for each token. See `CutScanner`.
+    # A `CutScanner` has an entry for each token in these. For text that is not cut they are empty.
     starts: Sequence[int] = ()
     lengths: Sequence[int] = ()
     aheads: Sequence[Ahead] = ()
-    # The latest `?Name` node that its child replaced. A root is made last, and is put back.
+    # The latest `?Name` node that was replaced by its only child. The root is the last node to be
+    # made, and must stay a node, so `make_root` restores it from here.
     last_collapsed: Tree | None = None
 
     def __init__(self, lexicon: Lexicon, source: Source, start: int = 0) -> None:
@@ -34,11 +37,11 @@ class Scanner:
 
     @cached_property
     def padded(self) -> str:
-        """The text and one more character, so that the plain loop may look at the end."""
+        """The text with one more character, so that the plain loop can index it at its end."""
         return self.text + "\0"
 
     def offset(self, position: int) -> int:
-        """Where the text of a position begins."""
+        """The offset in the text that corresponds to a position."""
         return min(position, self.stop)
 
     def is_at_end(self, position: int) -> bool:
@@ -46,23 +49,23 @@ class Scanner:
         return position >= self.stop
 
     def between(self, start: int, end: int) -> str:
-        """The text between two positions, for a message: without white space skipped at its end."""
+        """The text between two positions, for a message, without skipped white space at its end."""
         text = self.text[start:end]
         kept = text.rstrip()
         return kept if kept and self.lexicon.skip(self.text, start + len(kept)) == end else text
 
-    def is_in_step(self, start: int, end: int) -> bool:
-        """Whether taking one character at a time, and skipping after each, leads to `end`."""
+    def reaches_by_characters(self, start: int, end: int) -> bool:
+        """Whether taking single characters from `start`, and skipping after each, hits `end`."""
         while start < end:
             start = self.lexicon.skip(self.text, start + 1)
         return start == end
 
     def token(self, terminal: int, position: int, end: int) -> Token:
-        """The token of a terminal whose text ends at the offset `end`."""
+        """The token for a match that starts at `position` and whose text ends at `end`."""
         return (Token if position < end else GapToken)(self.source, position, end)
 
     def match(self, candidates: Iterable[Candidate], position: int) -> Matches:
-        """Try terminals that may start with the character at `position`. No match is empty."""
+        """The candidates that match at `position`. An empty match does not count."""
         matches = {}
         text, lexicon = self.text, self.lexicon
         for number, matcher in candidates:
@@ -80,7 +83,7 @@ class Scanner:
         return matches
 
     def match_any(self, position: int, among: tuple[int, ...] | None = None) -> Matches:
-        """Try all terminals, or those `among` some."""
+        """The terminals that match at `position`: of all the grammar's, or of those in `among`."""
         if position >= self.stop:
             return {}
         lexicon, character = self.lexicon, self.text[position]
@@ -89,11 +92,11 @@ class Scanner:
         return self.match(lexicon.candidates(character, among), position)
 
     def text_end(self, terminal: int, position: int) -> int:
-        """Where the text of a terminal that was shifted ends."""
+        """The offset at which a terminal's text ends, given that it matches at `position`."""
         return self.match([self.lexicon.candidate(terminal)], position)[terminal][0]
 
     def paths(self, position: int, k: int) -> frozenset[tuple[int, ...]]:
-        """The look-ahead: each run of k terminals from here, and each shorter one to the end."""
+        """The look-ahead: each run of k terminals from here, and each shorter run to the end."""
         found: set[tuple[int, ...]] = set()
         runs: list[tuple[tuple[int, ...], int]] = [((), position)]
         while runs:
