@@ -1,13 +1,13 @@
 """Compiles each terminal to a `TerminalSpec`, which has a regex, an automaton or a parser."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from glrbool.compile.derivatives import token_automaton
 from glrbool.grammar.model import Grammar, Terminal
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.facts import regex_facts
-from glrbool.regex.samples import regex_samples
+from glrbool.regex.samples import LazySamples
 from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, TerminalSpec, node_name
@@ -41,9 +41,9 @@ class TerminalCompiler:
             single = facts.single
         name, length = display_name or node_name(spelling), len(literal or terminal.text)
         role, skips = terminal.role, terminal.skips
-        samples: tuple[str, ...] = ()
+        samples: Sequence[str] = ()
         if role in ("pattern", "token") and token is None:
-            samples = (literal or terminal.text,) if length else regex_samples(pattern)
+            samples = (literal or terminal.text,) if length else LazySamples(pattern)
         return TerminalSpec(
             spelling, name, literal, pattern, first, single, length, role, skips, token, samples
         )

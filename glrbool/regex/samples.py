@@ -1,8 +1,11 @@
 """From a regex to a few short texts that it matches, which a repair can insert."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 from glrbool.regex.facts import regex_facts
 from glrbool.regex.pieces import Atom, Piece
@@ -11,6 +14,25 @@ from glrbool.runtime.scan.samples import LONGEST_SAMPLE, MOST_SAMPLES, PLAIN_CHA
 
 class _TooLong(Exception):
     """A sample would be longer than `LONGEST_SAMPLE`."""
+
+
+@dataclass(frozen=True, repr=False)
+class LazySamples(Sequence[str]):
+    """`regex_samples(pattern)`, computed on first use, since only errors and repairs need it.
+
+    Its `repr` is that of the tuple, so a generated module holds the samples themselves.
+    """
+
+    pattern: str
+
+    def __getitem__(self, index: Any) -> Any:
+        return regex_samples(self.pattern)[index]
+
+    def __len__(self) -> int:
+        return len(regex_samples(self.pattern))
+
+    def __repr__(self) -> str:
+        return repr(regex_samples(self.pattern))
 
 
 @lru_cache(maxsize=1024)

@@ -8,7 +8,7 @@ conjunct with a dot in it. Items are numbered so that moving the dot one symbol 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from heapq import heapify, heappop, heappush
 from itertools import accumulate
@@ -75,7 +75,7 @@ class TerminalSpec(NamedTuple):
     role: Role = "pattern"
     skips: bool = True  # whether ignored text is skipped after a match
     token: AutomatonSpec | StoredProgram | None = None  # if set, is used in place of `pattern`
-    samples: tuple[str, ...] = ()  # a literal's text, or guesses at what the regex matches
+    samples: Sequence[str] = ()  # a literal's text, or guesses at what the regex matches
     # The number of a rule `A -> t & conditions`, if this terminal is a copy of t that serves only
     # that rule. The plain loop tests the conditions before it shifts the copy, and so drops a
     # forbidden match at once.

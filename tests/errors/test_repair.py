@@ -10,6 +10,8 @@ from support.helpers import bundled, parser_for, rejection
 from support.twins import FAMILIES, python_twin, sample
 
 from glrbool import Grammar, ParseError, Parser, Words
+from glrbool.emit.python import generate
+from glrbool.regex.samples import regex_samples
 from glrbool.runtime.repair import repairing
 from glrbool.runtime.repair.trials import Trials
 
@@ -91,7 +93,7 @@ def test_it_says_when_it_skips_and_when_it_gives_up():
 
 
 def test_the_budget_ends_a_repair(monkeypatch):
-    monkeypatch.setattr(repairing, "_FOR_ALL", 1_000)
+    monkeypatch.setattr(repairing, "_BUDGET_FOR_ALL", 1_000)
     repair = checked(bundled("json"), "[" + "[1 2], " * 500 + "0]")
     assert repair.tree is None and 10 < len(repair.errors) < 500
 
@@ -184,3 +186,12 @@ def test_the_command_line(cli):
     found = json.loads(cli("parse", "json", "--recover", "--format", "json", "-s", text).out)
     assert (len(found["errors"]), found["edits"]) == (2, [[3, 3, ","], [20, 20, ":"]])
     assert cli("parse", "json", "--recover", "-s", "[]") == cli("parse", "json", "-s", "[]")
+
+
+def test_samples_of_a_regex_wait_until_they_are_needed_but_generated_modules_have_them(tmp_path):
+    regex_samples.cache_clear()
+    parser = Parser(Grammar.from_text('S -> "n" /[3-9]{2}/ ";"'))
+    assert parser.accepts("n45;") and not regex_samples.cache_info().currsize
+    assert parser.repair("n;").text == "n33;"
+    (tmp_path / "made.py").write_text(generate(parser._backend.program))
+    assert runpy.run_path(str(tmp_path / "made.py"))["repair"]("n;").text == "n33;"
