@@ -4,7 +4,6 @@ Most wrong answers come from one rewriting that forgets what another one means. 
 drawn on its own, and any may meet any other. A new feature of the notation belongs here.
 """
 
-import random
 import re
 from typing import NamedTuple
 
