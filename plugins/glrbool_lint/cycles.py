@@ -19,7 +19,7 @@ from glrbool.plugin import (
     reachable,
     scopes,
 )
-from glrbool_lint.mending import Edit, Mender, place_of
+from glrbool_lint.mending import TAKES_INPUT, Edit, Mender, place_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _MOST_SEARCHES = 3  # the most cycles of one grammar for which a witness is sought
 _CODE = "negatively-fed-cycle"
+_ADDS_NOTHING = ", which adds no string to the language"
 _TERMINAL_OR_COMMENT = re.compile(r"""((["'/])(?:\\.|(?!\2).)*\2)|#.*""")
 _WITNESS_FAULTS = {
     "accepts": "the paper's reduction phase ends wrongly, and accepts it",
@@ -46,7 +47,7 @@ def _fed_cycle_findings(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic
     found = list(fed_cycles(grammar))
     if not found:
         return
-    mender, used = Mender(grammar), reachable(whole)
+    mender, used = Mender(grammar, whole), reachable(whole)
     chains, searches = link_graph(grammar, mender.steps), 0
     for members, path, rule, self_negating in found:
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
@@ -85,8 +86,8 @@ def _fed_cycle_findings(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic
         )
 
 
-def infinite_ambiguity(grammar: Grammar) -> Iterator[Diagnostic]:
-    grammar = scopes(grammar)[0]  # outside tokens only: a token is a leaf, so it has one tree
+def infinite_ambiguity(whole: Grammar) -> Iterator[Diagnostic]:
+    grammar = scopes(whole)[0]  # outside tokens only: a token is a leaf, so it has one tree
     alive = productive(grammar) | grammar.terminals.keys()
 
     def can_repeat(link: Link) -> bool:
@@ -94,7 +95,7 @@ def infinite_ambiguity(grammar: Grammar) -> Iterator[Diagnostic]:
         opposed = link.conjunct in link.rule.negative
         return not opposed and alive.issuperset(symbols)
 
-    mender = Mender(grammar)
+    mender = Mender(grammar, whole)
     chains = link_graph(grammar, filter(can_repeat, links(grammar, mender.empty)))
     found = cycles(chains)
     fed = {member for each in fed_cycles(grammar) for member in each.members} if found else ()
@@ -173,7 +174,8 @@ def _remedy(
     If there is no safe fix, there are no edits, and the help says what to do by hand. `allowance`
     is the `%allow` line that would keep the cycle.
     """
-    if edits := [] if members[1:] else mender.edits(members[0]):
+    edits, hazard = mender.fix(members[0])
+    if edits and not members[1:]:
         text = grammar.source.text
         changes = [
             f"write `{_one_line(new)}`"
@@ -185,12 +187,17 @@ def _remedy(
     rule, conjunct, position = cycle[0]
     advice = "merge the cycle's rules into one, and drop the alternative that only leads back"
     if grammar.is_repeating(rule) and not members[1:]:
-        advice = f"repeat `({rule.head[:-1]} & {mender.test})`, with `*` if the whole may be empty"
+        advice = f"repeat `({rule.head[:-1]} & {TAKES_INPUT})`, with `*` if the whole may be empty"
     elif conjunct.body == (rule.head,):
-        advice = f"remove the alternative `{rule.text}`, which adds no string to the language"
+        advice = f"remove the alternative `{rule.text}`" + _ADDS_NOTHING * (not hazard)
     elif (beside := conjunct.body[:position] + conjunct.body[position + 1 :]) and not members[1:]:
         advice = (
             f"rewrite `{conjunct.text}` so that {listing(list(dict.fromkeys(beside)))} takes text"
+        )
+    if hazard:
+        advice = (
+            f"there is no safe fix, since {hazard}; {advice}, and check the result with "
+            "`glrbool compare`"
         )
     allowance += " in a .bg file that imports this one" * (grammar.syntax != "bg")
     return [], f"{advice}; or keep the cycle, which has a meaning, with {allowance}"

@@ -21,7 +21,7 @@ from glrbool.tools.fixing import edited, fix
 FED = "negatively-fed-cycle"
 ALLOW = f"\n%allow {FED}\n"
 X = '\nX -> /[ab]/* & ~ "ab"'
-SOME = "& @/.+/s"
+SOME = "& @/.*/s"
 
 
 def findings(text, code=FED):
@@ -167,6 +167,25 @@ def test_a_plugins_edit_is_made_only_if_it_keeps_the_language():
 
     grammar, made, ((_, reason),) = fixed("S -> 'a' 'b'", Plugin())
     assert (grammar.source.text, made) == ("S -> \"a\" 'b'", 1) and '"ab"' in reason
+
+
+def test_a_plugins_edit_is_not_made_if_it_drops_a_long_rival():
+    text, useless = 'S -> /[a-z]/+ | "a" & "implements"\n%longest', ' | "a" & "implements"'
+
+    def dead_code(grammar):
+        if (start := grammar.source.text.find(useless)) >= 0:
+            edits = [(start, start + len(useless), "")]
+            yield Diagnostic.at(grammar.places["S"], "dead-code", "never matches", edits=edits)
+
+    class Plugin:
+        @hookimpl
+        def glrbool_checks(self):
+            return {"dead-code": Check(dead_code)}
+
+    assert not parser_for(text).accepts("implements")
+    assert parser_for(text.replace(useless, "")).accepts("implements")
+    _, made, ((_, reason),) = fixed(text, Plugin())
+    assert made == 0 and '"implements"' in reason
 
 
 @pytest.mark.parametrize("codec", ["utf-8", "utf-8-sig", "utf-16-be", "cp1252"])
