@@ -8,9 +8,10 @@ import click
 from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import show
 from glrbool.cli.words import max_length, named_alphabet, searching
+from glrbool.host.conditions import named_conditions
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import deadline
-from glrbool.tools.alphabets import alphabet, samples
+from glrbool.tools.alphabets import Alphabet, alphabet, samples
 from glrbool.tools.words import engine_for_any
 
 
@@ -24,15 +25,17 @@ def command(grammars: tuple[str, str], max_length: int, named: str | None, **giv
     settings = Settings.of(given)
     loaded = [settings.grammar(name) for name in grammars]
     engines = [engine_for_any(each, settings.choices(), settings.plugins) for each in loaded]
+    # A condition's function may tell any two characters apart, so samples prove nothing about it.
+    is_exhaustive = named is None and not any(map(named_conditions, loaded))
     with deadline(settings.limits):
-        if named is None:
-            characters = samples(loaded)
-        else:
-            characters = sorted({c for grammar in loaded for c in alphabet(grammar, named)[0]})
-    with closing(searching(engines, characters, max_length)) as found:
+        tried = samples(loaded, max_length) if named is None else Alphabet([])
+        if not is_exhaustive:
+            listed = {c for grammar in loaded for c in alphabet(grammar, named)[0]}
+            tried = Alphabet(sorted(listed.union(tried.characters)))
+    with closing(searching(engines, tried, max_length)) as found:
         difference = next((each for each in found if not all(each[1])), None)
     if difference is None:
-        over = "" if named is None else f" over {quote(''.join(characters))}"
+        over = "" if is_exhaustive else f" over {quote(''.join(tried.characters))}"
         show(f"no difference up to length {max_length}{over}; longer strings may still differ")
         return 0
     text, (first_accepts, _) = difference

@@ -12,7 +12,7 @@ from glrbool.cli.terminal import progress, show, tell
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.limits import deadline
-from glrbool.tools.alphabets import alphabet
+from glrbool.tools.alphabets import Alphabet, alphabet
 from glrbool.tools.words import engine_for_any, search
 
 max_length = click.option(
@@ -31,11 +31,11 @@ named_alphabet = click.option(
 
 
 def searching(
-    engines: list[FastEngine], characters: list[str], longest: int
+    engines: list[FastEngine], tried: Alphabet, longest: int
 ) -> Generator[tuple[str, list[bool]], None, None]:
     """Run `search` with a progress bar, under the timeout."""
     with progress() as advance, deadline(engines[0].limits):
-        yield from search(engines, characters, longest, lambda n, *at: advance(f"length {n}", *at))
+        yield from search(engines, tried, longest, lambda n, *at: advance(f"length {n}", *at))
 
 
 @click.command("words", short_help="List the language, shortest strings first.")
@@ -55,6 +55,6 @@ def command(grammar: str, max_length: int, named: str | None, **given: Any) -> N
             "warning: a regex leaves the characters open, so only these are tried: "
             f"{quote(''.join(characters), 200)}; choose others with --alphabet"
         )
-    with closing(searching([engine], characters, max_length)) as found:
+    with closing(searching([engine], Alphabet(characters), max_length)) as found:
         for text, _ in found:
             show(json.dumps(text))

@@ -1,7 +1,9 @@
 """Applies the fixes that checks offer, for `lint --fix` and for editors.
 
 A fix must not change the language. That cannot be decided in general, so before a fix is applied
-the old and the new grammar are compared on the examples and on short strings.
+the old and the new grammar are compared on the examples and on short strings. Short strings
+cannot show the loss of a long keyword that competes under `%longest`, so the terminals that compete
+are compared too.
 """
 
 from collections.abc import Callable, Iterable
@@ -15,9 +17,11 @@ from glrbool.host.checking import run_checks
 from glrbool.host.conditions import named_conditions
 from glrbool.host.registry import Registry
 from glrbool.pipeline import Choices
-from glrbool.runtime.excerpts import quote
+from glrbool.rewrite.tokens import make_tokens
+from glrbool.runtime.excerpts import listing, quote
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
+from glrbool.runtime.syntax import node_name
 from glrbool.tools.alphabets import samples
 from glrbool.tools.words import engine_for_any, search
 
@@ -115,8 +119,16 @@ def _require_same_language(old: Grammar, new: Grammar, plugins: Registry, limits
             raise _BudgetSpent
 
     examples = ((e.text, [x.recognise(Source(e.text)) for x in engines]) for e in old.examples)
-    strings = search(engines, samples([old, new]), _LONGEST_STRING, spend)
+    strings = search(engines, samples([old, new], _LONGEST_STRING), _LONGEST_STRING, spend)
     with suppress(_BudgetSpent):
         for text, answers in chain(examples, strings):
             if answers[0] != answers[1]:
                 raise ValueError(f"it would change the language, as {quote(text, 40)} shows")
+    if changed := sorted(_rivals(old) ^ _rivals(new)):
+        raise ValueError(f"it would change what competes under %longest: {listing(changed, 'and')}")
+
+
+def _rivals(grammar: Grammar) -> set[str]:
+    """The terminals and tokens that compete for the longest match, as the user spells them."""
+    grammar = make_tokens(grammar)
+    return {node_name(grammar.spell(symbol)) for symbol in grammar.lexis.rivals}

@@ -4,9 +4,9 @@ Searches through a language use this to avoid extending prefixes that are alread
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from glrbool.regex.facts import regex_facts
-from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.liveness import is_alive
 from glrbool.runtime.glr.program import Program
@@ -27,7 +27,11 @@ def may_go_on(program: Program, prefix: str) -> bool:
     graph = Graph(program, scanner)
     graph.long_lookahead = False
     if scanner.starts:
-        Driver(graph).run(_settled_tokens(scanner))
+        # The plain loop is not used, because it tests a `!` as soon as it shifts the token before
+        # it, and the token after the last settled one may still change.
+        settled = _settled_tokens(scanner)
+        while graph.layers and min(graph.layers) < settled:
+            graph.step()
         return is_alive(graph)
     if _skip_may_change(scanner, 0):
         return True
@@ -81,7 +85,17 @@ def _match_may_change(pattern: str, prefix: str, offset: int) -> bool:
     facts = regex_facts(pattern)
     if facts.self_contained and facts.longest is not None and offset + facts.longest <= len(prefix):
         return False
-    return facts.partial.fullmatch(prefix, offset) is not None
+    return _looks_ahead_from_behind(pattern) or bool(facts.partial.fullmatch(prefix, offset))
+
+
+@lru_cache(maxsize=4096)
+def _looks_ahead_from_behind(pattern: str) -> bool:
+    """Whether a look-behind holds another test, as in `(?<=a(?=bc))`.
+
+    The inner test starts before the current offset, which `RegexFacts.partial` does not model.
+    """
+    behind = (piece for piece in regex_facts(pattern).root.walk() if piece.kind == "test")
+    return any(inner.looks for piece in behind for part in piece.parts for inner in part.walk())
 
 
 def _skip_may_change(scanner: Scanner, offset: int) -> bool:

@@ -23,7 +23,7 @@ from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.source import Source
-from glrbool.tools.alphabets import samples
+from glrbool.tools.alphabets import Alphabet, samples
 from glrbool.tools.prefixes import may_go_on
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 # The budget of a search. Each action on the stack costs 1, and each string tried costs 10 or more.
 _MOST_WORK = 10_000
+_DISTINCT_SAMPLES = 8  # of one class, for back-references; the budget ends before more are needed
 _MAX_RULES = 2_000
 
 
@@ -95,7 +96,7 @@ def find_witness(grammar: Grammar, members: Collection[str]) -> Witness | None:
     """
     if len(grammar.rules) <= _MAX_RULES and not named_conditions(grammar):
         with suppress(GrammarError, _OutOfWork):
-            return _search(rewritten(grammar), samples([grammar]), members)
+            return _search(rewritten(grammar), samples([grammar], _DISTINCT_SAMPLES), members)
     return None
 
 
@@ -111,7 +112,7 @@ def _accepts(program: Program, text: str) -> bool:
     return FastEngine(program, Limits()).recognise(Source(text))
 
 
-def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -> Witness | None:
+def _search(grammar: Grammar, alphabet: Alphabet, members: Collection[str]) -> Witness | None:
     """Try strings breadth first, and extend those that the grammar without `~` could continue."""
     from glrbool.engines.gss.stack import Stack  # not at the top: importing networkx is slow
 
@@ -141,5 +142,5 @@ def _search(grammar: Grammar, characters: list[str], members: Collection[str]) -
             if has_meaning and takes_part and accepts != _accepts(program, text):
                 return Witness(text, "accepts" if accepts else "rejects")
         work = detector.work
-        texts += (text + each for each in characters if goes_on)
+        texts += alphabet.extensions(text) if goes_on else ()
     return None

@@ -11,9 +11,10 @@ from glrbool.pipeline import Choices, Pipeline
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.source import Source
+from glrbool.tools.alphabets import Alphabet
 from glrbool.tools.prefixes import may_go_on
 
-# Called with the current length, how many strings of that length are done, and how many there are.
+# Called with the current length, how many strings of that length are done, and at most how many.
 Progress = Callable[[int, int, int], None]
 
 
@@ -24,26 +25,22 @@ def engine_for_any(grammar: Grammar, choices: Choices, plugins: Registry) -> Fas
 
 
 def search(
-    engines: Sequence[FastEngine], characters: Sequence[str], longest: int, progress: Progress
+    engines: Sequence[FastEngine], alphabet: Alphabet, longest: int, progress: Progress
 ) -> Iterator[tuple[str, list[bool]]]:
     """Yield each string that some engine accepts, with every engine's answer, shortest first.
 
-    The strings are made of `characters`, and are at most `longest` characters long.
+    The strings are those of the `alphabet`, and are at most `longest` characters long.
     """
     # Each prefix is kept with the engines that may still accept a string that starts with it.
     prefixes = [("", tuple(engines))]
     for length in range(longest + 1):
         alive = []
         candidates = (
-            (
-                (prefix + character, viable)
-                for prefix, viable in prefixes
-                for character in characters
-            )
-            if length
-            else iter(prefixes)
+            (text, viable)
+            for prefix, viable in prefixes
+            for text in (alphabet.extensions(prefix) if length else [prefix])
         )
-        total = len(prefixes) * (len(characters) if length else 1)
+        total = len(prefixes) * (len(alphabet.characters) if length else 1)
         for done, (text, viable) in enumerate(candidates):
             checkpoint()
             progress(length, done, total)

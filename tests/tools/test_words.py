@@ -4,6 +4,7 @@ import pytest
 from support.helpers import CONDITIONS, fast_engine, parser_for, sound_grammar
 
 from glrbool.testing.samples import strings
+from glrbool.tools.alphabets import Alphabet
 from glrbool.tools.words import search
 
 
@@ -13,12 +14,14 @@ from glrbool.tools.words import search
 def test_pruning_loses_no_word(family, alphabet, seeds):
     for seed in range(seeds):
         parser = parser_for(sound_grammar(seed, family), conditions=CONDITIONS)
-        found = [text for text, _ in search([fast_engine(parser)], alphabet, 4, lambda *_: None)]
+        accepted = search([fast_engine(parser)], Alphabet(alphabet), 4, lambda *_: None)
+        found = [text for text, _ in accepted]
         assert found == list(filter(parser.accepts, strings(alphabet, 4))), str(parser.grammar)
 
 
 def test_dead_prefixes_are_pruned():
     tried = []
     parser = parser_for('S -> "a" S "b" & ~ /./* "x" | ""')
-    assert len(list(search([fast_engine(parser)], "abx", 12, lambda *at: tried.append(at)))) == 7
+    accepted = search([fast_engine(parser)], Alphabet("abx"), 12, lambda *at: tried.append(at))
+    assert len(list(accepted)) == 7
     assert len(tried) < 300
