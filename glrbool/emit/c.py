@@ -26,7 +26,7 @@ _PUBLIC = re.compile(r"\bNAME_(\w+)")
 
 
 def name_fault(name: str) -> str | None:
-    """Why a parser's functions cannot start with a name, if they cannot."""
+    """Why `name` cannot be the prefix of a parser's public names, or None if it can."""
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
         return "the functions take the file's name, so it must be a name in C"
     source = _joined("standalone/api.c", "")
@@ -36,7 +36,7 @@ def name_fault(name: str) -> str | None:
 
 
 def generate_c(grammar: Grammar, program: Program, name: str) -> tuple[str, str]:
-    """The source and the header. The source has the header's text, so it compiles alone."""
+    """The source and the header. The source repeats the header's text, so it compiles alone."""
     tables = Tables(program)
     if faults := list(dict.fromkeys(_needing_python(grammar, tables))):
         raise GrammarError(faults)
@@ -47,16 +47,27 @@ def generate_c(grammar: Grammar, program: Program, name: str) -> tuple[str, str]
     )
 
 
-def _joined(path: str, stored: str, name: str = "NAME") -> str:
-    """A file of glrbool/native with those that it includes."""
-    if path == "standalone/stored.c":
-        return stored
+def _joined(first: str, stored: str, name: str = "NAME") -> str:
+    """A file of glrbool/native, with each file that it includes written out at its first mention.
 
-    def included(found: re.Match[str]) -> str:
-        return _joined(posixpath.normpath(posixpath.join(path, "..", found[1])), stored, name)
+    `stored` is the text that stands for stored.h, and `name` starts the public names.
+    """
+    seen = set()
 
-    text = resources.files("glrbool.native").joinpath(path).read_text("utf-8")
-    return _INCLUDE.sub(included, _PUBLIC.sub(rf"{name}_\1", text))
+    def expanded(path: str) -> str:
+        if path in seen:
+            return ""
+        seen.add(path)
+        if path == "standalone/stored.h":
+            return stored
+
+        def included(found: re.Match[str]) -> str:
+            return expanded(posixpath.normpath(posixpath.join(path, "..", found[1]))) + "\n"
+
+        text = resources.files("glrbool.native").joinpath(path).read_text("utf-8")
+        return _INCLUDE.sub(included, _PUBLIC.sub(rf"{name}_\1", text))
+
+    return re.sub(r"\n{3,}", "\n\n", expanded(first))
 
 
 def _needing_python(grammar: Grammar, tables: Tables) -> Iterator[Diagnostic]:

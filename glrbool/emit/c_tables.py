@@ -1,22 +1,22 @@
-"""From a program to C arrays that hold all its tables. native/standalone/ reads them."""
+"""From a program to C arrays that hold all its tables. native/standalone/stored.h lists them."""
 
 from collections.abc import Iterable, Iterator
 
 from glrbool.compile.storing import every_row
+from glrbool.native.layout import DIRECTORY, Record, TableKind
 from glrbool.native.packing import Packer, unpacked
-from glrbool.native.tables import TableKind, Tables
+from glrbool.native.tables import Tables
 from glrbool.regex.characters import partition
 from glrbool.regex.facts import regex_facts
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import RuleSpec
 from glrbool.runtime.tree import fields_of
 
-_DIRECTORY_SIZE = 6
 _PLAIN = frozenset(range(32, 127)) - set(b'"\\?')  # `?` may start a trigraph
 
 
 def stored_arrays(tables: Tables) -> str:
-    """All of the grammar's text goes through `_string`, so it can only be data."""
+    """The arrays as C. All the grammar's text is escaped by `_string`, so none becomes code."""
     rules, terminals = tables.syntax.rules, tables.program.lexicon.terminals
     fixed = {name for rule in rules for name, _, _ in _fixed_fields(rule)}
     fields = [*tables.syntax.fields, *sorted(fixed.difference(tables.syntax.fields))]
@@ -26,6 +26,7 @@ def stored_arrays(tables: Tables) -> str:
     pairs = [packer.array(_pairs(rule, fields)) for rule in rules]
     return "\n".join(
         [
+            f"enum {{ SPELLING_COUNT = {len(spellings)} }};\n",
             _numbers("tables", unpacked(all_tables(tables))),
             _numbers("pairs", unpacked(packer.finish())),
             _numbers("pair_offsets", pairs),
@@ -41,14 +42,14 @@ def stored_arrays(tables: Tables) -> str:
 
 def all_tables(tables: Tables) -> bytes:
     """A `Directory` for the grammar and for each token's, and then the tables that they list."""
-    packer = Packer(_DIRECTORY_SIZE * len(tables.family))
+    packer = Packer(DIRECTORY.size * len(tables.family))
     return packer.finish(*[number for each in tables.family for number in _directory(each, packer)])
 
 
-def _directory(tables: Tables, packer: Packer) -> list[int]:
+def _directory(tables: Tables, packer: Packer) -> Record:
     places: dict[bytes, int] = {}
 
-    def place(kind: TableKind, index: int) -> int:
+    def place(kind: int, index: int) -> int:
         checkpoint()
         table = tables.get(kind, index, False)
         if table not in places:
@@ -65,20 +66,22 @@ def _directory(tables: Tables, packer: Packer) -> list[int]:
         for low, _ in each.ranges
     }
     tried = tables.tried_matchers()
-    return [
-        place(TableKind.SYNTAX, 0),
-        packer.list(rows),
-        packer.list(place(TableKind.LOOKAHEAD, n) for n in range(len(tables.lookaheads))),
-        packer.list(offset for _, offset in sorted(starters.items())),
-        packer.list(
+    return DIRECTORY(
+        syntax=place(TableKind.SYNTAX, 0),
+        rows=packer.list(rows),
+        lookaheads=packer.list(
+            place(TableKind.LOOKAHEAD, n) for n in range(len(tables.lookaheads))
+        ),
+        starters=packer.list(offset for _, offset in sorted(starters.items())),
+        matchers=packer.list(
             place(TableKind.MATCHER, n) if n in tried else 0 for n in range(len(tables.matchers))
         ),
-        packer.list(sorted(starters)),
-    ]
+        edges=packer.list(sorted(starters)),
+    )
 
 
 def _fixed_fields(rule: RuleSpec) -> tuple[tuple[str, bool, tuple[int, ...]], ...]:
-    """Those that are the same in all its nodes, so that no node's block has them."""
+    """The fields that are the same in all of a rule's nodes, and so are not stored in the tree."""
     return fields_of(rule.kind) if rule.kind else ()
 
 

@@ -1,15 +1,15 @@
-"""The C core behind the protocol of all engines."""
+"""`NativeEngine`: the `fast` engine, with the C core doing the parsing."""
 
 import os
-from collections.abc import Iterator, Sequence
-from enum import IntEnum
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from typing import Any
 
+from glrbool.native.layout import CUT_TOKEN, TABLES_VERSION, Want
 from glrbool.native.packing import packed, packed_lists, unpacked
 from glrbool.native.rejections import Rejection
-from glrbool.native.syntax_table import TABLES_VERSION, SyntaxTable
+from glrbool.native.syntax_table import SyntaxTable
 from glrbool.native.tables import Tables
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.fast import FastEngine
@@ -34,22 +34,20 @@ except ImportError:
     NATIVE = False
 
 
-class Want(IntEnum):
-    VERDICT = 0
-    TREE = 1
-    COUNT = 2
-    REASON = 3
-
-
 class NativeEngine(FastEngine):
-    """Only the trees after an input's first, and inputs too long for the core, are Python's."""
+    """Parses, counts and explains in C.
+
+    The Python engine, which this extends, still lists the trees after an input's first tree, and
+    parses inputs that are too long for the core.
+    """
 
     def __init__(self, program: Program, limits: Limits) -> None:
         super().__init__(program, limits)
         self.tables = Tables(program)
         self.kinds = tuple(rule.kind for rule in self.tables.syntax.rules)
         self.kind_with_fields = lru_cache(1024)(partial(_kind_with_fields, self.tables.syntax))
-        # Each thread takes an engine of the core that is idle, or makes one.
+        # An engine of the core serves one parse at a time, so each parse takes an idle engine or
+        # makes a new one. The key says whether the engine's automata are only for ASCII text.
         self._idle: dict[bool, list[_core.Engine]] = {False: [], True: []}
 
     def recognise(self, source: Source) -> bool:
@@ -64,7 +62,7 @@ class NativeEngine(FastEngine):
             source.splitter = self.program.lexicon.split_ignored
         accepted, result = self._run(source, Want.TREE)
         if not accepted:
-            raise Rejection(*result).error(self.program, source)
+            raise Rejection(**result).error(self.program, source)
         root, ambiguity = result
         root._source = whole_source(source)
         return forest_of(root, self.limits, self._others(source, ambiguity) if ambiguity else None)
@@ -72,9 +70,9 @@ class NativeEngine(FastEngine):
     def explain(self, source: Source) -> ParseError:
         if len(source.text) >= _core.LONGEST_INPUT:
             return super().explain(source)
-        return Rejection(*self._run(source, Want.REASON)[1]).error(self.program, source)
+        return Rejection(**self._run(source, Want.REASON)[1]).error(self.program, source)
 
-    def _run(self, source: Source, want: Want) -> tuple[bool, Any]:
+    def _run(self, source: Source, want: int) -> tuple[bool, Any]:
         checkpoint()
         words, lists = None, b""
         if source.words is not None:
@@ -107,7 +105,7 @@ class NativeEngine(FastEngine):
 
 
 class _Job:
-    """What the core calls back in one run. binding/host.c and binding/trees.c name its methods."""
+    """The callbacks of one run. binding/host.c and binding/trees.c call its methods by name."""
 
     def __init__(self, engine: NativeEngine, source: Source) -> None:
         self._engine = engine
@@ -131,7 +129,8 @@ class _Job:
     def poll(self) -> None:
         checkpoint()
 
-    def trimmings(self) -> tuple[object, ...]:
+    def tree_context(self) -> tuple[object, ...]:
+        """What binding/trees.c needs, beside the flat tree, to make `Tree` objects."""
         engine, table = self._engine, self._engine.tables.syntax
         # A cycle of references may run through shared nodes, or through a user's function.
         program = engine.program
@@ -155,9 +154,15 @@ def _choice(syntax: Syntax, numbers: Iterator[int]) -> Choice:
 
 
 def _packed_words(cut: Cut) -> tuple[bytes, bytes]:
+    """The `words` and the `lists` of the core's `Input`."""
     offsets, size = {}, 0
     for terminals in dict.fromkeys(cut.terminals):
         offsets[terminals] = size
         size += 1 + len(terminals)
-    pieces = zip(cut.starts, cut.lengths, map(offsets.__getitem__, cut.terminals), strict=True)
-    return packed(chain.from_iterable(pieces)), packed_lists(*map(sorted, offsets))
+    columns: dict[str, Iterable[int]] = {
+        "start": cut.starts,
+        "length": cut.lengths,
+        "terminals": map(offsets.__getitem__, cut.terminals),
+    }
+    tokens = zip(*map(columns.__getitem__, CUT_TOKEN.fields), strict=True)
+    return packed(chain.from_iterable(tokens)), packed_lists(*map(sorted, offsets))

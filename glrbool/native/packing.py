@@ -1,4 +1,4 @@
-"""Tables as the core reads them: arrays of 32-bit numbers, which core/core.h describes."""
+"""Packing numbers into the arrays of int32_t that the core reads, and unpacking them."""
 
 from array import array
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ def packed_lists(*lists: Iterable[int]) -> bytes:
 
 
 class Packer:
-    """A table that starts with a header, whose fields may be the offsets of what follows."""
+    """Builds a table that starts with a header, whose fields may be offsets of what follows."""
 
     def __init__(self, header_size: int) -> None:
         self._header_size = header_size
@@ -25,13 +25,13 @@ class Packer:
         self._lists: dict[tuple[int, ...], int] = {}
 
     def array(self, records: Iterable[Iterable[int]]) -> int:
-        """The offset of some records, laid end to end. Making them may add lists."""
+        """Appends records and returns their offset. Producing a record may itself add lists."""
         numbers = [number for record in records for number in record]
         self._numbers += numbers
         return len(self._numbers) - len(numbers)
 
     def list(self, items: Iterable[int]) -> int:
-        """The offset of a count and the items. Equal lists are stored once."""
+        """Appends a count and the items, unless an equal list is stored, and returns the offset."""
         items = tuple(items)
         if items not in self._lists:
             self._lists[items] = self.array([[len(items)], items])

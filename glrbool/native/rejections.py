@@ -3,6 +3,7 @@
 from functools import cache
 from typing import NamedTuple
 
+from glrbool.native.layout import CUT_TOKEN, LINK, REPORTED_NODE, CutFault
 from glrbool.native.packing import unpacked
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.explain.expectation import Expectation
@@ -16,11 +17,11 @@ from glrbool.runtime.scan.layout import LEVEL_FAULTS
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 
-_NODE_SIZE = 5  # numbers, which core/core.h lists
+_FAULT_MESSAGES = dict(zip((CutFault.WRONG_LEVEL, CutFault.MIXED_LEVEL), LEVEL_FAULTS, strict=True))
 
 
 class Rejection(NamedTuple):
-    """The part of the core's `Outcome` that explains one."""
+    """The fields of the core's `Outcome` that explain a rejection. core/core.h describes them."""
 
     position: int
     expected: tuple[int, ...]
@@ -30,7 +31,7 @@ class Rejection(NamedTuple):
     nodes: bytes
     arcs: bytes
     shifted: tuple[int, ...]
-    pieces: bytes
+    tokens: bytes
     links: bytes
     fault: int
 
@@ -52,42 +53,62 @@ class Rejection(NamedTuple):
         return describe_unexpected(syntax, scanner, expectation, cause).error(source)
 
     def _cut(self) -> Cut:
-        pieces, links = unpacked(self.pieces), unpacked(self.links)
+        tokens, links = unpacked(self.tokens), _Links(self.links)
 
         @cache
         def members(look: int) -> Terminals:
-            return frozenset(_chain(links, look))
+            return frozenset(links.members(look))
 
-        terminals = list(map(members, pieces[2::3].tolist()))
-        fault = [LEVEL_FAULTS[self.fault - 1]] if self.fault else []
-        return Cut(pieces[::3].tolist(), pieces[1::3].tolist(), terminals, fault)
+        starts, lengths, looks = (
+            CUT_TOKEN.column(tokens, field).tolist() for field in ("start", "length", "terminals")
+        )
+        fault = [_FAULT_MESSAGES[self.fault]] if self.fault != CutFault.NO_FAULT else []
+        return Cut(starts, lengths, list(map(members, looks)), fault)
+
+
+class _Links:
+    """Linked lists of numbers, stored in one array of `Link` records."""
+
+    def __init__(self, data: bytes) -> None:
+        self._member = LINK.column(unpacked(data), "member")
+        self._rest = LINK.column(unpacked(data), "rest")
+
+    def members(self, link: int) -> list[int]:
+        members = []
+        while link:
+            members.append(self._member[link])
+            link = self._rest[link]
+        return members
 
 
 class _Graph:
-    """Only the nodes that a message looks at are made."""
+    """The core's graph as Python nodes. Only the nodes that a message looks at are made."""
 
     def __init__(self, program: Program, nodes: bytes, arcs: bytes) -> None:
         self._program = program
-        self._nodes, self._arcs = unpacked(nodes), unpacked(arcs)
+        self._nodes, self._arcs = unpacked(nodes), _Links(arcs)
         self._made: dict[int, Node] = {}
 
-    def _record(self, index: int) -> "memoryview[int]":
-        return self._nodes[_NODE_SIZE * index : _NODE_SIZE * (index + 1)]
+    def _field(self, index: int, name: str) -> int:
+        return REPORTED_NODE.column(self._nodes, name)[index]
 
     def node(self, index: int) -> Node:
         if index not in self._made:
-            number, symbol, position, _, _ = self._record(index)
             node = self._made[index] = _PackedNode.__new__(_PackedNode)
-            node.state, node.position = self._program.state(number, symbol), position
+            state, symbol = self._field(index, "state"), self._field(index, "symbol")
+            node.state = self._program.state(state, symbol)
+            node.position = self._field(index, "position")
             node.graph, node.index = self, index
         return self._made[index]
 
     def sources(self, index: int) -> set[Node]:
-        *_, first, others = self._record(index)
-        return set(map(self.node, [first, *_chain(self._arcs, others)] if first >= 0 else []))
+        first, others = self._field(index, "source"), self._field(index, "extra_arcs")
+        return set(map(self.node, [first, *self._arcs.members(others)] if first >= 0 else []))
 
 
 class _PackedNode(Node):
+    """A node whose arcs are read from the core's graph when they are first asked for."""
+
     __slots__ = ("graph", "index")
     graph: _Graph
     index: int
@@ -97,11 +118,3 @@ class _PackedNode(Node):
             raise AttributeError(name)
         self.below = self.graph.sources(self.index)
         return self.below
-
-
-def _chain(links: "memoryview[int]", link: int) -> list[int]:
-    members = []
-    while link:
-        members.append(links[2 * link])
-        link = links[2 * link + 1]
-    return members

@@ -1,29 +1,41 @@
-"""From a numbered grammar to the core's `SyntaxTable`. Each record's fields are in core/core.h."""
+"""From a numbered grammar to the core's `SyntaxTable`, which core/tables/format.h describes."""
 
 from collections.abc import Iterable, Iterator
-from typing import get_args
 
+from glrbool.native.layout import (
+    CONDITION,
+    CONJUNCT,
+    RULE,
+    SYMBOL,
+    SYNTAX_TABLE,
+    TABLES_VERSION,
+    TERMINAL,
+    Record,
+    Test,
+)
 from glrbool.native.packing import Packer
 from glrbool.runtime.limits import checkpoint
-from glrbool.runtime.syntax import ConditionSpec, NodeSpec, RuleSpec, Syntax, Test
+from glrbool.runtime.syntax import ConditionSpec, NodeSpec, RuleSpec, Syntax
 from glrbool.runtime.tree import Kind, Shape
 
-TABLES_VERSION = 2
-
-_HEADER_SIZE = 26
 _NONE = -1
-_TESTS = dict(zip(get_args(Test), (0, 0, 1, 2, 3, 4), strict=True))
-
-Record = tuple[int, ...]
+_TESTS = {
+    "regex": Test.TEXT,
+    "named": Test.TEXT,
+    "next": Test.NEXT,
+    "same": Test.SAME,
+    "start": Test.START,
+    "end": Test.END,
+}
 
 
 class SyntaxTable:
-    """`data` is the table. The other members are what its numbers stand for."""
+    """The packed table in `data`, with the rules, conditions and field names that it numbers."""
 
     def __init__(self, syntax: Syntax) -> None:
         spec = syntax.spec
         self._syntax = syntax
-        self._packer = Packer(_HEADER_SIZE)
+        self._packer = Packer(SYNTAX_TABLE.size)
         self.rules = (*spec.rules, _root_rule(syntax, *spec.root)) if spec.root else spec.rules
         self.conditions = list(dict.fromkeys(c for rule in spec.rules for c in rule.conditions))
         shapes = (rule.node_spec.shape for rule in self.rules if rule.node_spec)
@@ -35,45 +47,51 @@ class SyntaxTable:
     def _table(self) -> bytes:
         syntax, spec, packer = self._syntax, self._syntax.spec, self._packer
         layout = spec.cutting.layout if spec.cutting else ()
-        return packer.finish(
-            TABLES_VERSION,
-            len(spec.terminals),
-            len(spec.ignore),
-            syntax.size,
-            len(spec.conjuncts),
-            len(spec.rules),
-            len(syntax.items),
-            self.first_condition + len(self.conditions),
-            spec.start,
-            len(spec.rules) if spec.root else _NONE,
-            spec.cutting is not None,
-            bool(layout),
-            bool(spec.follows),
-            bool(syntax.boolean_rules_of),
-            syntax.has_parallel_conjuncts,
-            any(rule.positive[1:] for rule in spec.rules),
-            packer.array(self._terminals()),
-            packer.array(self._symbols()),
-            packer.array(self._conjuncts()),
-            packer.array(self._rules()),
-            packer.array(map(self._condition, range(len(self.conditions)), self.conditions)),
-            packer.array([conjunct] for conjunct, _ in syntax.items),
-            *map(packer.list, layout or [(), (), ()]),
-            packer.list(map(packer.list, spec.conjunct_starts)),
+        newlines, indents, dedents = layout or ((), (), ())
+        header = SYNTAX_TABLE(
+            version=TABLES_VERSION,
+            terminal_count=len(spec.terminals),
+            ignored_count=len(spec.ignore),
+            symbol_count=syntax.size,
+            conjunct_count=len(spec.conjuncts),
+            rule_count=len(spec.rules),
+            item_count=len(syntax.items),
+            matcher_count=self.first_condition + len(self.conditions),
+            start=spec.start,
+            root_rule=len(spec.rules) if spec.root else _NONE,
+            cuts_text=spec.cutting is not None,
+            has_layout=bool(layout),
+            has_follows=bool(spec.follows),
+            has_boolean_rules=bool(syntax.boolean_rules_of),
+            has_parallel_conjuncts=syntax.has_parallel_conjuncts,
+            has_conjunction=any(rule.positive[1:] for rule in spec.rules),
+            terminals=packer.array(self._terminals()),
+            symbols=packer.array(self._symbols()),
+            conjuncts=packer.array(self._conjuncts()),
+            rules=packer.array(self._rules()),
+            conditions=packer.array(
+                map(self._condition, range(len(self.conditions)), self.conditions)
+            ),
+            items=packer.array([conjunct] for conjunct, _ in syntax.items),
+            newlines=packer.list(newlines),
+            indents=packer.list(indents),
+            dedents=packer.list(dedents),
+            conjunct_starts=packer.list(map(packer.list, spec.conjunct_starts)),
         )
+        return packer.finish(*header)
 
     def _terminals(self) -> Iterator[Record]:
         spec = self._syntax.spec
         _, opening, closing = spec.cutting or ((), (), ())
         for number, each in enumerate(spec.terminals):
-            yield (
-                each.single and each.role != "gap",
-                each.role == "gap",
-                each.skips and bool(spec.ignore),
-                _NONE if each.guard is None else each.guard,
-                ord(each.literal[0]) if each.literal else _NONE,
-                number in opening,
-                number in closing,
+            yield TERMINAL(
+                is_single=each.single and each.role != "gap",
+                is_gap=each.role == "gap",
+                skips=each.skips and bool(spec.ignore),
+                guard=_NONE if each.guard is None else each.guard,
+                first_character=ord(each.literal[0]) if each.literal else _NONE,
+                opens=number in opening,
+                closes=number in closing,
             )
 
     def _symbols(self) -> Iterator[Record]:
@@ -82,35 +100,35 @@ class SyntaxTable:
         for symbol in spec.cyclic:
             cycles.setdefault(spec.ranks[symbol], []).append(symbol)
         by_rank = sorted(range(syntax.size), key=spec.ranks.__getitem__)
-        turns = {symbol: turn for turn, symbol in enumerate(by_rank)}
+        order = {symbol: index for index, symbol in enumerate(by_rank)}
         for symbol, rank in enumerate(spec.ranks):
-            yield (
-                rank,
-                turns[symbol],
-                symbol in syntax.nullable,
-                symbol in syntax.cyclic,
-                symbol in syntax.repetitions,
-                symbol in syntax.right_recursive,
-                symbol in syntax.needs_graph,
-                symbol in self.shared,
-                listed(syntax.boolean_rules_of.get(symbol, ())),
-                listed(spec.choices[symbol]),
-                listed(spec.follows[symbol] if spec.follows else ()),
-                listed(cycles.get(rank, ())),
+            yield SYMBOL(
+                rank=rank,
+                order=order[symbol],
+                is_nullable=symbol in syntax.nullable,
+                is_cyclic=symbol in syntax.cyclic,
+                is_repetition=symbol in syntax.repetitions,
+                is_right_recursive=symbol in syntax.right_recursive,
+                needs_graph=symbol in syntax.needs_graph,
+                is_shared=symbol in self.shared,
+                boolean_rules=listed(syntax.boolean_rules_of.get(symbol, ())),
+                choices=listed(spec.choices[symbol]),
+                follows=listed(spec.follows[symbol] if spec.follows else ()),
+                cycle=listed(cycles.get(rank, ())),
             )
 
     def _conjuncts(self) -> Iterator[Record]:
         syntax, listed = self._syntax, self._packer.list
         for number, (head, body) in enumerate(syntax.spec.conjuncts):
-            yield (
-                head,
-                listed(body),
-                syntax.first_item[number],
-                listed(syntax.rules_with[number]),
-                number in syntax.in_boolean_rule,
-                number in syntax.negated,
-                number in syntax.absorbing,
-                syntax.absorbing.get(number, False),
+            yield CONJUNCT(
+                head=head,
+                body=listed(body),
+                first_item=syntax.first_item[number],
+                rules=listed(syntax.rules_with[number]),
+                in_boolean_rule=number in syntax.in_boolean_rule,
+                is_negated=number in syntax.negated,
+                is_absorbing=number in syntax.absorbing,
+                absorbs_in_steps=syntax.absorbing.get(number, False),
             )
 
     def _rules(self) -> Iterator[Record]:
@@ -121,32 +139,38 @@ class SyntaxTable:
             checkpoint()
             names, shape, collapses = rule.node_spec or NodeSpec((), (), False)
             by_symbol = [own for conjunct in names for own in conjunct]
-            yield (
-                rule.head,
-                listed(rule.positive),
-                listed(rule.negative),
-                listed(map(conditions.__getitem__, rule.conditions)),
-                rule.boolean,
-                number in syntax.empty_rules,
-                number in syntax.guards,
-                rule.repeats,
-                bool(rule.texts[-1]),
-                rule.kind is not None and not rule.blank,
-                rule.blank,
-                collapses,
-                bool(shape),
-                bool(rule.kind and not (rule.blank or rule.node_spec or rule.positive[1:])),
-                len(by_symbol)
+            yield RULE(
+                head=rule.head,
+                positive=listed(rule.positive),
+                negative=listed(rule.negative),
+                conditions=listed(map(conditions.__getitem__, rule.conditions)),
+                is_boolean=rule.boolean,
+                holds_on_empty=number in syntax.empty_rules,
+                is_guard=number in syntax.guards,
+                repeats=rule.repeats,
+                is_written=bool(rule.texts[-1]),
+                makes_node=rule.kind is not None and not rule.blank,
+                is_blank=rule.blank,
+                collapses=collapses,
+                has_shape=bool(shape),
+                only_wraps=bool(
+                    rule.kind and not (rule.blank or rule.node_spec or rule.positive[1:])
+                ),
+                names=len(by_symbol)
                 and listed(listed(fields[n] for n in own if n in fields) for own in by_symbol),
             )
 
     def _condition(self, number: int, condition: ConditionSpec) -> Record:
-        terminals = self._packer.list(condition.terminals)
-        return _TESTS[condition.test], condition.negated, terminals, self.first_condition + number
+        return CONDITION(
+            test=_TESTS[condition.test],
+            is_negated=condition.negated,
+            terminals=self._packer.list(condition.terminals),
+            matcher=self.first_condition + number,
+        )
 
 
 def _root_rule(syntax: Syntax, kind: Kind, shape: Shape) -> RuleSpec:
-    """It puts a node around the start symbol, by the last conjunct."""
+    """A rule that puts a node around the start symbol. The last conjunct is just that symbol."""
     last, node_spec = len(syntax.bodies) - 1, NodeSpec((), shape, False)
     return RuleSpec(0, kind, (last,), (), (), False, "", ("",), (), "", node_spec, False)
 

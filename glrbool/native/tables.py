@@ -1,10 +1,10 @@
-"""The tables that the core asks for, each made from a program when it is first needed."""
+"""From a program to the tables that the core asks for, which core/tables/format.h describes."""
 
 import threading
-from enum import IntEnum
 from functools import cache
 
-from glrbool.native.packing import Packer, packed_lists, unpacked
+from glrbool.native.layout import MATCHER_TABLE, Method, TableKind
+from glrbool.native.packing import Packer, packed, packed_lists, unpacked
 from glrbool.native.syntax_table import SyntaxTable
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.deterministic import determinised
@@ -13,25 +13,12 @@ from glrbool.runtime.glr.program import Program
 from glrbool.runtime.syntax import AutomatonSpec, ConditionSpec, StoredProgram, TerminalSpec
 
 
-class TableKind(IntEnum):
-    SYNTAX = 0
-    ROW = 1
-    LOOKAHEAD = 2
-    STARTERS = 3
-    MATCHER = 4
-
-
-class Method(IntEnum):
-    BY_AUTOMATON = 0
-    BY_GRAMMAR = 1
-    BY_HOST = 2
-
-
-_MATCHER_HEADER_SIZE = 7
-
-
 class Tables:
-    """Those of one program. `family` numbers it, and the parsers of its tokens, from 0."""
+    """The C core's tables for one compiled grammar, each built when the core first asks for it.
+
+    A token that is not regular has a grammar of its own. `family` lists the `Tables` of the main
+    grammar and of all such tokens, and the core names a grammar by its index in that list.
+    """
 
     def __init__(self, program: Program, family: "list[Tables] | None" = None) -> None:
         self.program = program
@@ -53,7 +40,7 @@ class Tables:
         self.get = cache(self._make)
 
     def tried_matchers(self) -> set[int]:
-        """Those that the core may ask for."""
+        """The numbers of the matchers that the core may ask for."""
         return {number for number in range(1, len(self.matchers)) if self._is_tried(number)}
 
     def _is_tried(self, number: int) -> bool:
@@ -64,10 +51,12 @@ class Tables:
         return is_ignored or (not subject.single and subject.role in ("pattern", "token"))
 
     def needs_host(self, matcher: int) -> bool:
-        return unpacked(self.get(TableKind.MATCHER, matcher, False))[0] == Method.BY_HOST
+        """Whether a matcher calls back to Python, for want of an automaton or a grammar."""
+        table = unpacked(self.get(TableKind.MATCHER, matcher, False))
+        return bool(MATCHER_TABLE.column(table, "method")[0] == Method.BY_HOST)
 
     def _make(self, kind: int, index: int, only_ascii: bool) -> bytes:
-        """With `only_ascii`, an automaton may be wrong about other characters."""
+        """Builds a table. With `only_ascii`, an automaton need only be right about ASCII text."""
         match kind:
             case TableKind.SYNTAX:
                 return self.syntax.data
@@ -80,7 +69,7 @@ class Tables:
         return self._matcher(self.matchers[index], only_ascii)
 
     def _row(self, state: int) -> bytes:
-        """The core reads one terminal ahead under any table: more would only prune sooner."""
+        """Keeps only the first terminal of each look-ahead: the rest would only prune sooner."""
         transitions, kernel, reductions = self.program.row(state)
         symbols, conjuncts = sorted(transitions), sorted(reductions)
         lookaheads = (self._number(self.program.firsts(reductions[c])) for c in conjuncts)
@@ -119,8 +108,9 @@ class Tables:
             return _without_automaton(Method.BY_HOST, 0)
 
 
-def _without_automaton(method: Method, grammar: int) -> bytes:
-    return Packer(_MATCHER_HEADER_SIZE).finish(method, grammar, 0, 0, 0, 0, 0)
+def _without_automaton(method: int, grammar: int) -> bytes:
+    unused = dict.fromkeys(MATCHER_TABLE.fields, 0)
+    return packed(MATCHER_TABLE(**unused | {"method": method, "grammar": grammar}))
 
 
 def _automaton(spec: AutomatonSpec, starts: tuple[int, ...]) -> bytes:
@@ -129,6 +119,14 @@ def _automaton(spec: AutomatonSpec, starts: tuple[int, ...]) -> bytes:
         for targets, accepting in zip(spec.moves, spec.accepting, strict=True)
         for index, target in enumerate([*targets, -1])
     )
-    packer = Packer(_MATCHER_HEADER_SIZE)
-    lists = map(packer.list, [spec.edges, spec.classes, starts, moves])
-    return packer.finish(Method.BY_AUTOMATON, 0, len(spec.moves[0]), *lists)
+    packer = Packer(MATCHER_TABLE.size)
+    header = MATCHER_TABLE(
+        method=Method.BY_AUTOMATON,
+        grammar=0,
+        class_count=len(spec.moves[0]),
+        edges=packer.list(spec.edges),
+        classes=packer.list(spec.classes),
+        starts=packer.list(starts),
+        moves=packer.list(moves),
+    )
+    return packer.finish(*header)

@@ -9,60 +9,59 @@
 #include <assert.h>
 #include <stdio.h>
 
-#include "../../glrbool/native/core/core.c"
-
-static int32_t *stored_tables;
-
+#include "../../glrbool/native/core/unit.h"
 #include "../../glrbool/native/standalone/host.c"
 
+static int32_t *stored_tables;
 static long events, failing_event, blocks, polls;
 
 static bool goes_wrong(void) {
     return ++events == failing_event;
 }
 
-static void *fickle_resize(void *block, size_t size) {
+static void *failing_resize(void *block, size_t size) {
     if (size && goes_wrong())
         return NULL;
     blocks += !block - !size;
     return library_resize(block, size);
 }
 
-static const int32_t *fickle_table(Host *host, int32_t grammar, TableKind kind, int32_t index) {
-    return goes_wrong() ? NULL : stored_table(host, grammar, kind, index);
+static const int32_t *failing_table(Host *host, int32_t grammar, TableKind kind, int32_t index) {
+    (void)host;
+    return goes_wrong() ? NULL : find_table(stored_tables, grammar, kind, index);
 }
 
-static Count fickle_add_product(Host *host, Count sum, Count left, Count right) {
+static Count failing_add_product(Host *host, Count sum, Count left, Count right) {
     (void)host, (void)sum, (void)left, (void)right;
     return goes_wrong() ? NONE : LARGE_COUNT;
 }
 
-static int32_t fickle_poll(Host *host) {
+static int32_t failing_poll(Host *host) {
     (void)host;
     polls++;
     return goes_wrong() ? NONE : 0;
 }
 
 static Status run(Engine *engine, const Input *input, Want want) {
-    Host host = {fickle_resize, fickle_table, NULL, fickle_add_product, fickle_poll};
+    Host host = {failing_resize, failing_table, NULL, failing_add_product, failing_poll};
     Outcome outcome;
     Status status = run_engine(engine, &host, input, want, &outcome);
     if (status == ACCEPTED && want == WANT_TREE)
-        fickle_resize(keep_tree(&outcome), 0);
+        failing_resize(keep_tree(&outcome), 0);
     end_run(engine);
     return status;
 }
 
 static void fail_in_turn(const Input *input, Want want, Status verdict) {
     Status status = NO_MEMORY;
-    for (long turn = 1; status != verdict; turn += 1 + turn / 10) {
+    for (long event = 1; status != verdict; event += 1 + event / 10) {
         Engine engine = {0};
         events = 0;
-        failing_event = turn;
+        failing_event = event;
         status = run(&engine, input, want);
-        assert(events < turn ? status == verdict : status == NO_MEMORY || status == STOPPED);
+        assert(events < event ? status == verdict : status == NO_MEMORY || status == STOPPED);
         failing_event = 0;
-        assert(turn % 8 || run(&engine, input, want) == verdict);
+        assert(event % 8 || run(&engine, input, want) == verdict);
         close_engine(&engine);
         assert(blocks == 0);
     }

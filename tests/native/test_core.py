@@ -24,6 +24,7 @@ def driver(tmp_path_factory):
     program = tmp_path_factory.mktemp("core") / "driver"
     source = Path(__file__).with_name("core_driver.c")
     command = ["cc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", source, "-o", program]
+    command += ["-DGLRBOOL_CHECKED", "-DYOUNG_NODES=16"]
     if subprocess.run([*command, "-fsanitize=address,undefined"]).returncode:
         subprocess.run(command, check=True)  # some systems have no sanitizers
 

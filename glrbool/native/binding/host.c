@@ -1,37 +1,28 @@
-/* Python as the core's host. The callbacks go to the methods of a `Job`.
+/* Python as the core's host. The callbacks go to the methods of a job.
  *
- * A parse starts with the interpreter's lock, so a short one never pays for it. It lets go at the
- * first poll with no callback since the one before, and takes the lock now and then for signals.
+ * A parse starts with the GIL held, so a short parse never pays for releasing it. The GIL is
+ * released at the first poll with no callback since the previous poll. It is taken back for each
+ * callback, and at intervals to check for signals and for the time limit.
  */
+
+#include "binding.h"
 
 enum { POLLS_BETWEEN_CHECKS = 128 };
 
-typedef struct {
-    Host host;
-    PyObject *job;
-    PyObject *tables;        /* keeps those that the engine points into */
-    PyObject *large_counts;  /* by name, from LARGE_COUNT; or NULL */
-    PyThreadState *released; /* or NULL, while the lock is held */
-    bool has_called;
-    int32_t polls;
-    uint8_t *narrow;
-    uint32_t *wide;
-} PythonHost;
-
-static void take_lock(PythonHost *host) {
+SHARED void take_lock(PythonHost *host) {
     if (host->released)
         PyEval_RestoreThread(host->released);
     host->released = NULL;
 }
 
-static PythonHost *called(Host *base) {
+static PythonHost *enter_callback(Host *base) {
     PythonHost *host = (PythonHost *)base;
     take_lock(host);
     host->has_called = true;
     return host;
 }
 
-static void *python_resize(void *block, size_t size) {
+SHARED void *python_resize(void *block, size_t size) {
     if (size)
         return PyMem_RawRealloc(block, size);
     PyMem_RawFree(block);
@@ -39,7 +30,7 @@ static void *python_resize(void *block, size_t size) {
 }
 
 static const int32_t *python_table(Host *base, int32_t grammar, TableKind kind, int32_t index) {
-    PythonHost *host = called(base);
+    PythonHost *host = enter_callback(base);
     PyObject *table = PyObject_CallMethod(host->job, "table", "iii", grammar, (int)kind, index);
     const char *words = table ? PyBytes_AsString(table) : NULL;
     if (words && PyList_Append(host->tables, table) < 0)
@@ -50,15 +41,15 @@ static const int32_t *python_table(Host *base, int32_t grammar, TableKind kind, 
 
 static int32_t python_match(Host *base, int32_t grammar, int32_t matcher, int32_t start,
                             int32_t end) {
-    PyObject *answer =
-        PyObject_CallMethod(called(base)->job, "match", "iiii", grammar, matcher, start, end);
+    PyObject *answer = PyObject_CallMethod(enter_callback(base)->job, "match", "iiii", grammar,
+                                           matcher, start, end);
     long number = answer ? PyLong_AsLong(answer) : NONE;
     Py_XDECREF(answer);
     return (int32_t)number;
 }
 
-static PyObject *number_of(PythonHost *host, Count count) {
-    if (count == INFINITE)
+SHARED PyObject *number_of(PythonHost *host, Count count) {
+    if (count == INFINITE_COUNT)
         return PyFloat_FromDouble(Py_HUGE_VAL);
     if (count < LARGE_COUNT)
         return PyLong_FromLongLong(count);
@@ -66,7 +57,7 @@ static PyObject *number_of(PythonHost *host, Count count) {
 }
 
 static Count python_add_product(Host *base, Count sum, Count left, Count right) {
-    PythonHost *host = called(base);
+    PythonHost *host = enter_callback(base);
     if (!host->large_counts && !(host->large_counts = PyList_New(0)))
         return NONE;
     PyObject *result = PyObject_CallMethod(host->job, "add_product", "NNN", number_of(host, sum),
@@ -96,8 +87,7 @@ static int32_t python_poll(Host *base) {
     return 0;
 }
 
-/* Fills in the text of an input. False if it raised. Call `close_host` either way. */
-static bool open_host(PythonHost *host, PyObject *job, PyObject *tables, PyObject *text,
+SHARED bool open_host(PythonHost *host, PyObject *job, PyObject *tables, PyObject *text,
                       Input *input) {
     *host = (PythonHost){
         .host = {python_resize, python_table, python_match, python_add_product, python_poll},
@@ -124,7 +114,7 @@ static bool open_host(PythonHost *host, PyObject *job, PyObject *tables, PyObjec
     return true;
 }
 
-static void close_host(PythonHost *host) {
+SHARED void close_host(PythonHost *host) {
     Py_XDECREF(host->large_counts);
     PyMem_Free(host->narrow);
     PyMem_Free(host->wide);

@@ -1,10 +1,10 @@
 /* The extension `glrbool.native._core`, whose Python side is glrbool/native/engine.py. */
 
+/* Python.h must come before any standard header. */
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
-#include <structmember.h>
 
-#include "../core/core.c"
+#include "../core/unit.h"
 
 #include "host.c"
 #include "trees.c"
@@ -34,13 +34,15 @@ static PyObject *bytes_of(List numbers) {
                                      (Py_ssize_t)numbers.count * (Py_ssize_t)sizeof(int32_t));
 }
 
-/* The fields of `Rejection` in rejections.py. */
+/* A dict with the fields of `Rejection` in rejections.py. */
 static PyObject *rejection_of(const Outcome *outcome) {
-    return Py_BuildValue("iNNNNNNNNNi", outcome->position, tuple_of(outcome->expected),
-                         PyBool_FromLong(outcome->can_end), tuple_of(outcome->cause),
-                         PyBool_FromLong(outcome->is_forbidden), bytes_of(outcome->nodes),
-                         bytes_of(outcome->arcs), tuple_of(outcome->shifted),
-                         bytes_of(outcome->pieces), bytes_of(outcome->links), (int)outcome->fault);
+    return Py_BuildValue("{sisNsNsNsNsNsNsNsNsNsi}", "position", outcome->position, "expected",
+                         tuple_of(outcome->expected), "can_end", PyBool_FromLong(outcome->can_end),
+                         "cause", tuple_of(outcome->cause), "is_forbidden",
+                         PyBool_FromLong(outcome->is_forbidden), "nodes", bytes_of(outcome->nodes),
+                         "arcs", bytes_of(outcome->arcs), "shifted", tuple_of(outcome->shifted),
+                         "tokens", bytes_of(outcome->tokens), "links", bytes_of(outcome->links),
+                         "fault", (int)outcome->fault);
 }
 
 static PyObject *result_of(PythonHost *host, Want want, Status status, const Outcome *outcome) {
@@ -75,9 +77,9 @@ static PyObject *engine_run(EngineObject *self, PyObject *arguments) {
         return PyErr_Format(PyExc_RuntimeError, "an engine serves one parse at a time");
     Input input = {0};
     if (words != Py_None) {
-        if (!(input.words = (const Piece *)PyBytes_AsString(words)))
+        if (!(input.words = (const CutToken *)PyBytes_AsString(words)))
             return NULL;
-        input.word_count = (int32_t)(PyBytes_GET_SIZE(words) / (Py_ssize_t)sizeof(Piece));
+        input.word_count = (int32_t)(PyBytes_GET_SIZE(words) / (Py_ssize_t)sizeof(CutToken));
         input.lists = (const int32_t *)PyBytes_AS_STRING(lists);
     }
     PythonHost host;

@@ -1,7 +1,10 @@
-/* Making `Tree` and `Token` objects from the core's flat tree, when they are looked at.
+/* Making `Tree` and `Token` objects from the core's flat tree, when they are first looked at.
  *
- * The `_parts` of a tree whose children are not made yet is a `Folded`, which makes them.
+ * Until a tree's children are made, its `_parts` slot holds a `Folded`, whose `unfold` makes them.
  */
+
+#include "../core/trees/tree.h"
+#include "binding.h"
 
 enum { SLOT_SOURCE, SLOT_START, SLOT_LENGTH, SLOT_KIND, SLOT_PARTS, SLOT_COUNT };
 
@@ -15,10 +18,10 @@ typedef struct {
     PyObject ob_base;
     void *block;
     const int32_t *words, *table;
-    PyObject *syntax; /* the bytes of `table` */
+    PyObject *syntax; /* the bytes that `table` points into */
     PyObject *source, *kinds, *kind_with_fields;
-    /* The nodes that several parents may have, by their values. If that is NULL, no cycle can run
-     * through the tree, and the collector is spared its objects. */
+    /* A dict of the nodes that may have several parents, by their values. If it is NULL, no cycle
+     * of references can run through the tree, and Python's collector does not track its objects. */
     PyObject *shared;
 } Store;
 
@@ -38,14 +41,14 @@ static const Rule *rule_numbered(const Store *store, int32_t number) {
     return (const Rule *)(store->table + syntax_of(store)->rules) + number;
 }
 
-static PyObject *finished(const Store *store, PyObject *object) {
+static PyObject *untrack_if_acyclic(const Store *store, PyObject *object) {
     if (object && !store->shared)
         PyObject_GC_UnTrack(object);
     return object;
 }
 
 static PyObject *new_span(const Store *store, PyTypeObject *type, Value value) {
-    PyObject *span = finished(store, type->tp_alloc(type, 0));
+    PyObject *span = untrack_if_acyclic(store, type->tp_alloc(type, 0));
     if (!span)
         return NULL;
     SLOT(span, SLOT_SOURCE) = Py_NewRef(store->source);
@@ -107,7 +110,8 @@ static PyObject *object_of(Store *store, Value value) {
     return new_tree(store, value);
 }
 
-/* The children of one conjunct. If `offset` is not NONE, they are all empty, and are put there. */
+/* The children of one conjunct. Unless `offset` is NONE, they are all empty, and are placed
+ * there. */
 static PyObject *new_children(Store *store, const int32_t *words, int32_t offset) {
     PyObject *children = PyTuple_New(words[0]);
     for (int32_t index = 0; children && index < words[0]; index++) {
@@ -119,7 +123,7 @@ static PyObject *new_children(Store *store, const int32_t *words, int32_t offset
         else
             PyTuple_SET_ITEM(children, index, child);
     }
-    return words[0] ? finished(store, children) : children;
+    return words[0] ? untrack_if_acyclic(store, children) : children;
 }
 
 static PyObject *new_parts(Store *store, int32_t what, int32_t offset) {
@@ -139,13 +143,15 @@ static PyObject *new_parts(Store *store, int32_t what, int32_t offset) {
     return parts;
 }
 
-/* Gives a tree its real parts. Of two threads that race, both get those that were made first. */
+/* Replaces a tree's `Folded` by its real parts. If two threads race, both get the parts that
+ * were made first. */
 static PyObject *folded_unfold(Folded *self, PyObject *tree) {
     if (!Py_IS_TYPE(tree, tree_class) || !SLOT(tree, SLOT_LENGTH) || !SLOT(tree, SLOT_START))
         return PyErr_Format(PyExc_TypeError, "only a Tree can be unfolded");
-    bool is_adrift = !(self->store->words[self->what] & 1) && PyObject_Not(SLOT(tree, SLOT_LENGTH));
-    int32_t offset = is_adrift ? (int32_t)PyLong_AsLong(SLOT(tree, SLOT_START)) : NONE;
-    PyObject *parts = is_adrift && offset < 0 ? NULL : new_parts(self->store, self->what, offset);
+    bool is_movable =
+        !(self->store->words[self->what] & 1) && PyObject_Not(SLOT(tree, SLOT_LENGTH));
+    int32_t offset = is_movable ? (int32_t)PyLong_AsLong(SLOT(tree, SLOT_START)) : NONE;
+    PyObject *parts = is_movable && offset < 0 ? NULL : new_parts(self->store, self->what, offset);
     if (parts && SLOT(tree, SLOT_PARTS) == (PyObject *)self)
         Py_SETREF(SLOT(tree, SLOT_PARTS), Py_NewRef(parts));
     else if (parts && SLOT(tree, SLOT_PARTS))
@@ -182,14 +188,13 @@ static void store_dealloc(Store *self) {
     Py_TYPE(self)->tp_free(self);
 }
 
-/* Takes over an outcome's tree. The job's `trimmings` has what the objects need beside it. */
-static PyObject *new_root(PyObject *job, const Outcome *outcome) {
-    PyObject *trimmings = PyObject_CallMethod(job, "trimmings", NULL), *root = NULL;
+SHARED PyObject *new_root(PyObject *job, const Outcome *outcome) {
+    PyObject *tree_context = PyObject_CallMethod(job, "tree_context", NULL), *root = NULL;
     PyObject *syntax, *source, *kinds, *kind_with_fields;
     int may_cycle;
     Store *store = NULL;
-    if (trimmings && PyArg_ParseTuple(trimmings, "SOOOp", &syntax, &source, &kinds,
-                                      &kind_with_fields, &may_cycle))
+    if (tree_context && PyArg_ParseTuple(tree_context, "SOOOp", &syntax, &source, &kinds,
+                                         &kind_with_fields, &may_cycle))
         store = (Store *)StoreType.tp_alloc(&StoreType, 0);
     if (store) {
         store->block = keep_tree(outcome);
@@ -203,7 +208,7 @@ static PyObject *new_root(PyObject *job, const Outcome *outcome) {
             root = new_tree(store, outcome->root);
     }
     Py_XDECREF(store);
-    Py_XDECREF(trimmings);
+    Py_XDECREF(tree_context);
     return root;
 }
 
@@ -233,8 +238,7 @@ static PyTypeObject *class_named(PyObject *module, const char *name) {
     return module ? (PyTypeObject *)PyObject_GetAttrString(module, name) : NULL;
 }
 
-/* Finds the classes, and where their slots are. False if it raised. */
-static bool prepare_trees(void) {
+SHARED bool prepare_trees(void) {
     static const char *const names[] = {"_source", "start", "_length", "_kind", "_parts"};
     PyObject *module = PyImport_ImportModule("glrbool.runtime.tree");
     bool is_ready = (tree_class = class_named(module, "Tree")) &&

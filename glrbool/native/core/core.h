@@ -1,177 +1,107 @@
-/* What the core asks of its host, and what it gives back.
+/* What the core asks of its host, and what it gives back. engine.h has the calls.
  *
- * The core is the `fast` engine of glrbool/runtime, and docs/architecture.md has the argument for
- * both. It is one translation unit in which every name is static, so a host includes core.c. It
- * has no globals, and it recurses only from a parse into the parser of one token.
+ * The core is the `fast` engine of glrbool/runtime written in C, and docs/architecture.md explains
+ * the algorithm. A *host* is the program around the core: the Python extension, or a generated
+ * parser. The core has no global variables. It recurses only from a parse into the parser of one
+ * token.
+ *
+ * The parts are listed here from the lowest up. A part includes only those before it.
+ *
+ *   support/   memory, failure and containers
+ *   tables/    the layout of the tables, the LR states, and what a state does before a terminal
+ *   scan/      the terminals that match at a position, and the conditions that hold on a span
+ *   graph/     the graph-structured stack, and the chart of the spans that it has found
+ *   trees/     the first tree and the number of trees, read from the chart
+ *   parse/     the plain LR loop, and the driver that switches between that loop and the graph
+ *   explain/   the place and the cause of a rejection
  */
+
+#ifndef GLRBOOL_CORE_H
+#define GLRBOOL_CORE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-/* The tables are arrays of int32_t, written by glrbool/native/tables.py. A *list* is a count and
- * then its items. A field that holds a list has its offset from the start of the same table. */
+#include "tables/format.h"
 
-enum { TABLES_VERSION = 2 };
-
-typedef enum {
-    TABLE_SYNTAX,    /* a SyntaxTable */
-    TABLE_ROW,       /* by state: lists of symbols, targets, kernel, conjuncts and look-aheads */
-    TABLE_LOOKAHEAD, /* by number: a list of terminals */
-    TABLE_STARTERS,  /* by character: a list of the terminals that may start with it */
-    TABLE_MATCHER    /* by terminal or condition: a MatcherTable */
-} TableKind;
-
-enum { END = 0 }; /* the symbol for the end of the input */
-
-typedef struct {
-    int32_t version;
-    int32_t terminal_count, ignored_count, symbol_count, conjunct_count, rule_count, item_count;
-    int32_t matcher_count; /* terminals, then what is ignored, then conditions */
-    int32_t start;
-    int32_t root_rule; /* makes a root for a start symbol that leaves no node, or is -1 */
-    int32_t cuts_text, has_layout, has_follows;
-    int32_t has_boolean_rules, has_parallel_conjuncts, has_conjunction;
-    int32_t terminals, symbols, conjuncts, rules, conditions, items; /* offsets of arrays */
-    int32_t layout[3];       /* lists of the terminals for Newline, Indent and Dedent */
-    int32_t conjunct_starts; /* a list of lists */
-} SyntaxTable;
-
-typedef struct {
-    int32_t is_single; /* it matches just the character that it starts with */
-    int32_t is_gap, skips;
-    int32_t guard;           /* the rule whose conditions the plain loop tests at once, or -1 */
-    int32_t first_character; /* of a literal, or -1 */
-    int32_t opens, closes;   /* as a bracket */
-} Terminal;
-
-typedef struct {
-    int32_t rank;
-    int32_t turn; /* its place among all symbols, by rank */
-    int32_t is_nullable, is_cyclic, is_repetition, is_right_recursive, needs_graph;
-    int32_t is_shared;              /* two conjuncts may have one of its nodes in common */
-    int32_t boolean_rules, choices; /* lists of rules */
-    int32_t follows;                /* a list of terminals */
-    int32_t cycle;                  /* a list of the symbols on its cycles */
-} Symbol;
-
-typedef struct {
-    int32_t head, body, first_item;
-    int32_t rules; /* a list of those in which it is positive */
-    int32_t in_boolean_rule, is_negated, is_absorbing;
-    int32_t absorbs_in_steps; /* it skips ignored text as it absorbs */
-} Conjunct;
-
-typedef struct {
-    int32_t head, positive, negative, conditions;
-    int32_t is_boolean, holds_on_empty, is_guard, repeats;
-    int32_t is_written; /* by the user, so that it can explain a rejection */
-    int32_t makes_node, is_blank, collapses, has_shape;
-    int32_t only_wraps; /* it makes a node of one conjunct, and does no more */
-    int32_t names;      /* a list with a list of field names for each positive symbol; or 0 */
-} Rule;
-
-typedef enum { TEST_TEXT, TEST_NEXT, TEST_SAME, TEST_START, TEST_END } Test;
-
-typedef struct {
-    int32_t test, is_negated, terminals;
-    int32_t matcher; /* of TEST_TEXT */
-} Condition;
-
-typedef enum { BY_AUTOMATON, BY_GRAMMAR, BY_HOST } Method;
-
-/* The characters from an edge up to the next are of one class. Class `class_count` is the edge of
- * the text. A move is twice (1 + the next state), plus 1 if a match may end before the move. */
-typedef struct {
-    int32_t method;
-    int32_t grammar; /* of BY_GRAMMAR: the number under which the host has its tables */
-    int32_t class_count;
-    int32_t edges, classes;
-    int32_t starts; /* a list of states, by the class of the character before; or just one */
-    int32_t moves;  /* a list, by state and class */
-} MatcherTable;
-
-/* A number of trees. From LARGE_COUNT on it is a name that the host has for a larger number. */
+/* A number of trees. A value from LARGE_COUNT up is a handle: the host holds the real number. */
 typedef int64_t Count;
 #define LARGE_COUNT ((Count)1 << 62)
+enum { INFINITE_COUNT = -1 };
 
-/* A callback that fails gives NULL or a negative number, and the parse ends with STOPPED. */
+/* A callback that fails returns NULL or a negative number, and the parse ends with STOPPED. */
 typedef struct Host Host;
 struct Host {
-    /* As realloc, and frees for a size of 0. */
+    /* Works as realloc does, and frees the block if the size is 0. */
     void *(*resize)(void *block, size_t size);
-    /* A table, which must stay for as long as the machine does. The main grammar is number 0. */
+    /* Returns a table, which must stay valid until the engine is closed. The main grammar has
+     * number 0, and the grammars of tokens have the others. */
     const int32_t *(*table)(Host *, int32_t grammar, TableKind, int32_t index);
-    /* For BY_HOST: where a terminal's match from `start` ends, or if a condition holds (1 or 0). */
+    /* Runs a BY_HOST matcher. For a terminal, returns the end of its match from `start`. For a
+     * condition, returns 1 if it holds from `start` to `end`, and otherwise 0. */
     int32_t (*match)(Host *, int32_t grammar, int32_t matcher, int32_t start, int32_t end);
-    /* sum + left * right, where that is large. It may take over the name of a large sum. */
+    /* Returns a handle for sum + left * right. If `sum` is a handle, it may be used again. */
     Count (*add_product)(Host *, Count sum, Count left, Count right);
-    /* Called every so often, if it is not NULL. */
+    /* Lets the host stop a long parse. It is called at intervals, and may be NULL. */
     int32_t (*poll)(Host *);
 };
 
-enum { WIDE = 128 }; /* stands in `narrow` for each character that is not ASCII */
+enum { WIDE = 128 };
 enum { LONGEST_INPUT = 500000000 };
 
-/* A token of a cut text. */
 typedef struct {
-    int32_t start, length;
-    int32_t terminals; /* in the host's words, the offset of a list in `lists` */
-} Piece;
-
-typedef struct {
-    const uint8_t *narrow;
-    const uint32_t *wide; /* read only where `narrow` has WIDE */
+    const uint8_t *narrow; /* a byte for each character: itself if it is ASCII, otherwise WIDE */
+    const uint32_t *wide;  /* the code points, which are read only where `narrow` has WIDE */
     int32_t length;
-    const Piece *words; /* if the host has cut the text */
+    const CutToken *words; /* the tokens, if the host has cut the text; otherwise NULL */
     int32_t word_count;
-    const int32_t *lists;
+    const int32_t *lists; /* the `terminals` of each word is the offset of a list in this array */
 } Input;
 
-/* A token or a node, and its span. From 0, `what` is the offset of a node's block in the tree:
- *
- *   twice its rule, plus 1 if it holds a PLACED token;
- *   for each positive conjunct, a count and that many Values;
- *   if the rule has a shape, a count and that many pairs of a child's index and a field name.
- *
- * From LEAF down, it is a node of rule LEAF - what whose one child is a token. */
+/* A token or a node, with the offsets of its text. trees/tree.h explains `what`. */
 typedef struct {
     int32_t what, start, end;
 } Value;
 
-enum { TOKEN = -1, PLACED = -2, GAP = -3, NOTHING = -4, ROPE = -5, NAMED = -6, LEAF = -7 };
-
-/* A run that wants a tree or a reason explains a rejection. */
-typedef enum { WANT_VERDICT, WANT_TREE, WANT_COUNT, WANT_REASON } Want;
 typedef enum { REJECTED, ACCEPTED, NO_MEMORY, STOPPED, WRONG_VERSION } Status;
-typedef enum { NO_FAULT, WRONG_LEVEL, MIXED_LEVEL } CutFault;
 
 typedef struct {
     const int32_t *at;
     int32_t count;
 } List;
 
-/* All that it points to lasts until `end_run`, unless it is a tree that the host has kept. */
+/* The result of a run. All that it points to is valid until `end_run`, except that `keep_tree`
+ * makes the tree last longer. */
 typedef struct {
+    /* For an accepted input: */
     Value root;
     int32_t *tree;
-    /* Empty, or the least one: length, start, symbol, and twice a rule with its conjuncts' cuts. */
+    /* Empty if the input has one tree. Otherwise the shortest ambiguous span: its length, start
+     * and symbol, and then two readings, each a rule and a split of each positive conjunct. */
     List ambiguity;
-    Count count; /* or -1 for infinitely many */
+    Count count; /* or INFINITE_COUNT */
 
-    int32_t position; /* of a rejection, or of the start of a forbidden span */
-    int32_t offset;   /* of that position */
-    List expected;
-    bool can_end;
-    List cause; /* empty, or a rule, a start, an end, and whether each of its parts matched */
-    bool is_forbidden; /* all positive conjuncts of the cause matched */
+    /* For a rejected input: */
+    int32_t position; /* the error position, or the start of a forbidden span */
+    int32_t offset;   /* where that position is in the text */
+    List expected;    /* terminals */
+    bool can_end;     /* whether the input could have ended there */
+    /* Empty, or the Boolean rule that caused the rejection: the rule, the start and end of the
+     * span, and a flag for each conjunct that matched and each condition that failed. */
+    List cause;
+    bool is_forbidden; /* whether all positive conjuncts of the cause matched */
 
-    /* The graph had all that is expected come. A node is a state's number and symbol, a position,
-     * the source of its first arc or -1, and the chain of its other arcs. */
-    List nodes, arcs;
-    List shifted; /* the nodes of those terminals */
+    /* The graph as it would be if every expected terminal had matched. The host words its message
+     * from the rules that are open in it. */
+    List nodes;   /* ReportedNode records */
+    List arcs;    /* Link records */
+    List shifted; /* the indices of the nodes that those terminals lead to */
 
-    List pieces; /* of a cut text, as numbers; their `terminals` are chains */
-    List links;  /* by chain, a terminal and the chain of the others; chain 0 has none */
+    /* For a rejected cut text: */
+    List tokens; /* CutToken records, whose `terminals` is the index of a link */
+    List links;  /* Link records, each a terminal and the index of the next link */
     CutFault fault;
 } Outcome;
+
+#endif

@@ -1,13 +1,13 @@
-/* The functions of a generated parser. glrbool/emit/c.py joins the files, makes `stored.c`, and
- * puts the parser's own name into the names of the header. */
+/* The functions of a generated parser, which api.h declares.
+ *
+ * glrbool/emit/c.py joins this file with all that it includes. It puts the grammar's arrays in
+ * place of stored.h, and the parser's own name at the start of each public name. */
 
 #include "api.h"
 
-#include "../core/core.c"
-#include "stored.c"
+#include "../core/unit.h"
 #include "host.c"
-
-enum { SPELLING_COUNT = sizeof stored_spellings / sizeof *stored_spellings };
+#include "stored.h"
 
 struct NAME_result {
     Decoded text;
@@ -18,6 +18,11 @@ struct NAME_result {
     NAME_rejection rejection;
     const char *expected[SPELLING_COUNT + 1];
 };
+
+static const int32_t *stored_table(Host *host, int32_t grammar, TableKind kind, int32_t index) {
+    (void)host;
+    return find_table(stored_tables, grammar, kind, index);
+}
 
 static Status run_stored(Engine *engine, const Decoded *text, Want want, Outcome *outcome) {
     Host host = {library_resize, stored_table, NULL, NULL, NULL};

@@ -1,36 +1,27 @@
-/* Static tables and the C library as the core's host. */
+/* The host of a generated parser, which host.h describes. */
 
-/* `stored_tables` starts with one of these for each grammar. All but `syntax` are lists, of the
- * offsets of tables. The characters from an edge up to the next have the same starters. */
-typedef struct {
-    int32_t syntax, rows, lookaheads, starters, matchers, edges;
-} Directory;
+#include "host.h"
 
-static void *library_resize(void *block, size_t size) {
+SHARED const int32_t *find_table(const int32_t *tables, int32_t grammar, TableKind kind,
+                                 int32_t index) {
+    const Directory *directory = (const Directory *)tables + grammar;
+    const int32_t lists[] = {[TABLE_ROW] = directory->rows,
+                             [TABLE_LOOKAHEAD] = directory->lookaheads,
+                             [TABLE_STARTERS] = directory->starters,
+                             [TABLE_MATCHER] = directory->matchers};
+    if (kind == TABLE_SYNTAX)
+        return tables + directory->syntax;
+    if (kind == TABLE_STARTERS)
+        index = last_at_most(list_at(tables, directory->edges), index);
+    return tables + list_at(tables, lists[kind]).at[index];
+}
+
+SHARED void *library_resize(void *block, size_t size) {
     if (size)
         return realloc(block, size);
     free(block);
     return NULL;
 }
-
-static const int32_t *stored_table(Host *host, int32_t grammar, TableKind kind, int32_t index) {
-    const Directory *directory = (const Directory *)stored_tables + grammar;
-    const int32_t lists[] = {0, directory->rows, directory->lookaheads, directory->starters,
-                             directory->matchers};
-    (void)host;
-    if (kind == TABLE_SYNTAX)
-        return stored_tables + directory->syntax;
-    if (kind == TABLE_STARTERS)
-        index = last_at_most(list_at(stored_tables, directory->edges), index);
-    return stored_tables + list_at(stored_tables, lists[kind]).at[index];
-}
-
-/* A text as the core reads it. If it is ASCII, nothing is allocated. */
-typedef struct {
-    Input input;
-    uint32_t *block;
-    size_t valid; /* how many bytes are UTF-8 */
-} Decoded;
 
 /* The size of the character that starts some bytes, or 0 if they are not UTF-8. */
 static size_t decode_character(const uint8_t *bytes, size_t left, uint32_t *character) {
@@ -48,8 +39,7 @@ static size_t decode_character(const uint8_t *bytes, size_t left, uint32_t *char
     return *character < least[size] || *character > 0x10FFFF || is_surrogate ? 0 : size;
 }
 
-/* Decodes as much as is UTF-8. False if memory ran out. The caller frees `block`. */
-static bool decode(Decoded *decoded, const char *utf8, size_t length) {
+SHARED bool decode(Decoded *decoded, const char *utf8, size_t length) {
     const uint8_t *bytes = (const uint8_t *)utf8;
     uint64_t bits = 0, word;
     size_t offset = 0, size;
@@ -80,8 +70,7 @@ static bool decode(Decoded *decoded, const char *utf8, size_t length) {
     return true;
 }
 
-/* Turns the characters of a decoded text into their offsets in bytes. The end has none. */
-static void keep_offsets(Decoded *decoded) {
+SHARED void keep_offsets(Decoded *decoded) {
     uint32_t offset = 0;
     for (int32_t index = 0; decoded->block && index < decoded->input.length; index++) {
         uint32_t character = decoded->block[index];
@@ -90,7 +79,7 @@ static void keep_offsets(Decoded *decoded) {
     }
 }
 
-static size_t byte_offset(const Decoded *decoded, int32_t offset) {
+SHARED size_t byte_offset(const Decoded *decoded, int32_t offset) {
     if (offset == decoded->input.length)
         return decoded->valid;
     return decoded->block ? decoded->block[offset] : (size_t)offset;

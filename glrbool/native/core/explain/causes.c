@@ -1,130 +1,137 @@
-/* The Boolean rule that is the *cause* of a rejection: it failed on a span around the stall, and
- * the parse would have gone on had it held. */
+/* Finding the Boolean rule that is the *cause* of a rejection: the rule failed on a span around
+ * the error position, and the parse would have gone on if it had held. */
 
-enum { MOST_TRIALS = 64 }; /* failed rules to try */
+#include "explainer.h"
 
-static void blame(Inquiry *inquiry, Failure failure) {
-    Parse *parse = inquiry->parse;
-    const Machine *machine = parse->machine;
-    const Rule *rule = &machine->rules[failure.rule];
+enum { MOST_TRIALS = 64 }; /* how many failed rules are tried */
+
+static void set_cause(Explainer *explainer, Failure failure) {
+    Graph *graph = explainer->graph;
+    const Program *program = graph->program;
+    const Rule *rule = &program->rules[failure.rule];
     const int32_t span[] = {failure.rule, failure.start, failure.end};
-    append_numbers(parse->pool, &inquiry->cause, span, 3);
-    append_numbers(parse->pool, &inquiry->cause, parse->verdicts.at + failure.matched,
-                   LIST(machine, rule->positive).count + LIST(machine, rule->negative).count +
-                       LIST(machine, rule->conditions).count);
+    append_numbers(graph->pool, &explainer->cause, span, 3);
+    append_numbers(graph->pool, &explainer->cause, graph->probe.verdicts.at + failure.matched,
+                   LIST(program, rule->positive).count + LIST(program, rule->negative).count +
+                       LIST(program, rule->conditions).count);
 }
 
-/* Whether the parse would survive the step that was just made, had a rule held; or EVERY_RULE. */
-static bool goes_on(Inquiry *inquiry, int32_t rule, int32_t start) {
-    Parse *parse = inquiry->parse;
-    int32_t position = parse->phase.position;
-    roll_back(parse, &inquiry->rollback);
-    parse->assumed_rule = rule;
-    parse->assumed_start = start;
-    step(parse, position, scan_layer(parse, position));
-    parse->assumed_rule = NONE;
-    return is_accepted(parse) || is_alive(parse);
+/* Redoes the last step as if a rule, or EVERY_RULE, had held from `start`. Returns whether the
+ * parse then goes on. */
+static bool survives_if_held(Explainer *explainer, int32_t rule, int32_t start) {
+    Graph *graph = explainer->graph;
+    int32_t position = graph->phase.position;
+    roll_back(graph, &explainer->rollback);
+    graph->probe.assumed_rule = rule;
+    graph->probe.assumed_start = start;
+    step(graph, position, scan_layer(graph, position));
+    graph->probe.assumed_rule = NONE;
+    return is_accepted(graph) || is_alive(graph);
 }
 
-/* The stacks from before the stall are dead, but are kept to see their rules fail. */
-static void blame_decisive_failure(Inquiry *inquiry) {
-    Parse *parse = inquiry->parse;
-    int32_t stalled = next_position(parse), trials = 0;
-    parse->least_horizon = stalled + 1;
-    start_sweeps(parse);
-    for (int32_t position; trials < MOST_TRIALS && (position = next_position(parse)) != NONE;) {
-        prepare_rollback(parse, &inquiry->rollback);
-        step_noting(parse, scan_layer(parse, position));
-        Failure *failures = parse->failures.at;
+/* Steps on from the error position, and looks for a failed rule that would have saved the parse.
+ * The stacks from before that position are dead, but they are kept from sweeps so that their
+ * rules can be seen to fail. */
+static void find_decisive_failure(Explainer *explainer) {
+    Graph *graph = explainer->graph;
+    int32_t error_position = next_position(graph), trials = 0;
+    graph->sweeps.least_horizon = error_position + 1;
+    start_sweeps(graph);
+    for (int32_t position; trials < MOST_TRIALS && (position = next_position(graph)) != NONE;) {
+        prepare_rollback(graph, &explainer->rollback);
+        step_noting_failures(graph, scan_layer(graph, position));
+        Failure *failures = graph->probe.failures.at;
         int32_t suspects = 0;
-        for (int32_t index = 0; index < parse->failures.count; index++)
-            if (failures[index].start <= stalled)
+        for (int32_t index = 0; index < graph->probe.failures.count; index++)
+            if (failures[index].start <= error_position)
                 failures[suspects++] = failures[index];
         trials += suspects;
-        bool is_hopeful = suspects == 1 || (suspects && goes_on(inquiry, EVERY_RULE, NONE));
-        for (int32_t index = 0; is_hopeful && index < suspects; index++) {
-            if (goes_on(inquiry, failures[index].rule, failures[index].start)) {
-                blame(inquiry, failures[index]);
+        bool may_be_cause =
+            suspects == 1 || (suspects && survives_if_held(explainer, EVERY_RULE, NONE));
+        for (int32_t index = 0; may_be_cause && index < suspects; index++) {
+            if (survives_if_held(explainer, failures[index].rule, failures[index].start)) {
+                set_cause(explainer, failures[index]);
                 return;
             }
         }
         if (suspects) {
-            roll_back(parse, &inquiry->rollback);
-            step(parse, position, scan_layer(parse, position));
+            roll_back(graph, &explainer->rollback);
+            step(graph, position, scan_layer(graph, position));
         }
-        if (parse->work > parse->next_sweep)
-            sweep_when_due(parse);
+        if (graph->work > graph->sweeps.next_due)
+            sweep_when_due(graph);
     }
 }
 
-/* Whether a state of the last layer could go on under a look, after a symbol. */
-static bool could_go_on(Parse *parse, int32_t symbol, int32_t look) {
-    EACH(node, parse->phase.layer) {
-        const State *target = transition(parse->machine, NODE(parse, *node).state, symbol);
-        if (target && (meets_list(parse->machine, look, target->symbols) ||
+/* Whether some state of the top layer could take `symbol`, and then go on under a look. */
+static bool could_go_on(Graph *graph, int32_t symbol, int32_t look) {
+    EACH(node, graph->phase.layer) {
+        const State *target = transition(graph->program, NODE(graph, *node).state, symbol);
+        if (target && (look_meets_list(graph->program, look, target->symbols) ||
                        (target->is_accepting && look == END + 1)))
             return true;
     }
     return false;
 }
 
-/* A needed rule that forbids the empty string, where the input would go on after it. */
-static void blame_empty_failure(Inquiry *inquiry) {
-    Parse *parse = inquiry->parse;
-    const Machine *machine = parse->machine;
-    int32_t position = next_position(parse), look = scan(parse, position, NULL);
-    step_supposing(parse, look_of_all_wanted(parse));
-    search_graph(parse, 0);
-    find_needs(parse, false);
-    for (int32_t number = 0; number < machine->syntax->rule_count; number++) {
-        const Rule *rule = &machine->rules[number];
-        if (machine->symbols[rule->head].is_nullable ||
-            (rule->head != machine->syntax->start && !is_needed_call(parse, rule->head, position)))
+/* Looks for a needed rule that forbids the empty string, where the input would go on after it. */
+static void find_empty_failure(Explainer *explainer) {
+    Graph *graph = explainer->graph;
+    const Program *program = graph->program;
+    int32_t position = next_position(graph), look = scan(graph->scanner, position, NULL);
+    step_assuming(graph, look_of_all_wanted(graph));
+    search_graph(graph, 0);
+    find_needs(graph, false);
+    for (int32_t number = 0; number < program->syntax->rule_count; number++) {
+        const Rule *rule = &program->rules[number];
+        if (program->symbols[rule->head].is_nullable ||
+            (rule->head != program->syntax->start && !is_needed_call(graph, rule->head, position)))
             continue;
-        bool all_match = true, any_objects = false;
-        parse->verdicts.count = 0;
-        EACH(conjunct, LIST(machine, rule->positive)) {
-            PUSH(parse->pool, parse->verdicts,
-                 derives_empty(machine, body_of(machine, *conjunct), 0));
-            all_match &= LAST(parse->verdicts);
+        bool all_match = true, any_negative_matches = false;
+        graph->probe.verdicts.count = 0;
+        EACH(conjunct, LIST(program, rule->positive)) {
+            PUSH(graph->pool, graph->probe.verdicts,
+                 derives_empty(program, body_of(program, *conjunct), 0));
+            all_match &= LAST(graph->probe.verdicts);
         }
-        EACH(conjunct, LIST(machine, rule->negative)) {
-            PUSH(parse->pool, parse->verdicts,
-                 derives_empty(machine, body_of(machine, *conjunct), 0));
-            any_objects |= LAST(parse->verdicts);
+        EACH(conjunct, LIST(program, rule->negative)) {
+            PUSH(graph->pool, graph->probe.verdicts,
+                 derives_empty(program, body_of(program, *conjunct), 0));
+            any_negative_matches |= LAST(graph->probe.verdicts);
         }
-        for (int32_t left = LIST(machine, rule->conditions).count; left; left--)
-            PUSH(parse->pool, parse->verdicts, false);
-        if (all_match && any_objects && could_go_on(parse, rule->head, look)) {
-            blame(inquiry, (Failure){number, position, position, 0, 0, false});
+        for (int32_t left = LIST(program, rule->conditions).count; left; left--)
+            PUSH(graph->pool, graph->probe.verdicts, false);
+        if (all_match && any_negative_matches && could_go_on(graph, rule->head, look)) {
+            set_cause(explainer, (Failure){number, position, position, 0, 0, false});
             return;
         }
     }
 }
 
-/* A needed rule that fails here whatever comes next. */
-static void blame_any_failure(Inquiry *inquiry) {
-    Parse *parse = inquiry->parse;
-    search_graph(parse, 0);
-    find_needs(parse, false);
-    step_supposing(parse, look_of_all_wanted(parse));
-    for (int32_t index = 0; index < parse->failures.count && !inquiry->cause.count; index++) {
-        Failure failure = parse->failures.at[index];
-        if (is_needed_call(parse, parse->machine->rules[failure.rule].head, failure.start))
-            blame(inquiry, failure);
+/* Looks for a needed rule that fails at the error position whatever comes next. */
+static void find_any_failure(Explainer *explainer) {
+    Graph *graph = explainer->graph;
+    search_graph(graph, 0);
+    find_needs(graph, false);
+    step_assuming(graph, look_of_all_wanted(graph));
+    for (int32_t index = 0; index < graph->probe.failures.count && !explainer->cause.count;
+         index++) {
+        Failure failure = graph->probe.failures.at[index];
+        if (is_needed_call(graph, graph->program->rules[failure.rule].head, failure.start))
+            set_cause(explainer, failure);
     }
 }
 
-static void find_cause(Inquiry *inquiry) {
-    Parse *parse = inquiry->parse;
-    blame_decisive_failure(inquiry);
-    parse->least_horizon = 0;
-    if (!inquiry->cause.count) {
-        restore(parse, &inquiry->stall);
-        blame_empty_failure(inquiry);
+SHARED void find_cause(Explainer *explainer) {
+    Graph *graph = explainer->graph;
+    find_decisive_failure(explainer);
+    graph->sweeps.least_horizon = 0;
+    if (!explainer->cause.count) {
+        restore_graph(graph, &explainer->graph_at_error);
+        find_empty_failure(explainer);
     }
-    if (!inquiry->cause.count && !inquiry->expected.count && !inquiry->can_end) {
-        restore(parse, &inquiry->stall);
-        blame_any_failure(inquiry);
+    if (!explainer->cause.count && !explainer->expected.count && !explainer->can_end) {
+        restore_graph(graph, &explainer->graph_at_error);
+        find_any_failure(explainer);
     }
 }

@@ -1,95 +1,96 @@
-/* Finding out why an input was rejected, in a second pass that costs about one more parse.
- *
- * The parse *stalls* at the last position where the start symbol is still open.
- */
+/* The steps of an explanation: find the error position, the expected terminals, and the cause. */
 
-enum { NEAR_STALL = 32 }; /* positions before the last phase of the first pass, to probe first */
+#include "explainer.h"
 
-/* Leaves the graph as it is just before the phase in which it dies. It is found by bisection, but
- * nearly always the first pass has ended close to there. */
-static void find_stall(Inquiry *inquiry, int32_t ended) {
-    Parse *parse = inquiry->parse;
-    const int32_t guesses[] = {ended - NEAR_STALL, ended, ended + 1};
-    int32_t low = parse->first, high = parse->stop;
-    save(parse, &inquiry->stall, low);
-    save(parse, &inquiry->early, low);
-    for (size_t turn = 0; low < high; turn++) {
-        bool is_guess = turn < sizeof guesses / sizeof *guesses;
-        int32_t limit = is_guess ? guesses[turn] : high - (high - low) / 2;
+enum { NEAR_ERROR = 32 }; /* how many positions before the end of the first pass to try first */
+
+/* Advances the graph until the layer at the error position is the next to run. That position is
+ * found by bisection, after some guesses near `ended`, where the first pass stopped. */
+static void find_error_position(Explainer *explainer, int32_t ended) {
+    Graph *graph = explainer->graph;
+    const int32_t guesses[] = {ended - NEAR_ERROR, ended, ended + 1};
+    int32_t low = graph->scanner->first, high = graph->scanner->stop;
+    save_graph(graph, &explainer->graph_at_error, low);
+    save_graph(graph, &explainer->graph_before_error, low);
+    for (size_t attempt = 0; low < high; attempt++) {
+        bool is_guess = attempt < sizeof guesses / sizeof *guesses;
+        int32_t limit = is_guess ? guesses[attempt] : high - (high - low) / 2;
         if (limit <= low || limit > high)
             continue;
-        advance(parse, limit);
-        if (is_alive(parse)) {
-            low = next_position(parse);
-            save(parse, &inquiry->stall, limit);
-            if (!turn)
-                save(parse, &inquiry->early, limit);
+        advance(explainer->parse, limit);
+        if (is_alive(graph)) {
+            low = next_position(graph);
+            save_graph(graph, &explainer->graph_at_error, limit);
+            if (!attempt)
+                save_graph(graph, &explainer->graph_before_error, limit);
         } else {
             high = limit - 1;
-            restore(parse, &inquiry->stall);
+            restore_graph(graph, &explainer->graph_at_error);
         }
     }
-    if (parse->machine->syntax->has_parallel_conjuncts)
-        sweep(parse, 0);
-    save(parse, &inquiry->stall, low);
+    if (graph->program->syntax->has_parallel_conjuncts)
+        sweep(graph, 0);
+    save_graph(graph, &explainer->graph_at_error, low);
 }
 
-static bool is_forbidden(const Machine *machine, const Numbers *cause) {
+/* Whether there is a cause, and all its positive conjuncts matched. */
+static bool is_forbidden(const Program *program, const Numbers *cause) {
     if (!cause->count)
         return false;
-    List positive = LIST(machine, machine->rules[cause->at[0]].positive);
-    return !holds((List){cause->at + 3, positive.count}, false);
+    List positive = LIST(program, program->rules[cause->at[0]].positive);
+    return !list_has((List){cause->at + 3, positive.count}, false);
 }
 
-/* What matches at the stall is not worth expecting, unless nothing else is. */
-static void drop_matching(Inquiry *inquiry, int32_t position) {
-    const Machine *machine = inquiry->parse->machine;
-    int32_t look = scan(inquiry->parse, position, NULL), kept = 0;
-    EACH(terminal, inquiry->expected)
-        if (!chain_has(&machine->looks, look, *terminal))
-            inquiry->expected.at[kept++] = *terminal;
-    inquiry->expected.count = kept ? kept : inquiry->expected.count;
+/* Removes the terminals that do match at the error position from `expected`, unless that would
+ * leave none. */
+static void drop_matching(Explainer *explainer, int32_t position) {
+    const Program *program = explainer->graph->program;
+    int32_t look = scan(explainer->graph->scanner, position, NULL), kept = 0;
+    EACH(terminal, explainer->expected)
+        if (!set_has(&program->looks, look, *terminal))
+            explainer->expected.at[kept++] = *terminal;
+    explainer->expected.count = kept ? kept : explainer->expected.count;
 }
 
-/* The first pass has just rejected the input. */
-static void explain(Parse *parse, Outcome *outcome) {
-    const Machine *machine = parse->machine;
-    Inquiry *inquiry = zeroed(parse->pool, 1, sizeof *inquiry);
-    int32_t ended = parse->phase.position;
-    inquiry->parse = parse;
+SHARED void explain(Parse *parse, Outcome *outcome) {
+    Graph *graph = &parse->graph;
+    const Program *program = graph->program;
+    Explainer *explainer = zeroed(graph->pool, 1, sizeof *explainer);
+    int32_t ended = graph->phase.position;
+    explainer->parse = parse;
+    explainer->graph = graph;
     parse->want = WANT_VERDICT;
-    parse->keeps_chart = false;
-    parse->chart.facts.count = 0;
-    clear(&parse->absorbed);
-    start_graph(parse, machine->syntax->has_follows);
-    find_stall(inquiry, ended);
-    outcome->position = next_position(parse);
-    find_expected(inquiry);
-    if (machine->syntax->has_boolean_rules)
-        find_cause(inquiry);
-    outcome->is_forbidden = is_forbidden(machine, &inquiry->cause);
+    graph->keeps_chart = false;
+    graph->chart.facts.count = 0;
+    map_clear(&graph->absorbed);
+    start_graph(graph, program->syntax->has_follows);
+    find_error_position(explainer, ended);
+    outcome->position = next_position(graph);
+    find_expected(explainer);
+    if (program->syntax->has_boolean_rules)
+        find_cause(explainer);
+    outcome->is_forbidden = is_forbidden(program, &explainer->cause);
     if (outcome->is_forbidden) {
-        outcome->position = inquiry->cause.at[1];
-        if (inquiry->early.limit <= outcome->position)
-            restore(parse, &inquiry->early);
+        outcome->position = explainer->cause.at[1];
+        if (explainer->graph_before_error.limit <= outcome->position)
+            restore_graph(graph, &explainer->graph_before_error);
         else
-            start_graph(parse, machine->syntax->has_follows);
+            start_graph(graph, program->syntax->has_follows);
         advance(parse, outcome->position);
-        if (machine->syntax->has_parallel_conjuncts)
-            sweep(parse, 0);
-        find_expected(inquiry);
+        if (program->syntax->has_parallel_conjuncts)
+            sweep(graph, 0);
+        find_expected(explainer);
     } else {
-        drop_matching(inquiry, outcome->position);
+        drop_matching(explainer, outcome->position);
     }
-    outcome->offset = offset_of(parse, outcome->position);
-    outcome->expected = (List){inquiry->expected.at, inquiry->expected.count};
-    outcome->can_end = inquiry->can_end;
-    outcome->nodes = (List){inquiry->nodes.at, inquiry->nodes.count};
-    outcome->arcs = (List){inquiry->arcs.at, inquiry->arcs.count};
-    outcome->shifted = (List){inquiry->tops.at, inquiry->tops.count};
-    outcome->cause = (List){inquiry->cause.at, inquiry->cause.count};
-    outcome->pieces = (List){(const int32_t *)parse->pieces.at, 3 * parse->pieces.count};
-    outcome->links =
-        (List){(const int32_t *)machine->looks.links.at, 2 * machine->looks.links.count};
-    outcome->fault = parse->fault;
+    outcome->offset = offset_of(graph->scanner, outcome->position);
+    outcome->expected = (List){explainer->expected.at, explainer->expected.count};
+    outcome->can_end = explainer->can_end;
+    outcome->nodes = AS_LIST(explainer->nodes);
+    outcome->arcs = (List){explainer->arcs.at, explainer->arcs.count};
+    outcome->shifted = (List){explainer->tops.at, explainer->tops.count};
+    outcome->cause = (List){explainer->cause.at, explainer->cause.count};
+    outcome->tokens = AS_LIST(graph->scanner->tokens);
+    outcome->links = AS_LIST(program->looks.links);
+    outcome->fault = graph->scanner->fault;
 }

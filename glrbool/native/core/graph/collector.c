@@ -1,63 +1,70 @@
-/* Freeing the nodes that no stack holds any more, so that a long stretch of the graph stays small.
+/* Freeing the nodes that no stack holds, so that the graph stays small over a long input.
  *
- * Only the *young* nodes at the end are looked at, and the live ones slide down. No older node has
- * an arc from a young one.
+ * Only the *young* nodes, at the end of the vector, are examined. The live ones slide down over
+ * the dead ones. No old node has an arc from a young one, so no old node needs updating.
+ *
+ * A leap may name a node that no stack holds. So if a leap may name a young node, nothing is moved,
+ * and the collection only makes nodes old.
  */
 
-/* Sets `moves_to` to NONE for each young node that is dead. */
-static void find_live_nodes(Parse *parse, int32_t *moves_to) {
-    int32_t first = parse->graph.first_young;
-    for (int32_t node = first; node < parse->graph.nodes.count; node++)
-        moves_to[node - first] = NONE;
-    COPY(parse->pool, parse->path, parse->graph.pending);
-    while (parse->path.count) {
-        int32_t node = POP(parse->path);
-        if (node < first || moves_to[node - first] != NONE)
+#include "invariants.h"
+
+/* Sets `new_index` to NONE for each young node that no pending node leads down to. */
+static void find_live_nodes(Graph *graph, int32_t *new_index) {
+    int32_t first = graph->stack.first_young;
+    for (int32_t node = first; node < graph->stack.nodes.count; node++)
+        new_index[node - first] = NONE;
+    COPY(graph->pool, graph->collector.unvisited, graph->stack.pending);
+    while (graph->collector.unvisited.count) {
+        int32_t node = POP(graph->collector.unvisited);
+        if (node < first || new_index[node - first] != NONE)
             continue;
-        moves_to[node - first] = node;
-        SOURCES(arc, parse, node)
-            PUSH(parse->pool, parse->path, arc.member);
+        new_index[node - first] = node;
+        SOURCES(arc, graph, node)
+            PUSH(graph->pool, graph->collector.unvisited, arc.member);
     }
 }
 
-static void slide_down(Parse *parse) {
-    Graph *graph = &parse->graph;
-    int32_t first = graph->first_young, count = graph->nodes.count;
-    RESERVE(parse->pool, parse->moves_to, count - first);
-    int32_t *moves_to = parse->moves_to.at;
-    find_live_nodes(parse, moves_to);
-    graph->nodes.count = first;
+static void slide_down(Graph *graph) {
+    Stack *stack = &graph->stack;
+    int32_t first = stack->first_young, count = stack->nodes.count;
+    RESERVE(graph->pool, graph->collector.new_index, count - first);
+    int32_t *new_index = graph->collector.new_index.at;
+    IF_CHECKED(uint64_t before = check_movable(graph));
+    find_live_nodes(graph, new_index);
+    stack->nodes.count = first;
     for (int32_t node = first; node < count; node++)
-        if (moves_to[node - first] != NONE)
-            graph->nodes.at[moves_to[node - first] = graph->nodes.count++] = graph->nodes.at[node];
-    for (Node *node = graph->nodes.at + first; node <= &LAST(graph->nodes); node++) {
-        Fan *fan = &graph->fans.at[node->fan];
-        node->source = node->source < first ? node->source : moves_to[node->source - first];
-        for (Link *arc = graph->arcs.at + fan->arcs; arc != graph->arcs.at;
-             arc = graph->arcs.at + arc->rest)
-            arc->member = arc->member < first ? arc->member : moves_to[arc->member - first];
-        fan->words = 0;
+        if (new_index[node - first] != NONE)
+            stack->nodes.at[new_index[node - first] = stack->nodes.count++] = stack->nodes.at[node];
+    for (Node *node = stack->nodes.at + first; node <= &LAST(stack->nodes); node++) {
+        ExtraArcs *extra = &stack->extra_arcs.at[node->extra];
+        node->source = node->source < first ? node->source : new_index[node->source - first];
+        for (Link *arc = stack->arcs.at + extra->arcs; arc != stack->arcs.at;
+             arc = stack->arcs.at + arc->rest)
+            arc->member = arc->member < first ? arc->member : new_index[arc->member - first];
+        extra->words = 0;
     }
-    for (int32_t *node = graph->pending.at; node <= &LAST(graph->pending); node++)
-        *node = moves_to[*node - first];
+    for (int32_t *node = stack->pending.at; node <= &LAST(stack->pending); node++)
+        *node = new_index[*node - first];
+    IF_CHECKED(check_moved(graph, before));
 }
 
-/* A leap may name a node that no stack holds, so after one the young nodes only grow old. */
-COLD void collect(Parse *parse) {
-    Graph *graph = &parse->graph;
-    if (parse->leaps.count == graph->old_leaps)
-        slide_down(parse);
-    int32_t lowest_pending = graph->nodes.count, cut = graph->first_young, highest = NONE;
-    EACH(node, graph->pending)
+SHARED_COLD void collect(Graph *graph) {
+    Stack *stack = &graph->stack;
+    if (graph->leaps.count == stack->old_leaps)
+        slide_down(graph);
+    int32_t lowest_pending = stack->nodes.count, boundary = stack->first_young, highest = NONE;
+    EACH(node, stack->pending)
         lowest_pending = LESSER(lowest_pending, *node);
-    for (int32_t node = graph->first_young; node < lowest_pending; node++) {
-        SOURCES(arc, parse, node)
+    for (int32_t node = stack->first_young; node < lowest_pending; node++) {
+        SOURCES(arc, graph, node)
             highest = GREATER(highest, arc.member);
-        cut = highest <= node ? node + 1 : cut;
+        boundary = highest <= node ? node + 1 : boundary;
     }
-    bool names_young = false;
-    for (int32_t node = cut; node < graph->nodes.count; node++)
-        names_young |= NODE(parse, node).leap != 0;
-    age_nodes(parse, cut);
-    graph->old_leaps = names_young ? NONE : graph->old_leaps;
+    bool has_young_leap = false;
+    for (int32_t node = boundary; node < stack->nodes.count; node++)
+        has_young_leap |= NODE(graph, node).leap != 0;
+    IF_CHECKED(check_ageing(graph, boundary));
+    age_nodes(graph, boundary);
+    stack->old_leaps = has_young_leap ? NONE : stack->old_leaps;
 }

@@ -1,81 +1,85 @@
-/* From a span's positions to the offset at which its text ends, for conditions to test.
+/* Finding the offset at which a span's text ends, so that conditions can test that text.
  *
- * A span ends after skipping, so only its last token knows where its text does. Nearly always the
- * tokens that land on one position agree. If not, the earliest counts that a reading of the span
- * has.
+ * A span ends at a position, which lies after any ignored text, so only the span's last terminal
+ * knows where the text ends. Nearly always, all the terminals that lead to one position end at the
+ * same offset. If they differ, the answer is the earliest end that some reading of the span has.
  */
 
-/* A walk down from a node along an item, which has still to cross the symbols before its dot. */
+#include "phase.h"
+
+/* A search down the graph, which repeats the reductions of this phase from some of its arcs. */
 typedef struct {
     VECTOR(Visit) visits;
     Map seen;
 } Descent;
 
-static void descend(Parse *parse, Descent *descent, int32_t item, int32_t node) {
-    int32_t *seen = place_of(parse->pool, &descent->seen, (Key){item, node, 0, 0});
+static void descend(Graph *graph, Descent *descent, int32_t item, int32_t node) {
+    int32_t *seen = map_place(graph->pool, &descent->seen, (Key){item, node, 0, 0});
     if (*seen == NONE) {
         *seen = 1;
-        PUSH(parse->pool, descent->visits, (Visit){item, node});
+        PUSH(graph->pool, descent->visits, (Visit){item, node});
     }
 }
 
-static void descend_from_arc(Parse *parse, Descent *descent, State *state, int32_t source) {
-    const Machine *machine = parse->machine;
+static void descend_from_arc(Graph *graph, Descent *descent, State *state, int32_t source) {
+    const Program *program = graph->program;
     EACH(item, state->kernel)
-        if (derives_empty(machine, body_of(machine, machine->item_conjuncts[*item]),
-                          dot_of(machine, *item)))
-            descend(parse, descent, *item - 1, source);
+        if (derives_empty(program, body_of(program, program->item_conjuncts[*item]),
+                          dot_of(program, *item)))
+            descend(graph, descent, *item - 1, source);
 }
 
-/* Whether reductions of first conjuncts lead on to the wanted conjunct. */
-static bool completes(Parse *parse, Descent *descent, int32_t wanted, int32_t start) {
-    Machine *machine = parse->machine;
+/* Whether the planned visits lead to a match of the conjunct `wanted` from `start`. A Boolean
+ * rule is followed through its first conjunct only, and only if the rule held. */
+static bool completes(Graph *graph, Descent *descent, int32_t wanted, int32_t start) {
+    Program *program = graph->program;
     while (descent->visits.count) {
         Visit visit = POP(descent->visits);
-        int32_t conjunct = machine->item_conjuncts[visit.item];
-        Node node = NODE(parse, visit.node);
-        spend(parse->call, 1);
+        int32_t conjunct = program->item_conjuncts[visit.item];
+        Node node = NODE(graph, visit.node);
+        count_work(graph->call, 1);
         if (node.position < start)
             continue;
-        if (dot_of(machine, visit.item)) {
-            SOURCES(arc, parse, visit.node)
-                descend(parse, descent, visit.item - 1, arc.member);
+        if (dot_of(program, visit.item)) {
+            SOURCES(arc, graph, visit.node)
+                descend(graph, descent, visit.item - 1, arc.member);
             continue;
         }
         if (conjunct == wanted && node.position == start)
             return true;
-        EACH(number, LIST(machine, machine->conjuncts[conjunct].rules)) {
-            const Rule *rule = &machine->rules[*number];
-            if (LIST(machine, rule->positive).at[0] == conjunct &&
-                (!rule->is_boolean || is_marked(parse, &machine->held[*number], node.position)))
-                descend_from_arc(parse, descent, after(machine, node.state, rule->head),
+        EACH(number, LIST(program, program->conjuncts[conjunct].rules)) {
+            const Rule *rule = &program->rules[*number];
+            if (LIST(program, rule->positive).at[0] == conjunct &&
+                (!rule->is_boolean || is_marked(graph, &program->held[*number], node.position)))
+                descend_from_arc(graph, descent, state_after(program, node.state, rule->head),
                                  visit.node);
         }
     }
     return false;
 }
 
-static int32_t text_end_of_span(Parse *parse, int32_t conjunct, int32_t start) {
-    const Phase *phase = &parse->phase;
-    if (!has_gaps(parse))
+SHARED int32_t text_end_of_span(Graph *graph, int32_t conjunct, int32_t start) {
+    const Phase *phase = &graph->phase;
+    if (!has_gaps(graph->scanner))
         return phase->position;
     List shifted = {phase->layer.at, phase->shifted};
     Descent descent = {{0}, {0}};
     int32_t end = NONE, next, latest = NONE;
-    do { /* through the ends in order, and walk from the arcs that have the present one */
+    do { /* Try the text ends in rising order, walking down from the arcs that end at `end`. */
         next = INT32_MAX;
         EACH(node, shifted) {
-            State *state = NODE(parse, *node).state;
-            SOURCES(arc, parse, *node) {
-                int32_t own = text_end_of(parse, state->symbol, NODE(parse, arc.member).position);
+            State *state = NODE(graph, *node).state;
+            SOURCES(arc, graph, *node) {
+                int32_t own =
+                    text_end_of(graph->scanner, state->symbol, NODE(graph, arc.member).position);
                 latest = GREATER(latest, own);
                 next = own > end ? LESSER(next, own) : next;
                 if (own == end)
-                    descend_from_arc(parse, &descent, state, arc.member);
+                    descend_from_arc(graph, &descent, state, arc.member);
             }
         }
-    } while (!completes(parse, &descent, conjunct, start) && (end = next) < latest);
-    discard(parse->pool, descent.visits.at);
-    discard(parse->pool, descent.seen.slots);
+    } while (!completes(graph, &descent, conjunct, start) && (end = next) < latest);
+    discard(graph->pool, descent.visits.at);
+    discard(graph->pool, descent.seen.slots);
     return end;
 }

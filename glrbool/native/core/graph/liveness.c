@@ -1,41 +1,7 @@
-/* Which parts of the graph can still matter to the answer.
- *
- * Stacks for the conjuncts of one rule know nothing of each other, so one may run on long after the
- * rule has failed. A rule is *open* at a position while each of its positive conjuncts can still
- * reach a pending layer and no absorbing negative one has matched. It is *needed* if the start
- * symbol waits for it through open rules. Only arcs on the conjuncts of needed rules matter.
- *
- * A search stops at a *horizon*, and takes all that it meets before that position to be needed.
- */
+/* The search for open and needed rules, which liveness.h describes. */
 
-/* A node and an item of its state. Number 0 of instances, carriers and callees stands for none. */
-typedef struct {
-    int32_t node, item;
-    int32_t sibling;  /* an earlier instance of that node */
-    int32_t carriers; /* a chain of the instances that carry it on over an arc */
-    int32_t callee;   /* of its next symbol, if that is open */
-    int32_t fellow;   /* for the start of a conjunct, an earlier one of the same callee */
-    bool is_needed, is_asleep;
-} Instance;
-
-/* A nonterminal from a position. */
-typedef struct {
-    int32_t head, position;
-    int32_t sibling; /* an earlier callee at that position */
-    int32_t starts;  /* the latest instance that starts one of its conjuncts */
-    bool is_open, is_needed;
-} Callee;
-
-struct Liveness {
-    VECTOR(Instance) instances;
-    VECTOR(Link) carriers;
-    VECTOR(Callee) callees;
-    Numbers by_node, by_position; /* the latest instance and the latest callee */
-    Numbers roots, work;
-    int64_t cost;
-};
-
-#define INSTANCE(live, index) ((live)->instances.at[index])
+#include "liveness.h"
+#include "phase.h"
 
 HOT int32_t instance_at(const Liveness *live, int32_t node, int32_t item) {
     int32_t index = live->by_node.at[node];
@@ -44,11 +10,13 @@ HOT int32_t instance_at(const Liveness *live, int32_t node, int32_t item) {
     return index;
 }
 
-HOT int32_t reach_instance(Parse *parse, Liveness *live, int32_t node, int32_t item) {
+/* The instance of an item at a node. A new instance is added to those that the search will
+ * visit. */
+HOT int32_t reach_instance(Graph *graph, Liveness *live, int32_t node, int32_t item) {
     int32_t index = instance_at(live, node, item);
     if (index)
         return index;
-    PUSH(parse->pool, live->instances,
+    PUSH(graph->pool, live->instances,
          (Instance){node, item, live->by_node.at[node], 0, 0, 0, false, false});
     return live->by_node.at[node] = live->instances.count - 1;
 }
@@ -60,178 +28,175 @@ static int32_t callee_at(const Liveness *live, int32_t head, int32_t position) {
     return index;
 }
 
-static bool is_open(const Parse *parse, const Callee *callee, int32_t number) {
-    const Machine *machine = parse->machine;
-    const Liveness *live = parse->liveness;
-    const Rule *rule = &machine->rules[number];
-    EACH(conjunct, LIST(machine, rule->positive)) {
+static bool is_open(const Graph *graph, const Callee *callee, int32_t number) {
+    const Program *program = graph->program;
+    const Liveness *live = graph->liveness;
+    const Rule *rule = &program->rules[number];
+    EACH(conjunct, LIST(program, rule->positive)) {
         int32_t start = callee->starts;
-        while (start && INSTANCE(live, start).item != machine->conjuncts[*conjunct].first_item)
-            start = INSTANCE(live, start).fellow;
+        while (start && INSTANCE(live, start).item != program->conjuncts[*conjunct].first_item)
+            start = INSTANCE(live, start).earlier_start;
         if (!start)
             return false;
     }
-    EACH(conjunct, LIST(machine, rule->negative))
-        if (has_absorbed(parse, *conjunct, callee->position))
+    EACH(conjunct, LIST(program, rule->negative))
+        if (has_absorbed(graph, *conjunct, callee->position))
             return false;
     return true;
 }
 
-/* The search has come to the start of a conjunct. If its head is open, the callers go on. */
-static void meet_start(Parse *parse, Liveness *live, int32_t index, const Conjunct *conjunct) {
-    Machine *machine = parse->machine;
-    int32_t position = NODE(parse, INSTANCE(live, index).node).position;
+/* The search has come to the start of a conjunct. If the conjunct's head is open, the search
+ * goes on with the items that wait for that head. */
+static void meet_start(Graph *graph, Liveness *live, int32_t index, const Conjunct *conjunct) {
+    Program *program = graph->program;
+    int32_t position = NODE(graph, INSTANCE(live, index).node).position;
     int32_t number = callee_at(live, conjunct->head, position);
     if (!number) {
-        COVER(parse->pool, live->by_position, position);
-        PUSH(parse->pool, live->callees,
+        COVER(graph->pool, live->by_position, position);
+        PUSH(graph->pool, live->callees,
              (Callee){conjunct->head, position, live->by_position.at[position], 0, false, false});
         number = live->by_position.at[position] = live->callees.count - 1;
     }
     Callee *callee = &live->callees.at[number];
-    INSTANCE(live, index).fellow = callee->starts;
-    INSTANCE(live, index).is_asleep = true;
+    INSTANCE(live, index).earlier_start = callee->starts;
+    INSTANCE(live, index).is_waiting = true;
     callee->starts = index;
-    EACH(rule, LIST(machine, conjunct->rules))
+    EACH(rule, LIST(program, conjunct->rules))
         callee->is_open =
-            callee->is_open || !conjunct->in_boolean_rule || is_open(parse, callee, *rule);
-    for (; callee->is_open && INSTANCE(live, index).is_asleep;
-         index = INSTANCE(live, index).fellow) {
+            callee->is_open || !conjunct->in_boolean_rule || is_open(graph, callee, *rule);
+    for (; callee->is_open && INSTANCE(live, index).is_waiting;
+         index = INSTANCE(live, index).earlier_start) {
         int32_t caller = INSTANCE(live, index).node;
-        const State *later = after(machine, NODE(parse, caller).state, callee->head);
-        INSTANCE(live, index).is_asleep = false;
+        const State *later = state_after(program, NODE(graph, caller).state, callee->head);
+        INSTANCE(live, index).is_waiting = false;
         EACH(item, later->kernel) {
-            int32_t awaiting = reach_instance(parse, live, caller, *item - 1);
+            int32_t awaiting = reach_instance(graph, live, caller, *item - 1);
             INSTANCE(live, awaiting).callee = number;
         }
     }
 }
 
-static Liveness *fresh_liveness(Parse *parse) {
-    if (!parse->liveness)
-        parse->liveness = zeroed(parse->pool, 1, sizeof(Liveness));
-    Liveness *live = parse->liveness;
+static Liveness *fresh_liveness(Graph *graph) {
+    if (!graph->liveness)
+        graph->liveness = zeroed(graph->pool, 1, sizeof(Liveness));
+    Liveness *live = graph->liveness;
     while (live->instances.count > 1)
         live->by_node.at[POP(live->instances).node] = 0;
     while (live->callees.count > 1)
         live->by_position.at[POP(live->callees).position] = 0;
     live->instances.count = live->carriers.count = live->callees.count = live->roots.count = 0;
-    PUSH(parse->pool, live->instances, (Instance){0, 0, 0, 0, 0, 0, false, false});
-    PUSH(parse->pool, live->carriers, (Link){0, 0});
-    PUSH(parse->pool, live->callees, (Callee){0, 0, 0, 0, false, false});
-    COVER(parse->pool, live->by_node, parse->graph.nodes.count);
+    PUSH(graph->pool, live->instances, (Instance){0, 0, 0, 0, 0, 0, false, false});
+    PUSH(graph->pool, live->carriers, (Link){0, 0});
+    PUSH(graph->pool, live->callees, (Callee){0, 0, 0, 0, false, false});
+    COVER(graph->pool, live->by_node, graph->stack.nodes.count);
     return live;
 }
 
-/* Finds what is open, from the pending layers down. Says whether the start symbol may be. */
-static bool search_graph(Parse *parse, int32_t horizon) {
-    const Machine *machine = parse->machine;
-    Liveness *live = fresh_liveness(parse);
-    EACH(node, parse->graph.pending)
-        EACH(item, NODE(parse, *node).state->kernel)
-            reach_instance(parse, live, *node, *item);
+SHARED bool search_graph(Graph *graph, int32_t horizon) {
+    const Program *program = graph->program;
+    Liveness *live = fresh_liveness(graph);
+    EACH(node, graph->stack.pending)
+        EACH(item, NODE(graph, *node).state->kernel)
+            reach_instance(graph, live, *node, *item);
     for (int32_t index = 1; index < live->instances.count; index++) {
         int32_t node = INSTANCE(live, index).node, item = INSTANCE(live, index).item;
-        const Conjunct *conjunct = &machine->conjuncts[machine->item_conjuncts[item]];
-        spend(parse->call, 2);
-        if (NODE(parse, node).position < horizon) {
-            PUSH(parse->pool, live->roots, index);
+        const Conjunct *conjunct = &program->conjuncts[program->item_conjuncts[item]];
+        count_work(graph->call, 2);
+        if (NODE(graph, node).position < horizon) {
+            PUSH(graph->pool, live->roots, index);
         } else if (item != conjunct->first_item) {
-            SOURCES(arc, parse, node) {
-                int32_t lower = reach_instance(parse, live, arc.member, item - 1);
-                PUSH(parse->pool, live->carriers, (Link){index, INSTANCE(live, lower).carriers});
+            SOURCES(arc, graph, node) {
+                int32_t lower = reach_instance(graph, live, arc.member, item - 1);
+                PUSH(graph->pool, live->carriers, (Link){index, INSTANCE(live, lower).carriers});
                 INSTANCE(live, lower).carriers = live->carriers.count - 1;
             }
         } else if (conjunct->head == END) {
-            PUSH(parse->pool, live->roots, index);
+            PUSH(graph->pool, live->roots, index);
         } else {
-            meet_start(parse, live, index, conjunct);
+            meet_start(graph, live, index, conjunct);
         }
     }
     live->cost = (int64_t)live->carriers.count + live->callees.count;
     return live->roots.count > 0;
 }
 
-HOT void need(Parse *parse, Liveness *live, int32_t index) {
+HOT void need(Graph *graph, Liveness *live, int32_t index) {
     if (!INSTANCE(live, index).is_needed) {
         INSTANCE(live, index).is_needed = true;
-        PUSH(parse->pool, live->work, index);
+        PUSH(graph->pool, live->work, index);
     }
 }
 
-static bool serves_open_rule(const Parse *parse, const Callee *callee, int32_t conjunct,
+static bool serves_open_rule(const Graph *graph, const Callee *callee, int32_t conjunct,
                              bool through_negative) {
-    const Machine *machine = parse->machine;
-    if (!machine->conjuncts[conjunct].in_boolean_rule)
+    const Program *program = graph->program;
+    if (!program->conjuncts[conjunct].in_boolean_rule)
         return true;
-    EACH(rule, LIST(machine, machine->conjuncts[conjunct].rules))
-        if (is_open(parse, callee, *rule))
+    EACH(rule, LIST(program, program->conjuncts[conjunct].rules))
+        if (is_open(graph, callee, *rule))
             return true;
-    EACH(rule, LIST(machine, machine->symbols[callee->head].boolean_rules))
-        if (through_negative && holds(LIST(machine, machine->rules[*rule].negative), conjunct) &&
-            is_open(parse, callee, *rule))
+    EACH(rule, LIST(program, program->symbols[callee->head].boolean_rules))
+        if (through_negative && list_has(LIST(program, program->rules[*rule].negative), conjunct) &&
+            is_open(graph, callee, *rule))
             return true;
     return false;
 }
 
-/* After a search, marks what the start symbol waits for, through negative conjuncts too or not. */
-static void find_needs(Parse *parse, bool through_negative) {
-    Liveness *live = parse->liveness;
+SHARED void find_needs(Graph *graph, bool through_negative) {
+    Liveness *live = graph->liveness;
     EACH(root, live->roots)
-        need(parse, live, *root);
+        need(graph, live, *root);
     while (live->work.count) {
         const Instance *instance = &INSTANCE(live, POP(live->work));
         Callee *callee = &live->callees.at[instance->callee];
-        spend(parse->call, 2);
+        count_work(graph->call, 2);
         for (int32_t link = instance->carriers; link; link = live->carriers.at[link].rest)
-            need(parse, live, live->carriers.at[link].member);
+            need(graph, live, live->carriers.at[link].member);
         if (!instance->callee || callee->is_needed)
             continue;
         callee->is_needed = true;
-        for (int32_t start = callee->starts; start; start = INSTANCE(live, start).fellow) {
-            int32_t conjunct = parse->machine->item_conjuncts[INSTANCE(live, start).item];
-            if (serves_open_rule(parse, callee, conjunct, through_negative))
-                need(parse, live, start);
+        for (int32_t start = callee->starts; start; start = INSTANCE(live, start).earlier_start) {
+            int32_t conjunct = graph->program->item_conjuncts[INSTANCE(live, start).item];
+            if (serves_open_rule(graph, callee, conjunct, through_negative))
+                need(graph, live, start);
         }
     }
 }
 
-static bool is_needed_arc(const Parse *parse, int32_t source, int32_t node) {
-    const Liveness *live = parse->liveness;
+SHARED bool is_needed_arc(const Graph *graph, int32_t source, int32_t node) {
+    const Liveness *live = graph->liveness;
     for (int32_t each = live->by_node.at[node]; each; each = INSTANCE(live, each).sibling) {
         int32_t item = INSTANCE(live, each).item;
-        if (INSTANCE(live, each).is_needed && dot_of(parse->machine, item) &&
+        if (INSTANCE(live, each).is_needed && dot_of(graph->program, item) &&
             INSTANCE(live, instance_at(live, source, item - 1)).is_needed)
             return true;
     }
     return false;
 }
 
-static bool is_needed_node(const Parse *parse, int32_t node) {
-    SOURCES(arc, parse, node)
-        if (is_needed_arc(parse, arc.member, node))
+SHARED bool is_needed_node(const Graph *graph, int32_t node) {
+    SOURCES(arc, graph, node)
+        if (is_needed_arc(graph, arc.member, node))
             return true;
     return false;
 }
 
-static bool is_needed_call(const Parse *parse, int32_t head, int32_t position) {
-    return parse->liveness->callees.at[callee_at(parse->liveness, head, position)].is_needed;
+SHARED bool is_needed_call(const Graph *graph, int32_t head, int32_t position) {
+    return graph->liveness->callees.at[callee_at(graph->liveness, head, position)].is_needed;
 }
 
-/* Frees what the next search would make again. */
-static void forget_liveness(Parse *parse) {
-    Liveness *live = parse->liveness;
+SHARED void forget_liveness(Graph *graph) {
+    Liveness *live = graph->liveness;
     if (!live)
         return;
     void *parts[] = {live->instances.at,   live->carriers.at, live->callees.at, live->by_node.at,
                      live->by_position.at, live->roots.at,    live->work.at,    live};
     for (size_t index = 0; index < sizeof parts / sizeof *parts; index++)
-        discard(parse->pool, parts[index]);
-    parse->liveness = NULL;
+        discard(graph->pool, parts[index]);
+    graph->liveness = NULL;
 }
 
-/* Whether the start symbol is still open. */
-static bool is_alive(Parse *parse) {
-    return parse->graph.pending.count &&
-           (!parse->machine->syntax->has_parallel_conjuncts || search_graph(parse, 0));
+SHARED bool is_alive(Graph *graph) {
+    return graph->stack.pending.count &&
+           (!graph->program->syntax->has_parallel_conjuncts || search_graph(graph, 0));
 }

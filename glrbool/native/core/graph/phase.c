@@ -1,224 +1,234 @@
-/* One step of the graph-structured stack: the ordered reduction phase, empty arcs, and shifts.
+/* One step of the graph: the reductions in their order, then the empty arcs and the shifts.
  *
- * No arc is ever taken back. What cannot be undone by more arcs is done at once.
+ * No arc is ever taken back. A plain rule is reduced at once, since no later arc can make it false.
+ * A Boolean rule waits in the queue of boolean.c until no other work is left.
  */
 
-HOT void join_layer(Parse *parse, int32_t node) {
-    State *state = NODE(parse, node).state;
+#include "invariants.h"
+#include "phase.h"
+
+HOT void join_layer(Graph *graph, int32_t node) {
+    State *state = NODE(graph, node).state;
     state->node = node;
-    state->stamp = parse->phase.stamp;
-    PUSH(parse->pool, parse->phase.layer, node);
+    state->stamp = graph->phase.stamp;
+    PUSH(graph->pool, graph->phase.layer, node);
 }
 
-/* Adds an arc from an origin into the layer, unless it is there. */
-static void link_head(Parse *parse, int32_t head, int32_t origin) {
-    Phase *phase = &parse->phase;
-    State *state = after(parse->machine, NODE(parse, origin).state, head);
+/* Adds an arc for `head` from the node `origin` into the top layer, unless the arc exists. */
+static void link_head(Graph *graph, int32_t head, int32_t origin) {
+    Phase *phase = &graph->phase;
+    State *state = state_after(graph->program, NODE(graph, origin).state, head);
     if (state->leap_conjunct != NONE) {
-        Reduction last = land(parse, (Reduction){origin, head});
+        Reduction last = take_leap(graph, (Reduction){origin, head});
         origin = last.origin;
-        state = after(parse->machine, NODE(parse, origin).state, last.symbol);
+        state = state_after(graph->program, NODE(graph, origin).state, last.symbol);
     }
     if (state->stamp != phase->stamp) {
-        join_layer(parse, add_node(parse, state, phase->position, origin));
-    } else if (NODE(parse, state->node).source != origin && mark(parse, &state->sources, origin)) {
-        add_arc(parse, state->node, origin);
-        parse->work++;
+        join_layer(graph, add_node(graph, state, phase->position, origin));
+    } else if (NODE(graph, state->node).source != origin && mark(graph, &state->sources, origin)) {
+        add_arc(graph, state->node, origin);
+        graph->work++;
     } else {
         return;
     }
-    PUSH(parse->pool, phase->fresh, (Arrival){state, origin});
+    PUSH(graph->pool, phase->fresh, (Arrival){state, origin});
 }
 
 /* Whether taking one character at a time, and skipping after each, leads from `start` to `end`. */
-static bool is_in_step(Parse *parse, int32_t start, int32_t end) {
-    for (; start < end; start = skip(parse, start + 1))
-        spend(parse->call, 1);
+static bool is_in_step(Graph *graph, int32_t start, int32_t end) {
+    for (; start < end; start = skip(graph->scanner, start + 1))
+        count_work(graph->call, 1);
     return start == end;
 }
 
-static void absorb(Parse *parse, int32_t conjunct, int32_t start) {
-    int32_t end = parse->phase.position;
+/* Records that an absorbing conjunct matches from `start` to here, and so to every later
+ * position. */
+static void absorb(Graph *graph, int32_t conjunct, int32_t start) {
+    int32_t end = graph->phase.position;
     Key key = {conjunct, start, 0, 0};
-    if (look_up(&parse->absorbed, key) != NONE ||
-        (parse->machine->conjuncts[conjunct].absorbs_in_steps && !is_in_step(parse, start, end)))
+    if (map_get(&graph->absorbed, key) != NONE ||
+        (graph->program->conjuncts[conjunct].absorbs_in_steps && !is_in_step(graph, start, end)))
         return;
-    *place_of(parse->pool, &parse->absorbed, key) = end;
-    parse->sweeps[0].due = parse->sweeps[0].paid; /* a sweep is now likely to find something */
-    parse->next_sweep = LESSER(parse->next_sweep, parse->sweeps[0].due);
+    *map_place(graph->pool, &graph->absorbed, key) = end;
+    graph->sweeps.levels[0].due =
+        graph->sweeps.levels[0].earliest; /* a sweep is now likely to find something */
+    graph->sweeps.next_due = LESSER(graph->sweeps.next_due, graph->sweeps.levels[0].due);
 }
 
-HOT void end_walk(Parse *parse, const Walk *walk, int32_t origin) {
-    const Machine *machine = parse->machine;
-    int32_t start = NODE(parse, origin).position;
+/* Does what a walk was for, now that it has crossed its conjunct and come to the node `origin`. */
+HOT void end_walk(Graph *graph, const Walk *walk, int32_t origin) {
+    const Program *program = graph->program;
+    int32_t start = NODE(graph, origin).position;
     if (walk->purpose & PLAIN) {
-        if (parse->keeps_chart)
-            add_plain_facts(parse, walk->conjunct, start, parse->phase.position);
-        link_head(parse, walk->head, origin);
+        if (graph->keeps_chart)
+            add_plain_facts(graph, walk->conjunct, start, graph->phase.position);
+        link_head(graph, walk->head, origin);
     }
     if (walk->purpose & NOTED)
-        mark(parse, &machine->found[walk->conjunct], start);
+        mark(graph, &program->found[walk->conjunct], start);
     if (walk->purpose & TESTED)
-        enqueue(parse, walk->head, origin);
-    if (walk->purpose == ABSORB && !parse->is_cut && parse->assumed_rule == NONE)
-        absorb(parse, walk->conjunct, start);
+        enqueue(graph, walk->head, origin);
+    if (walk->purpose == ABSORB && !graph->scanner->is_cut && graph->probe.assumed_rule == NONE)
+        absorb(graph, walk->conjunct, start);
 }
 
-/* Plans a visit with an item to each source of a node that has not had one. */
-static void fan_out(Parse *parse, int32_t item, int32_t node) {
-    Phase *phase = &parse->phase;
-    const Fan *fan = &parse->graph.fans.at[NODE(parse, node).fan];
-    int32_t set = set_of(parse, &parse->machine->visits[item]);
-    if (!fan->words && fan->count >= FEWEST_IN_ROW)
-        try_row(parse, node);
-    spend(parse->call, fan->words > 0 ? fan->words : fan->count);
-    if (fan->words <= 0) {
-        SOURCES(arc, parse, node)
-            if (mark_word(parse, set, arc.member >> 6, (uint64_t)1 << (arc.member & 63)))
-                PUSH(parse->pool, phase->visits, (Visit){item, arc.member});
+/* Plans a visit with `item` to each source of a node that has not had such a visit in this
+ * phase. */
+static void visit_sources(Graph *graph, int32_t item, int32_t node) {
+    Phase *phase = &graph->phase;
+    const ExtraArcs *extra = &graph->stack.extra_arcs.at[NODE(graph, node).extra];
+    int32_t set = set_of(graph, &graph->program->visits[item]);
+    if (!extra->words && extra->count >= FEWEST_FOR_BIT_ROW)
+        try_bit_row(graph, node);
+    count_work(graph->call, extra->words > 0 ? extra->words : extra->count);
+    if (extra->words <= 0) {
+        SOURCES(arc, graph, node)
+            if (mark_word(graph, set, arc.member >> 6, (uint64_t)1 << (arc.member & 63)))
+                PUSH(graph->pool, phase->visits, (Visit){item, arc.member});
         return;
     }
-    COVER(parse->pool, phase->sets.at[set], fan->first_word + fan->words - 1);
-    const uint64_t *row = parse->graph.rows.at + fan->row;
-    const uint64_t *known = phase->sets.at[set].at + fan->first_word;
-    for (int32_t index = 0; index < fan->words; index++) {
+    COVER(graph->pool, phase->sets.at[set], extra->first_word + extra->words - 1);
+    const uint64_t *row = graph->stack.rows.at + extra->row;
+    const uint64_t *known = phase->sets.at[set].at + extra->first_word;
+    for (int32_t index = 0; index < extra->words; index++) {
         if (!(row[index] & ~known[index]))
             continue;
-        int32_t word = fan->first_word + index;
-        for (uint64_t unseen = mark_word(parse, set, word, row[index]); unseen;
+        int32_t word = extra->first_word + index;
+        for (uint64_t unseen = mark_word(graph, set, word, row[index]); unseen;
              unseen &= unseen - 1)
-            PUSH(parse->pool, phase->visits, (Visit){item, 64 * word + lowest_bit(unseen)});
+            PUSH(graph->pool, phase->visits, (Visit){item, 64 * word + lowest_bit(unseen)});
     }
 }
 
-/* Walks back along a conjunct. A lone path is cheaper to walk again than to remember. */
-HOT void take_walk(Parse *parse, const Walk *walk, int32_t source) {
+/* Walks back along a conjunct, over every path. Visits are remembered only at nodes with several
+ * arcs, since a single path is cheaper to walk again than to remember. */
+HOT void take_walk(Graph *graph, const Walk *walk, int32_t source) {
     Visit visit = {walk->item, source};
     for (bool is_remembered = false;; is_remembered = true) {
-        for (; visit.item != walk->first_item && !NODE(parse, visit.node).fan; visit.item--) {
-            visit.node = step_down(parse, visit.node);
+        for (; visit.item != walk->first_item && !NODE(graph, visit.node).extra; visit.item--) {
+            visit.node = step_down(graph, visit.node);
             is_remembered = false;
         }
         if (visit.item == walk->first_item)
-            end_walk(parse, walk, visit.node);
-        else if (is_remembered || mark(parse, &parse->machine->visits[visit.item], visit.node))
-            fan_out(parse, visit.item - 1, visit.node);
-        if (!parse->phase.visits.count)
+            end_walk(graph, walk, visit.node);
+        else if (is_remembered || mark(graph, &graph->program->visits[visit.item], visit.node))
+            visit_sources(graph, visit.item - 1, visit.node);
+        if (!graph->phase.visits.count)
             return;
-        visit = POP(parse->phase.visits);
+        visit = POP(graph->phase.visits);
     }
 }
 
-/* Adds every arc that ends in this layer and starts in an earlier one. */
-static void reduce(Parse *parse) {
-    Phase *phase = &parse->phase;
+/* Adds every arc that ends in the top layer and starts in an earlier layer. */
+static void reduce(Graph *graph) {
+    Phase *phase = &graph->phase;
     for (;;) {
         while (phase->fresh.count) {
             Arrival arc = POP(phase->fresh);
-            const Plan *plan = plan_for(parse->machine, arc.state, phase->look);
-            spend(parse->call, 2);
+            const Plan *plan = plan_for(graph->program, arc.state, phase->look);
+            count_work(graph->call, 2);
             for (int32_t index = 0; index < plan->walks.count; index++)
-                take_walk(parse, &plan->walks.at[index], arc.source);
+                take_walk(graph, &plan->walks.at[index], arc.source);
         }
         if (!phase->queue.count)
             return;
         Waiting first = phase->queue.at[0];
-        bool has_held = test_head(parse, first.head, NODE(parse, first.origin).position);
-        while (phase->queue.count && phase->queue.at[0].turn == first.turn) {
+        bool has_held = test_head(graph, first.head, NODE(graph, first.origin).position);
+        while (phase->queue.count && phase->queue.at[0].order == first.order) {
             int32_t origin = dequeue(phase).origin;
             if (has_held)
-                link_head(parse, first.head, origin);
+                link_head(graph, first.head, origin);
         }
     }
 }
 
-HOT void shift(Parse *parse, State *target, int32_t source) {
-    int32_t position = parse->phase.position, beyond = parse->stop + 1;
-    Reach reach =
-        parse->supposes ? (Reach){beyond, beyond} : reach_of(parse, target->symbol, position);
-    if (parse->keeps_chart)
-        add_fact(parse, target->symbol, reach.text_end, position, reach.next);
-    EACH(node, parse->graph.pending) {
-        if (NODE(parse, *node).state == target && NODE(parse, *node).position == reach.next) {
-            add_arc(parse, *node, source);
+HOT void shift(Graph *graph, State *target, int32_t source) {
+    int32_t position = graph->phase.position, beyond = graph->scanner->stop + 1;
+    Match match = graph->probe.assumes_match ? (Match){beyond, beyond}
+                                             : match_of(graph->scanner, target->symbol, position);
+    if (graph->keeps_chart)
+        add_fact(graph, target->symbol, match.text_end, position, match.next);
+    EACH(node, graph->stack.pending) {
+        if (NODE(graph, *node).state == target && NODE(graph, *node).position == match.next) {
+            add_arc(graph, *node, source);
             return;
         }
     }
-    int32_t node = add_node(parse, target, reach.next, source);
-    PUSH(parse->pool, parse->graph.pending, node);
+    int32_t node = add_node(graph, target, match.next, source);
+    PUSH(graph->pool, graph->stack.pending, node);
 }
 
-/* The empty arcs come last, and nothing is reduced over them. */
-static void extend_layer(Parse *parse) {
-    Phase *phase = &parse->phase;
-    const Machine *machine = parse->machine;
-    phase->can_end =
-        phase->position == parse->first && machine->symbols[machine->syntax->start].is_nullable;
+/* Adds the empty arcs and makes the shifts. Nothing is reduced over an empty arc, because each
+ * Walk already allows for the nullable rest of its conjunct. */
+static void extend_layer(Graph *graph) {
+    Phase *phase = &graph->phase;
+    const Program *program = graph->program;
+    phase->can_end = phase->position == graph->scanner->first &&
+                     program->symbols[program->syntax->start].is_nullable;
     for (int32_t next = 0; next < phase->layer.count; next++) {
         int32_t node = phase->layer.at[next];
-        const Plan *plan = plan_for(parse->machine, NODE(parse, node).state, phase->look);
-        phase->can_end |= NODE(parse, node).state->is_accepting;
+        const Plan *plan = plan_for(graph->program, NODE(graph, node).state, phase->look);
+        phase->can_end |= NODE(graph, node).state->is_accepting;
         for (int32_t index = 0; index < plan->empties.count; index++) {
             State *target = plan->empties.at[index];
             if (target->stamp == phase->stamp)
-                add_arc(parse, target->node, node);
+                add_arc(graph, target->node, node);
             else
-                join_layer(parse, add_node(parse, target, phase->position, node));
+                join_layer(graph, add_node(graph, target, phase->position, node));
         }
         for (int32_t index = 0; index < plan->shifts.count; index++)
-            shift(parse, plan->shifts.at[index], node);
+            shift(graph, plan->shifts.at[index], node);
     }
-    parse->work += phase->layer.count;
+    graph->work += phase->layer.count;
 }
 
-/* Runs the next layer under a look. Unless that is supposed, it was the last to be scanned. */
-static void step(Parse *parse, int32_t position, int32_t look) {
-    Phase *phase = &parse->phase;
-    Numbers *pending = &parse->graph.pending;
+SHARED void step(Graph *graph, int32_t position, int32_t look) {
+    Phase *phase = &graph->phase;
+    Numbers *pending = &graph->stack.pending;
     empty_sets(phase);
     phase->position = position;
     phase->look = look;
-    phase->stamp = ++parse->machine->stamp;
+    phase->stamp = ++graph->program->stamp;
     phase->layer.count = 0;
     int32_t kept = 0;
     for (int32_t index = 0; index < pending->count; index++) {
         int32_t node = pending->at[index];
-        if (NODE(parse, node).position != position) {
+        if (NODE(graph, node).position != position) {
             pending->at[kept++] = node;
             continue;
         }
-        join_layer(parse, node);
-        step_down(parse, node);
-        SOURCES(arc, parse, node)
-            PUSH(parse->pool, phase->fresh, (Arrival){NODE(parse, node).state, arc.member});
+        join_layer(graph, node);
+        step_down(graph, node);
+        SOURCES(arc, graph, node)
+            PUSH(graph->pool, phase->fresh, (Arrival){NODE(graph, node).state, arc.member});
     }
-    spend(parse->call, pending->count);
+    count_work(graph->call, pending->count);
     pending->count = kept;
     phase->shifted = phase->layer.count;
-    reduce(parse);
-    extend_layer(parse);
+    reduce(graph);
+    extend_layer(graph);
+    IF_CHECKED(check_step(graph));
 }
 
-/* The terminals that the states of a pending layer want. They last until the next call. */
-static const uint64_t *wanted_at(Parse *parse, int32_t position) {
-    const Machine *machine = parse->machine;
-    if (parse->graph.pending.count == 1)
-        return NODE(parse, parse->graph.pending.at[0]).state->wanted;
-    int32_t words = machine->terminal_count / 64 + 1;
-    RESERVE(parse->pool, parse->wanted, words);
-    uint64_t *wanted = memset(parse->wanted.at, 0, (size_t)words * sizeof *wanted);
-    EACH(node, parse->graph.pending)
-        if (NODE(parse, *node).position == position)
-            add_terminals(machine, wanted, NODE(parse, *node).state->wanted);
+SHARED const uint64_t *wanted_at(Graph *graph, int32_t position) {
+    const Program *program = graph->program;
+    if (graph->stack.pending.count == 1)
+        return NODE(graph, graph->stack.pending.at[0]).state->wanted;
+    int32_t words = program->terminal_count / 64 + 1;
+    RESERVE(graph->pool, graph->wanted, words);
+    uint64_t *wanted = memset(graph->wanted.at, 0, (size_t)words * sizeof *wanted);
+    EACH(node, graph->stack.pending)
+        if (NODE(graph, *node).position == position)
+            add_terminals(program, wanted, NODE(graph, *node).state->wanted);
     return wanted;
 }
 
-HOT int32_t scan_layer(Parse *parse, int32_t position) {
-    bool must_try =
-        !parse->is_cut && position < parse->stop && candidates_at(parse, position)->longer.count;
-    return scan(parse, position, must_try ? wanted_at(parse, position) : NULL);
+SHARED_HOT int32_t scan_layer(Graph *graph, int32_t position) {
+    bool must_try = !graph->scanner->is_cut && position < graph->scanner->stop &&
+                    candidates_at(graph->scanner, position)->longer.count;
+    return scan(graph->scanner, position, must_try ? wanted_at(graph, position) : NULL);
 }
 
-static bool is_accepted(const Parse *parse) {
-    return parse->phase.can_end && parse->phase.position == parse->stop;
+SHARED bool is_accepted(const Graph *graph) {
+    return graph->phase.can_end && graph->phase.position == graph->scanner->stop;
 }

@@ -1,15 +1,12 @@
-/* Going back to an earlier graph: from far by a snapshot, and from one step on by a rollback. */
+/* Snapshots and rollbacks, which rollback.h describes. */
 
-typedef struct {
-    Graph graph;
-    int64_t work;
-    int32_t position, limit; /* of its last phase, and up to which it was advanced */
-} Snapshot;
+#include "rollback.h"
+#include "invariants.h"
 
-static void copy_graph(Pool *pool, Graph *to, const Graph *from) {
+static void copy_stack(Pool *pool, Stack *to, const Stack *from) {
     COPY(pool, to->nodes, from->nodes);
     COPY(pool, to->arcs, from->arcs);
-    COPY(pool, to->fans, from->fans);
+    COPY(pool, to->extra_arcs, from->extra_arcs);
     COPY(pool, to->rows, from->rows);
     COPY(pool, to->segments, from->segments);
     COPY(pool, to->pending, from->pending);
@@ -18,54 +15,47 @@ static void copy_graph(Pool *pool, Graph *to, const Graph *from) {
     to->next_collection = from->next_collection;
 }
 
-static void save(Parse *parse, Snapshot *snapshot, int32_t limit) {
-    copy_graph(parse->pool, &snapshot->graph, &parse->graph);
-    snapshot->position = parse->phase.position;
+SHARED void save_graph(Graph *graph, Snapshot *snapshot, int32_t limit) {
+    copy_stack(graph->pool, &snapshot->stack, &graph->stack);
+    snapshot->position = graph->phase.position;
     snapshot->limit = limit;
-    snapshot->work = parse->work;
+    snapshot->work = graph->work;
 }
 
-static void restore(Parse *parse, const Snapshot *snapshot) {
-    copy_graph(parse->pool, &parse->graph, &snapshot->graph);
-    parse->phase.position = snapshot->position;
-    parse->work = snapshot->work;
+SHARED void restore_graph(Graph *graph, const Snapshot *snapshot) {
+    copy_stack(graph->pool, &graph->stack, &snapshot->stack);
+    graph->phase.position = snapshot->position;
+    graph->work = snapshot->work;
+    IF_CHECKED(check_pending(graph));
 }
 
-typedef struct {
-    int32_t index;
-    Node node;
-    Fan fan;
-} Kept;
-
-/* A step changes no node but the pending ones. */
-typedef struct {
-    VECTOR(Kept) pending;
-    int32_t nodes, arcs, fans, position;
-} Rollback;
-
-static void prepare_rollback(Parse *parse, Rollback *rollback) {
-    const Graph *graph = &parse->graph;
+SHARED void prepare_rollback(Graph *graph, Rollback *rollback) {
+    const Stack *stack = &graph->stack;
     rollback->pending.count = 0;
-    EACH(node, graph->pending)
-        PUSH(parse->pool, rollback->pending,
-             (Kept){*node, NODE(parse, *node), graph->fans.at[NODE(parse, *node).fan]});
-    rollback->nodes = graph->nodes.count;
-    rollback->arcs = graph->arcs.count;
-    rollback->fans = graph->fans.count;
-    rollback->position = parse->phase.position;
+    EACH(node, stack->pending)
+        PUSH(
+            graph->pool, rollback->pending,
+            (SavedNode){*node, NODE(graph, *node), stack->extra_arcs.at[NODE(graph, *node).extra]});
+    rollback->nodes = stack->nodes.count;
+    rollback->arcs = stack->arcs.count;
+    rollback->extra_arcs = stack->extra_arcs.count;
+    rollback->position = graph->phase.position;
+    IF_CHECKED(rollback->fingerprint = fingerprint_of_top(graph));
 }
 
-static void roll_back(Parse *parse, const Rollback *rollback) {
-    Graph *graph = &parse->graph;
-    graph->pending.count = 0;
+SHARED void roll_back(Graph *graph, const Rollback *rollback) {
+    Stack *stack = &graph->stack;
+    CHECK(stack->nodes.count >= rollback->nodes && stack->arcs.count >= rollback->arcs);
+    stack->pending.count = 0;
     for (int32_t each = 0; each < rollback->pending.count; each++) {
-        const Kept *kept = &rollback->pending.at[each];
-        PUSH(parse->pool, graph->pending, kept->index);
-        graph->nodes.at[kept->index] = kept->node;
-        graph->fans.at[kept->node.fan] = kept->fan;
+        const SavedNode *kept = &rollback->pending.at[each];
+        PUSH(graph->pool, stack->pending, kept->index);
+        stack->nodes.at[kept->index] = kept->node;
+        stack->extra_arcs.at[kept->node.extra] = kept->extra;
     }
-    graph->nodes.count = rollback->nodes;
-    graph->arcs.count = rollback->arcs;
-    graph->fans.count = rollback->fans;
-    parse->phase.position = rollback->position;
+    stack->nodes.count = rollback->nodes;
+    stack->arcs.count = rollback->arcs;
+    stack->extra_arcs.count = rollback->extra_arcs;
+    graph->phase.position = rollback->position;
+    CHECK(rollback->fingerprint == fingerprint_of_top(graph));
 }

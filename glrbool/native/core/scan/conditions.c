@@ -1,131 +1,134 @@
 /* Testing a rule's conditions on a span that is not empty. */
 
-/* Whether one of some terminals matches at a position and, unless `next` is NONE, leads there. */
-static bool any_matches(Parse *parse, List terminals, int32_t position, int32_t next) {
-    if (position >= parse->stop)
+#include "matching.h"
+
+/* Finds a match of one of `terminals` at a position of an uncut text. Unless `next` is NONE, the
+ * match must lead to `next`. A terminal that takes text is preferred to a gap. */
+HOT Match find_match(Scanner *scanner, List terminals, int32_t position, int32_t next) {
+    Match found = {position, NONE};
+    const Candidates *candidates = candidates_at(scanner, position);
+    EACH(terminal, candidates->all) {
+        if (index_in(terminals, *terminal) == NONE)
+            continue;
+        Match match = try_terminal(scanner, *terminal, position);
+        if (match.next == NONE || (next != NONE && next != match.next))
+            continue;
+        if (match.text_end != position)
+            return match;
+        found = match;
+    }
+    return found;
+}
+
+/* Whether one of `terminals` matches at a position and, unless `next` is NONE, leads to `next`. */
+static bool any_matches(Scanner *scanner, List terminals, int32_t position, int32_t next) {
+    if (position >= scanner->stop)
         return false;
-    if (parse->is_cut)
+    if (scanner->is_cut)
         return (next == NONE || next == position + 1) &&
-               meets_list(parse->machine, parse->pieces.at[position].terminals, terminals);
-    const Candidates *candidates = candidates_at(parse, position);
-    EACH(terminal, candidates->all) {
-        if (index_in(terminals, *terminal) == NONE)
-            continue;
-        int32_t reached = try_terminal(parse, *terminal, position).next;
-        if (reached != NONE && (next == NONE || next == reached))
-            return true;
-    }
-    return false;
+               look_meets_list(scanner->program, scanner->tokens.at[position].terminals, terminals);
+    return find_match(scanner, terminals, position, next).next != NONE;
 }
 
-/* Where a span's text starts, given the terminals that may come first in it. */
-static int32_t after_gap(Parse *parse, List terminals, int32_t start) {
-    int32_t first = start;
-    if (!terminals.count || parse->is_cut)
+/* The position at which a span's text starts. `terminals` are those that may come first in the
+ * span. If only a gap matches, the text starts after the ignored text that the gap skips. */
+static int32_t text_start_of(Scanner *scanner, List terminals, int32_t start) {
+    if (!terminals.count || scanner->is_cut)
         return start;
-    const Candidates *candidates = candidates_at(parse, start);
-    EACH(terminal, candidates->all) {
-        if (index_in(terminals, *terminal) == NONE)
-            continue;
-        Reach reach = try_terminal(parse, *terminal, start);
-        if (reach.next == NONE)
-            continue;
-        if (reach.text_end != start)
-            return start;
-        first = reach.next;
-    }
-    return first;
+    Match match = find_match(scanner, terminals, start, NONE);
+    return match.next != NONE && match.text_end == start ? match.next : start;
 }
 
-static bool has_text_left(const Parse *parse, int32_t position) {
-    while (parse->is_cut && position < parse->stop && !parse->pieces.at[position].length)
+/* Whether any text follows a position. Layout tokens are not text. */
+static bool has_text_left(const Scanner *scanner, int32_t position) {
+    while (scanner->is_cut && position < scanner->stop && !scanner->tokens.at[position].length)
         position++;
-    return position < parse->stop;
+    return position < scanner->stop;
 }
 
-static bool reads_text(const Machine *machine, const Rule *rule) {
-    EACH(number, LIST(machine, rule->conditions))
-        if (machine->conditions[*number].test == TEST_TEXT)
+SHARED bool reads_text(const Program *program, const Rule *rule) {
+    EACH(number, LIST(program, rule->conditions))
+        if (program->conditions[*number].test == TEST_TEXT)
             return true;
     return false;
 }
 
-/* The index of the first condition that fails, or NONE. Those after it are not tested. */
-static int32_t failed_condition(Parse *parse, const Rule *rule, int32_t start, int32_t end,
+SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t start, int32_t end,
                                 int32_t text_end) {
-    const Machine *machine = parse->machine;
-    List conditions = LIST(machine, rule->conditions);
+    const Program *program = scanner->program;
+    List conditions = LIST(program, rule->conditions);
     for (int32_t index = 0; index < conditions.count; index++) {
-        const Condition *condition = &machine->conditions[conditions.at[index]];
-        List terminals = LIST(machine, condition->terminals);
+        const Condition *condition = &program->conditions[conditions.at[index]];
+        List terminals = LIST(program, condition->terminals);
         bool found;
         if (condition->test == TEST_TEXT) {
-            int32_t first = after_gap(parse, terminals, start), offset = offset_of(parse, first);
+            int32_t first = text_start_of(scanner, terminals, start),
+                    offset = offset_of(scanner, first);
             if (first == end)
                 return index;
-            found = matches_in_full(parse, condition->matcher, offset, GREATER(offset, text_end));
+            found = matches_in_full(scanner, condition->matcher, offset, GREATER(offset, text_end));
         } else if (condition->test == TEST_SAME)
-            found = any_matches(parse, terminals, start, end);
+            found = any_matches(scanner, terminals, start, end);
         else if (condition->test == TEST_NEXT && !terminals.count)
-            found = has_text_left(parse, end);
+            found = has_text_left(scanner, end);
         else
             found =
-                any_matches(parse, terminals, condition->test == TEST_START ? start : end, NONE);
+                any_matches(scanner, terminals, condition->test == TEST_START ? start : end, NONE);
         if (found == (condition->is_negated != 0))
             return index;
     }
     return NONE;
 }
 
-/* Whether the look shows all that a terminal's guard asks. It has every terminal of a token, and
- * every single one of a character. */
-static bool is_settled_by_look(const Parse *parse, const Terminal *guarded) {
-    const Machine *machine = parse->machine;
-    EACH(number, LIST(machine, machine->rules[guarded->guard].conditions)) {
-        const Condition *condition = &machine->conditions[*number];
+/* Whether the look alone decides a terminal's guard. That is so if the guard only names
+ * terminals that the look is sure to have when they match: in a cut text any terminal, and
+ * otherwise the single characters. */
+static bool is_settled_by_look(const Scanner *scanner, const Terminal *guarded) {
+    const Program *program = scanner->program;
+    EACH(number, LIST(program, program->rules[guarded->guard].conditions)) {
+        const Condition *condition = &program->conditions[*number];
         if (condition->test != TEST_SAME)
             return false;
-        EACH(each, LIST(machine, condition->terminals)) {
-            const Terminal *other = &machine->terminals[*each];
+        EACH(each, LIST(program, condition->terminals)) {
+            const Terminal *other = &program->terminals[*each];
             bool are_alike =
                 guarded->is_single && other->is_single && guarded->skips == other->skips;
-            if (!parse->is_cut && !are_alike)
+            if (!scanner->is_cut && !are_alike)
                 return false;
         }
     }
     return true;
 }
 
-COLD int32_t test_guards(Parse *parse, int32_t look, int32_t position, const uint64_t *wanted) {
-    Machine *machine = parse->machine;
+COLD int32_t test_guards(Scanner *scanner, int32_t look, int32_t position, const uint64_t *wanted) {
+    Program *program = scanner->program;
     int32_t kept = 0;
-    bool is_settled = true; /* by the look alone */
-    MEMBERS(link, machine->looks, look) {
-        int32_t guard = machine->terminals[link.member].guard;
+    bool is_settled = true; /* the result depends on the look alone, and can be cached */
+    MEMBERS(link, program->looks, look) {
+        int32_t guard = program->terminals[link.member].guard;
         if (guard != NONE) {
-            const Rule *rule = &machine->rules[guard];
-            Reach reach = reach_of(parse, link.member, position);
-            bool is_simple = is_settled_by_look(parse, &machine->terminals[link.member]);
+            const Rule *rule = &program->rules[guard];
+            Match match = match_of(scanner, link.member, position);
+            bool is_simple = is_settled_by_look(scanner, &program->terminals[link.member]);
             is_settled &= is_simple;
             if ((!is_simple && !has_bit(wanted, link.member)) ||
-                failed_condition(parse, rule, position, reach.next, reach.text_end) != NONE)
+                failed_condition(scanner, rule, position, match.next, match.text_end) != NONE)
                 continue;
         }
-        kept = look_with(machine, kept, link.member);
+        kept = look_with(program, kept, link.member);
     }
     if (is_settled) {
-        COVER(machine->pool, machine->unguarded, 2 * look + 1);
-        machine->unguarded.at[2 * look + parse->is_cut] = kept;
+        COVER(program->pool, scanner->lexicon->guarded_looks, 2 * look + 1);
+        scanner->lexicon->guarded_looks.at[2 * look + scanner->is_cut] = kept;
     }
     return kept;
 }
 
-/* The look that was scanned last, less the terminals whose guards fail. */
-HOT int32_t without_forbidden(Parse *parse, int32_t look, int32_t position,
-                              const uint64_t *wanted) {
-    const Numbers *known = &parse->machine->unguarded;
-    int32_t key = 2 * look + parse->is_cut;
+SHARED_HOT int32_t without_forbidden(Scanner *scanner, int32_t look, int32_t position,
+                                     const uint64_t *wanted) {
+    const Numbers *known = &scanner->lexicon->guarded_looks;
+    int32_t key = 2 * look + scanner->is_cut;
     if (key < known->count && known->at[key])
         return known->at[key];
-    return test_guards(parse, look, position, wanted);
+    return test_guards(scanner, look, position, wanted);
 }

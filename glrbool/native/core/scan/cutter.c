@@ -1,8 +1,10 @@
-/* From a text to its tokens, each with the look of every terminal that matches it.
+/* Cutting a text into tokens, each with the look of all the terminals that match it.
  *
- * `%longest` cuts at the longest match, and `%indent` adds tokens for layout. A token that no
- * terminal matches ends the cut.
+ * `%longest` cuts at the longest match, and `%indent` adds tokens for layout. Where no terminal
+ * matches, a token with the empty look ends the cut, and the parser rejects that token.
  */
+
+#include "matching.h"
 
 enum { NEWLINE, INDENT, DEDENT };
 
@@ -12,16 +14,16 @@ typedef struct {
 } Level;
 
 typedef struct {
-    int32_t looks[3];
-    VECTOR(Level) levels;
-    Level level;   /* of the line, until it has a token; then its start is NONE */
-    int32_t depth; /* of brackets */
+    int32_t looks[3];     /* of NEWLINE, INDENT and DEDENT */
+    VECTOR(Level) levels; /* of the open blocks, the outermost first */
+    Level level;          /* of the current line; its start is NONE once the line has a token */
+    int32_t depth;        /* the number of open brackets */
 } Layout;
 
-static int32_t look_of(Machine *machine, List terminals) {
+static int32_t look_of(Program *program, List terminals) {
     int32_t look = 0;
     EACH(terminal, terminals)
-        look = look_with(machine, look, *terminal);
+        look = look_with(program, look, *terminal);
     return look;
 }
 
@@ -32,34 +34,36 @@ static Level level_at(const Input *input, int32_t start) {
     return (Level){start, end - start};
 }
 
+/* Whether the white space of `level` starts with that of `outer`. */
 static bool extends(const Input *input, Level level, Level outer) {
     return level.length >= outer.length &&
            (!outer.length || !memcmp(input->narrow + level.start, input->narrow + outer.start,
                                      (size_t)outer.length));
 }
 
-/* Newline and Dedent stand where the last token ends. */
-static void close_with(Parse *parse, int32_t look) {
-    int32_t end = LAST(parse->pieces).start + LAST(parse->pieces).length;
-    PUSH(parse->pool, parse->pieces, (Piece){end, 0, look});
+/* Adds a Newline or a Dedent, which is empty and stands where the last token ends. */
+static void add_closing_token(Scanner *scanner, int32_t look) {
+    int32_t end = LAST(scanner->tokens).start + LAST(scanner->tokens).length;
+    PUSH(scanner->pool, scanner->tokens, (CutToken){end, 0, look});
 }
 
-/* The offset after a line break and the next line's level, or NONE if there is no break here. */
-static int32_t break_line(Parse *parse, Layout *layout, int32_t offset) {
-    const Input *input = &parse->input;
+/* Takes a line break at an offset. Returns the offset after the next line's indentation, or NONE
+ * if there is no line break here. */
+static int32_t break_line(Scanner *scanner, Layout *layout, int32_t offset) {
+    const Input *input = &scanner->input;
     offset += input->narrow[offset] == '\r';
     if (offset == input->length || input->narrow[offset] != '\n')
         return NONE;
     Level level = level_at(input, offset + 1);
     if (!layout->depth) {
         if (layout->level.start == NONE)
-            close_with(parse, layout->looks[NEWLINE]);
+            add_closing_token(scanner, layout->looks[NEWLINE]);
         layout->level = level;
     }
     return level.start + level.length;
 }
 
-static CutFault fault_of(const Input *input, Level level, Level innermost) {
+static CutFault level_fault(const Input *input, Level level, Level innermost) {
     const uint8_t *text = input->narrow;
     for (int32_t index = 0; index < level.length + innermost.length; index++) {
         int32_t offset =
@@ -70,101 +74,102 @@ static CutFault fault_of(const Input *input, Level level, Level innermost) {
     return WRONG_LEVEL;
 }
 
-/* Adds what comes before a line's first token. False if the line's level is wrong. */
-static bool open_line(Parse *parse, Layout *layout, int32_t offset) {
+/* Adds the Indent or the Dedents before a line's first token. Returns false if the line's
+ * indentation is wrong. */
+static bool open_line(Scanner *scanner, Layout *layout, int32_t offset) {
     Level level = layout->level, innermost = LAST(layout->levels);
     int32_t kept = layout->levels.count;
     while (layout->levels.at[kept - 1].length > level.length)
         kept--;
     Level outer = layout->levels.at[kept - 1];
-    if (!extends(&parse->input, level, outer) ||
+    if (!extends(&scanner->input, level, outer) ||
         (outer.length < level.length && kept < layout->levels.count)) {
-        parse->fault = fault_of(&parse->input, level, innermost);
+        scanner->fault = level_fault(&scanner->input, level, innermost);
         return false;
     }
     for (; layout->levels.count > kept; layout->levels.count--)
-        close_with(parse, layout->looks[DEDENT]);
+        add_closing_token(scanner, layout->looks[DEDENT]);
     if (outer.length < level.length) {
-        PUSH(parse->pool, layout->levels, level);
-        PUSH(parse->pool, parse->pieces, (Piece){offset, 0, layout->looks[INDENT]});
+        PUSH(scanner->pool, layout->levels, level);
+        PUSH(scanner->pool, scanner->tokens, (CutToken){offset, 0, layout->looks[INDENT]});
     }
     layout->level.start = NONE;
     return true;
 }
 
-static void count_brackets(const Machine *machine, Layout *layout, int32_t look) {
+static void count_brackets(const Program *program, Layout *layout, int32_t look) {
     bool opens = false, closes = false;
-    MEMBERS(link, machine->looks, look) {
-        opens |= machine->terminals[link.member].opens != 0;
-        closes |= machine->terminals[link.member].closes != 0;
+    MEMBERS(link, program->looks, look) {
+        opens |= program->terminals[link.member].opens != 0;
+        closes |= program->terminals[link.member].closes != 0;
     }
     layout->depth += opens;
     layout->depth -= layout->depth && closes;
 }
 
-HOT Piece longest_token(Parse *parse, const Candidates *candidates, int32_t offset) {
-    Piece best = {offset, candidates->singles != 0, candidates->singles};
+HOT CutToken longest_token(Scanner *scanner, const Candidates *candidates, int32_t offset) {
+    CutToken best = {offset, candidates->singles != 0, candidates->singles};
     EACH(terminal, candidates->longer) {
-        int32_t length = match_end(parse, *terminal, offset) - offset;
+        int32_t length = match_end(scanner, *terminal, offset) - offset;
         if (length > best.length)
-            best = (Piece){offset, length, *terminal + 1};
+            best = (CutToken){offset, length, *terminal + 1};
         else if (length && length == best.length)
-            best.terminals = look_with(parse->machine, best.terminals, *terminal);
+            best.terminals = look_with(scanner->program, best.terminals, *terminal);
     }
     return best;
 }
 
-static void cut_text(Parse *parse) {
-    Machine *machine = parse->machine;
-    bool has_layout = machine->syntax->has_layout;
+static void cut_text(Scanner *scanner) {
+    Program *program = scanner->program;
+    bool has_layout = program->syntax->has_layout;
     Layout layout = {{0}, {0}, {0, 0}, 0};
     if (has_layout) {
-        for (int32_t kind = NEWLINE; kind <= DEDENT; kind++)
-            layout.looks[kind] = look_of(machine, LIST(machine, machine->syntax->layout[kind]));
-        PUSH(parse->pool, layout.levels, layout.level);
-        layout.level = level_at(&parse->input, 0);
+        layout.looks[NEWLINE] = look_of(program, LIST(program, program->syntax->newlines));
+        layout.looks[INDENT] = look_of(program, LIST(program, program->syntax->indents));
+        layout.looks[DEDENT] = look_of(program, LIST(program, program->syntax->dedents));
+        PUSH(scanner->pool, layout.levels, layout.level);
+        layout.level = level_at(&scanner->input, 0);
     }
-    for (int32_t offset = layout.level.length, end; offset < parse->input.length; offset = end) {
-        spend(parse->call, 1);
-        const Candidates *candidates = candidates_at(parse, offset);
-        Piece token = longest_token(parse, candidates, offset);
-        end = candidates->ignored.count ? ignored_end(parse, candidates, offset) : offset;
+    for (int32_t offset = layout.level.length, end; offset < scanner->input.length; offset = end) {
+        count_work(scanner->call, 1);
+        const Candidates *candidates = candidates_at(scanner, offset);
+        CutToken token = longest_token(scanner, candidates, offset);
+        end = candidates->ignored.count ? ignored_end(scanner, candidates, offset) : offset;
         if (end > offset + token.length)
             continue;
         if (has_layout) {
-            if (!token.terminals && (end = break_line(parse, &layout, offset)) != NONE)
+            if (!token.terminals && (end = break_line(scanner, &layout, offset)) != NONE)
                 continue;
-            if (layout.level.start != NONE && !open_line(parse, &layout, offset))
+            if (layout.level.start != NONE && !open_line(scanner, &layout, offset))
                 token.terminals = 0;
-            count_brackets(machine, &layout, token.terminals);
+            count_brackets(program, &layout, token.terminals);
         }
         if (!token.terminals) {
-            PUSH(parse->pool, parse->pieces, (Piece){offset, 1, 0});
+            PUSH(scanner->pool, scanner->tokens, (CutToken){offset, 1, 0});
             return;
         }
-        PUSH(parse->pool, parse->pieces, token);
+        PUSH(scanner->pool, scanner->tokens, token);
         end = offset + token.length;
     }
     if (layout.level.start == NONE)
-        close_with(parse, layout.looks[NEWLINE]);
+        add_closing_token(scanner, layout.looks[NEWLINE]);
     for (int32_t level = 1; level < layout.levels.count; level++)
-        close_with(parse, layout.looks[DEDENT]);
+        add_closing_token(scanner, layout.looks[DEDENT]);
 }
 
-/* Sets the positions of a parse, and cuts its text if the grammar or the host says so. */
-static void take_input(Parse *parse) {
-    const Input *input = &parse->input;
-    parse->is_cut = input->words || parse->machine->syntax->cuts_text;
-    if (!parse->is_cut) {
-        parse->first = skip(parse, 0);
+SHARED void take_input(Scanner *scanner) {
+    const Input *input = &scanner->input;
+    scanner->is_cut = input->words || scanner->program->syntax->cuts_text;
+    if (!scanner->is_cut) {
+        scanner->first = skip(scanner, 0);
         return;
     }
     if (!input->words)
-        cut_text(parse);
+        cut_text(scanner);
     for (int32_t index = 0; input->words && index < input->word_count; index++) {
-        Piece word = input->words[index];
-        word.terminals = look_of(parse->machine, list_at(input->lists, word.terminals));
-        PUSH(parse->pool, parse->pieces, word);
+        CutToken word = input->words[index];
+        word.terminals = look_of(scanner->program, list_at(input->lists, word.terminals));
+        PUSH(scanner->pool, scanner->tokens, word);
     }
-    parse->stop = parse->pieces.count;
+    scanner->stop = scanner->tokens.count;
 }

@@ -1,17 +1,19 @@
-/* Matching one terminal: by its automaton, by a parser of its own, or by asking the host. */
+/* Matching one pattern: by its automaton, by a parser of its own, or by asking the host. */
 
-static int32_t longest_prefix(Parse *parse, int32_t start);
+#include "matching.h"
 
-/* A row has a move for each narrow character, and then the state's commonest move to itself. Here
- * a move has the offset of the next row in place of 1 + the next state. */
+/* For speed, an automaton is expanded to one row for each state. A row has a move for each narrow
+ * character, and then at index STAY the commonest move from the state to itself, or NEVER. A move
+ * is twice the offset of the next row, plus 1 if a match may end before the move. The row at
+ * offset 0 means that the automaton has stopped. The move for WIDE is ASK_CLASS. */
 enum { STAY = WIDE + 1, ROW = WIDE + 2, ASK_CLASS = -1, NEVER = -2 };
 
 struct Matcher {
-    int32_t *rows;
+    int32_t *rows; /* NULL unless the method is BY_AUTOMATON */
     Method method;
     int32_t class_count;
-    List edges, classes, starts, moves;
-    Machine *machine; /* of BY_GRAMMAR */
+    List edges, classes, starts, moves; /* as in MatcherTable */
+    Lexicon *lexicon;                   /* of the token's own grammar, for BY_GRAMMAR */
 };
 
 static int32_t class_of(const Matcher *matcher, uint32_t character) {
@@ -39,44 +41,43 @@ static void fill_rows(Pool *pool, Matcher *matcher) {
     }
 }
 
-COLD Matcher *new_matcher(Machine *machine, int32_t number) {
-    const int32_t *table = table_of(machine, TABLE_MATCHER, number);
+COLD Matcher *new_matcher(Lexicon *lexicon, int32_t number) {
+    Program *program = lexicon->program;
+    const int32_t *table = table_of(program, TABLE_MATCHER, number);
     const MatcherTable *header = (const MatcherTable *)table;
-    Matcher *matcher = zeroed(machine->pool, 1, sizeof *matcher);
+    Matcher *matcher = zeroed(program->pool, 1, sizeof *matcher);
     matcher->method = (Method)header->method;
     if (matcher->method == BY_GRAMMAR)
-        matcher->machine = new_machine(machine->pool, header->grammar);
+        matcher->lexicon = new_lexicon(new_program(program->pool, header->grammar));
     if (matcher->method == BY_AUTOMATON) {
         matcher->class_count = header->class_count;
         matcher->edges = list_at(table, header->edges);
         matcher->classes = list_at(table, header->classes);
         matcher->starts = list_at(table, header->starts);
         matcher->moves = list_at(table, header->moves);
-        fill_rows(machine->pool, matcher);
+        fill_rows(program->pool, matcher);
     }
-    return machine->matchers[number] = matcher;
+    return lexicon->matchers[number] = matcher;
 }
 
-HOT const Matcher *matcher_numbered(Machine *machine, int32_t number) {
-    const Matcher *matcher = machine->matchers[number];
-    return matcher ? matcher : new_matcher(machine, number);
+HOT const Matcher *matcher_numbered(Lexicon *lexicon, int32_t number) {
+    const Matcher *matcher = lexicon->matchers[number];
+    return matcher ? matcher : new_matcher(lexicon, number);
 }
 
-HOT uint32_t character_at(const Input *input, int32_t offset) {
-    return input->narrow[offset] < WIDE ? input->narrow[offset] : input->wide[offset];
+COLD int32_t wide_move(const Scanner *scanner, const Matcher *matcher, int32_t row,
+                       int32_t offset) {
+    return move_by_class(matcher, row, class_of(matcher, scanner->input.wide[offset]));
 }
 
-COLD int32_t wide_move(const Parse *parse, const Matcher *matcher, int32_t row, int32_t offset) {
-    return move_by_class(matcher, row, class_of(matcher, parse->input.wide[offset]));
-}
-
-/* The last offset at which a match from `start` may end, if the text is from `low` to `high`. */
-HOT int32_t run_automaton(Parse *parse, const Matcher *matcher, int32_t start, int32_t low,
+/* The last offset at which a match from `start` may end, or NONE. The automaton sees only the
+ * text from `low` to `high`. */
+HOT int32_t run_automaton(Scanner *scanner, const Matcher *matcher, int32_t start, int32_t low,
                           int32_t high) {
-    const uint8_t *text = parse->input.narrow;
+    const uint8_t *text = scanner->input.narrow;
     int32_t row = ROW, offset = start, best = NONE;
     if (matcher->starts.count > 1) {
-        int32_t before = start > low ? class_of(matcher, character_at(&parse->input, start - 1))
+        int32_t before = start > low ? class_of(matcher, character_at(&scanner->input, start - 1))
                                      : matcher->class_count;
         row += ROW * matcher->starts.at[before];
     }
@@ -90,7 +91,7 @@ HOT int32_t run_automaton(Parse *parse, const Matcher *matcher, int32_t start, i
             continue;
         }
         if (move == ASK_CLASS)
-            move = wide_move(parse, matcher, row, offset);
+            move = wide_move(scanner, matcher, row, offset);
         best = move & 1 ? offset : best;
         row = move >> 1;
         offset++;
@@ -98,42 +99,39 @@ HOT int32_t run_automaton(Parse *parse, const Matcher *matcher, int32_t start, i
     if (row && move_by_class(matcher, row, matcher->class_count) & 1)
         best = high;
     if (offset - start > 64)
-        spend(parse->call, (offset - start) / 16);
+        count_work(scanner->call, (offset - start) / 16);
     return best;
 }
 
-static int32_t ask_host(Parse *parse, int32_t number, int32_t start, int32_t end) {
-    Host *host = parse->call->host;
-    int32_t answer = host->match(host, parse->machine->grammar, number, start, end);
+static int32_t ask_host(Scanner *scanner, int32_t number, int32_t start, int32_t end) {
+    Host *host = scanner->call->host;
+    int32_t answer = host->match(host, scanner->program->grammar, number, start, end);
     if (answer < 0)
-        fail(parse->call, STOPPED);
+        fail(scanner->call, STOPPED);
     return answer;
 }
 
-COLD int32_t match_otherwise(Parse *parse, const Matcher *matcher, int32_t number, int32_t start) {
+COLD int32_t match_without_automaton(Scanner *scanner, const Matcher *matcher, int32_t number,
+                                     int32_t start) {
     if (matcher->method == BY_HOST)
-        return ask_host(parse, number, start, parse->input.length);
-    if (!parse->token_parses) {
-        size_t count = (size_t)parse->machine->syntax->matcher_count;
-        parse->token_parses = zeroed(parse->pool, count, sizeof(Parse *));
+        return ask_host(scanner, number, start, scanner->input.length);
+    if (!scanner->token_parsers) {
+        size_t count = (size_t)scanner->program->syntax->matcher_count;
+        scanner->token_parsers = zeroed(scanner->pool, count, sizeof(TokenParser *));
     }
-    if (!parse->token_parses[number])
-        parse->token_parses[number] = new_parse(matcher->machine, parse->pool, parse->input);
-    return longest_prefix(parse->token_parses[number], start);
+    return scanner->parse_token(scanner, matcher->lexicon, &scanner->token_parsers[number], start);
 }
 
-/* Where the match of a terminal or of something ignored ends. It has none unless that is later. */
-HOT int32_t match_end(Parse *parse, int32_t number, int32_t start) {
-    const Matcher *matcher = matcher_numbered(parse->machine, number);
+SHARED_HOT int32_t match_end(Scanner *scanner, int32_t number, int32_t start) {
+    const Matcher *matcher = matcher_numbered(scanner->lexicon, number);
     if (!matcher->rows)
-        return match_otherwise(parse, matcher, number, start);
-    return run_automaton(parse, matcher, start, 0, parse->input.length);
+        return match_without_automaton(scanner, matcher, number, start);
+    return run_automaton(scanner, matcher, start, 0, scanner->input.length);
 }
 
-/* Whether the regex or the function of a condition is true of a text. */
-static bool matches_in_full(Parse *parse, int32_t number, int32_t start, int32_t end) {
-    const Matcher *matcher = matcher_numbered(parse->machine, number);
+SHARED bool matches_in_full(Scanner *scanner, int32_t number, int32_t start, int32_t end) {
+    const Matcher *matcher = matcher_numbered(scanner->lexicon, number);
     if (!matcher->rows)
-        return ask_host(parse, number, start, end);
-    return run_automaton(parse, matcher, start, start, end) == end;
+        return ask_host(scanner, number, start, end);
+    return run_automaton(scanner, matcher, start, start, end) == end;
 }

@@ -1,38 +1,34 @@
-/* Making the value of a rule from the values of its symbols.
- *
- * Beside tokens and nodes there are values that wait to be spliced into a parent. NOTHING has no
- * children. A ROPE has the values in `ropes` from its `start` to its `end`, so a list of n items
- * costs O(n) whichever way its rule recurses. NAMED gives the list of names at its `end` to the
- * value in `ropes` at its `start`.
- */
+/* Making ropes and nodes, which builder.h and tree.h describe. */
 
-enum { VALUE_SIZE = 3 };
+#include "builder.h"
 
-HOT Value token_value(const Parse *parse, int32_t position, int32_t text_end) {
-    int32_t start = parse->is_cut ? parse->pieces.at[position].start : position;
-    return (Value){start < text_end ? TOKEN : parse->is_cut ? PLACED : GAP, start, text_end};
+/* The children of the node that is being made, in the conjunct that is being added. */
+typedef struct {
+    int32_t first;    /* the offset in the tree of the conjunct's first child */
+    int32_t start;    /* of the conjunct's text, which lies after any gap that comes first */
+    int32_t end;      /* of the last child that has a place of its own, or NONE */
+    int32_t children; /* how many there are in all the conjuncts so far */
+    bool is_placed;   /* whether a PLACED token is among them, at any depth */
+} Children;
+
+SHARED void init_builder(Builder *builder, const Scanner *scanner) {
+    builder->pool = scanner->pool;
+    builder->program = scanner->program;
+    builder->scanner = scanner;
 }
 
-HOT Value value_at(const int32_t *words) {
-    return (Value){words[0], words[1], words[2]};
+SHARED_HOT Value token_value(const Builder *builder, int32_t position, int32_t text_end) {
+    int32_t start =
+        builder->scanner->is_cut ? builder->scanner->tokens.at[position].start : position;
+    return (Value){start < text_end           ? TOKEN
+                   : builder->scanner->is_cut ? PLACED
+                                              : GAP,
+                   start, text_end};
 }
 
-/* For hosts, which read a tree: the rule of a node. */
-HOT int32_t rule_of(const int32_t *tree, int32_t what) {
-    return what <= LEAF ? LEAF - what : tree[what] / 2;
-}
-
-/* In a node's block, the count of a conjunct's children; after the last, that of its fields. */
-HOT const int32_t *block_part(const int32_t *tree, int32_t what, size_t conjunct) {
-    const int32_t *words = tree + what + 1;
-    for (; conjunct; conjunct--)
-        words += 1 + VALUE_SIZE * *words;
-    return words;
-}
-
-HOT void append_value(Parse *parse, Value value) {
-    Numbers *tree = &parse->builder.tree;
-    RESERVE(parse->pool, *tree, VALUE_SIZE);
+HOT void append_value(Builder *builder, Value value) {
+    Numbers *tree = &builder->tree;
+    RESERVE(builder->pool, *tree, VALUE_SIZE);
     int32_t *words = tree->at + tree->count;
     words[0] = value.what;
     words[1] = value.start;
@@ -40,16 +36,16 @@ HOT void append_value(Parse *parse, Value value) {
     tree->count += VALUE_SIZE;
 }
 
-static Value with_names(Parse *parse, Value value, int32_t names) {
-    if (value.what == NOTHING || !LIST(parse->machine, names).count)
+static Value with_names(Builder *builder, Value value, int32_t names) {
+    if (value.what == NOTHING || !LIST(builder->program, names).count)
         return value;
-    PUSH(parse->pool, parse->builder.ropes, value);
-    return (Value){NAMED, parse->builder.ropes.count - 1, names};
+    PUSH(builder->pool, builder->ropes, value);
+    return (Value){NAMED, builder->ropes.count - 1, names};
 }
 
-/* A rope at the end of `ropes` grows in place, which does not change the shorter one. */
-HOT Value make_rope(Parse *parse, const Value *parts, int32_t count) {
-    Builder *builder = &parse->builder;
+/* Joins values into a rope. A rope that ends at the end of `ropes` grows in place, which is safe
+ * because a value for the shorter rope has its own `end`. */
+HOT Value make_rope(Builder *builder, const Value *parts, int32_t count) {
     Value rope = {NOTHING, 0, 0};
     for (int32_t index = 0; index < count; index++) {
         if (parts[index].what == NOTHING)
@@ -63,34 +59,25 @@ HOT Value make_rope(Parse *parse, const Value *parts, int32_t count) {
             continue;
         }
         if (rope.what != ROPE || rope.end != builder->ropes.count) {
-            PUSH(parse->pool, builder->ropes, rope);
+            PUSH(builder->pool, builder->ropes, rope);
             rope = (Value){ROPE, builder->ropes.count - 1, builder->ropes.count};
         }
-        PUSH(parse->pool, builder->ropes, parts[index]);
+        PUSH(builder->pool, builder->ropes, parts[index]);
         rope.end++;
     }
     return rope;
 }
 
-/* One conjunct of the node that is being made. */
-typedef struct {
-    int32_t first;    /* the offset in the tree of its first child */
-    int32_t start;    /* of its text, which lies after any gap that comes first */
-    int32_t end;      /* of the last child that has a place of its own, or NONE */
-    int32_t children; /* in all the conjuncts so far */
-    bool is_placed;
-} Children;
-
 /* An empty child could stand anywhere in a run of ignored text. It is put at the end of the child
  * before it, or else at its parent's start. */
-HOT void add_child(Parse *parse, Children *children, Value child) {
-    Numbers *tree = &parse->builder.tree;
+HOT void add_child(Builder *builder, Children *children, Value child) {
+    Numbers *tree = &builder->tree;
     if (child.start == child.end) {
         if (child.what == GAP)
             return;
         if (child.what != PLACED && !(child.what >= 0 && tree->at[child.what] & 1)) {
             child.start = child.end = children->end == NONE ? children->start : children->end;
-            append_value(parse, child);
+            append_value(builder, child);
             children->children++;
             return;
         }
@@ -102,93 +89,91 @@ HOT void add_child(Parse *parse, Children *children, Value child) {
             tree->at[earlier + 1] = tree->at[earlier + 2] = child.start;
     }
     children->end = child.end;
-    append_value(parse, child);
+    append_value(builder, child);
     children->children++;
 }
 
-static void add_spliced(Parse *parse, Children *children, Value value) {
-    Builder *builder = &parse->builder;
-    Strand strand = {0, 0, 0};
-    for (;; value = builder->ropes.at[strand.index++]) {
+/* Adds all the values in a ROPE or a NAMED as children, and records their field names. */
+static void add_spliced(Builder *builder, Children *children, Value value) {
+    RopeCursor cursor = {0, 0, 0};
+    for (;; value = builder->ropes.at[cursor.index++]) {
         if (value.what == ROPE || value.what == NAMED) {
-            if (strand.index < strand.stop)
-                PUSH(parse->pool, builder->strands, strand);
-            strand.index = value.start;
-            strand.stop = value.what == ROPE ? value.end : value.start + 1;
+            if (cursor.index < cursor.stop)
+                PUSH(builder->pool, builder->cursors, cursor);
+            cursor.index = value.start;
+            cursor.stop = value.what == ROPE ? value.end : value.start + 1;
         }
         if (value.what == NAMED) {
-            EACH(name, LIST(parse->machine, value.end))
-                if (!chain_has(&builder->names, strand.names, *name))
-                    strand.names = chain_with(parse->pool, &builder->names, strand.names, *name);
+            EACH(name, LIST(builder->program, value.end))
+                if (!set_has(&builder->names, cursor.names, *name))
+                    cursor.names = set_with(builder->pool, &builder->names, cursor.names, *name);
         } else if (value.what != ROPE && value.what != GAP) {
-            MEMBERS(link, builder->names, strand.names) {
-                PUSH(parse->pool, builder->fields, children->children);
-                PUSH(parse->pool, builder->fields, link.member);
+            MEMBERS(link, builder->names, cursor.names) {
+                PUSH(builder->pool, builder->fields, children->children);
+                PUSH(builder->pool, builder->fields, link.member);
             }
-            add_child(parse, children, value);
+            add_child(builder, children, value);
         }
-        if (strand.index == strand.stop) {
-            if (!builder->strands.count)
+        if (cursor.index == cursor.stop) {
+            if (!builder->cursors.count)
                 return;
-            strand = POP(builder->strands);
+            cursor = POP(builder->cursors);
         }
     }
 }
 
-HOT void add_conjunct(Parse *parse, Children *children, const Value *parts, int32_t count) {
-    Numbers *tree = &parse->builder.tree;
-    PUSH(parse->pool, *tree, 0);
+HOT void add_conjunct(Builder *builder, Children *children, const Value *parts, int32_t count) {
+    Numbers *tree = &builder->tree;
+    PUSH(builder->pool, *tree, 0);
     children->first = tree->count;
     children->end = NONE;
     for (int32_t index = 0; index < count; index++) {
         if (parts[index].what == ROPE || parts[index].what == NAMED)
-            add_spliced(parse, children, parts[index]);
+            add_spliced(builder, children, parts[index]);
         else if (parts[index].what != NOTHING)
-            add_child(parse, children, parts[index]);
+            add_child(builder, children, parts[index]);
     }
     tree->at[children->first - 1] = (tree->count - children->first) / VALUE_SIZE;
 }
 
-/* Takes back the node that was just made, and gives its only child. */
-static Value collapse(Parse *parse, Value node, int32_t position) {
-    Builder *builder = &parse->builder;
+/* Removes the node that was just made from the tree, and returns its only child. */
+static Value collapse(Builder *builder, Value node, int32_t position) {
     const int32_t *block = builder->tree.at + node.what;
-    if (position == parse->first) { /* it may be the root, which is put back */
+    if (position == builder->scanner->first) { /* if this is the root, `make_root` restores it */
         builder->collapsed = node;
         builder->collapsed_block.count = 0;
-        append_numbers(parse->pool, &builder->collapsed_block, block,
+        append_numbers(builder->pool, &builder->collapsed_block, block,
                        builder->tree.count - node.what);
     }
     builder->tree.count = node.what;
     return value_at(block + 2);
 }
 
-static Value make_node(Parse *parse, int32_t number, int32_t position, const Value *parts) {
-    const Machine *machine = parse->machine;
-    const Rule *rule = &machine->rules[number];
-    Builder *builder = &parse->builder;
-    List positive = LIST(machine, rule->positive);
-    int32_t start = offset_of(parse, position);
+static Value make_node(Builder *builder, int32_t number, int32_t position, const Value *parts) {
+    const Program *program = builder->program;
+    const Rule *rule = &program->rules[number];
+    List positive = LIST(program, rule->positive);
+    int32_t start = offset_of(builder->scanner, position);
     Value node = {builder->tree.count, INT32_MAX, start};
     Children children = {0, start, NONE, 0, false};
-    PUSH(parse->pool, builder->tree, 2 * number);
+    PUSH(builder->pool, builder->tree, 2 * number);
     builder->fields.count = 0;
     EACH(conjunct, positive) {
-        int32_t count = body_of(machine, *conjunct).count;
+        int32_t count = body_of(program, *conjunct).count;
         children.start = start;
-        add_conjunct(parse, &children, parts, count);
+        add_conjunct(builder, &children, parts, count);
         node.start = LESSER(node.start, children.start);
         node.end = GREATER(node.end, children.end);
         parts += count;
     }
     builder->tree.at[node.what] += children.is_placed;
     if (rule->has_shape) {
-        PUSH(parse->pool, builder->tree, builder->fields.count / 2);
-        append_numbers(parse->pool, &builder->tree, builder->fields.at, builder->fields.count);
+        PUSH(builder->pool, builder->tree, builder->fields.count / 2);
+        append_numbers(builder->pool, &builder->tree, builder->fields.at, builder->fields.count);
     }
     const int32_t *block = builder->tree.at + node.what;
     if (rule->collapses && block[1] == 1)
-        return collapse(parse, node, position);
+        return collapse(builder, node, position);
     if (builder->tree.count == node.what + 2 + VALUE_SIZE && block[1] == 1 && block[2] == TOKEN &&
         positive.count == 1) {
         builder->tree.count = node.what;
@@ -197,40 +182,42 @@ static Value make_node(Parse *parse, int32_t number, int32_t position, const Val
     return node;
 }
 
-/* What `make_node` gives for a plain rule whose one part is a token or a node with some text. */
-HOT Value wrap(Parse *parse, int32_t number, Value child) {
-    Numbers *tree = &parse->builder.tree;
+/* A shortcut for `make_node`, where the rule `only_wraps` one token or node that is not empty. */
+HOT Value wrap(Builder *builder, int32_t number, Value child) {
+    Numbers *tree = &builder->tree;
     if (child.what == TOKEN)
         return (Value){LEAF - number, child.start, child.end};
-    RESERVE(parse->pool, *tree, 2 + VALUE_SIZE);
+    RESERVE(builder->pool, *tree, 2 + VALUE_SIZE);
     Value node = {tree->count, child.start, child.end};
     tree->at[tree->count++] = 2 * number;
     tree->at[tree->count++] = 1;
-    append_value(parse, child);
+    append_value(builder, child);
     return node;
 }
 
-/* `parts` has a value for each symbol of each positive conjunct, and may be changed. */
-HOT Value make_value(Parse *parse, int32_t number, int32_t position, Value *parts, int32_t count) {
-    const Rule *rule = &parse->machine->rules[number];
+SHARED_HOT Value make_value(Builder *builder, int32_t number, int32_t position, Value *parts,
+                            int32_t count) {
+    const Rule *rule = &builder->program->rules[number];
     if (count == 1 && rule->only_wraps && parts->what != ROPE && parts->what != NAMED &&
         parts->start < parts->end)
-        return wrap(parse, number, *parts);
+        return wrap(builder, number, *parts);
     if (rule->is_blank)
-        return (Value){TOKEN, offset_of(parse, position), offset_of(parse, position)};
+        return (Value){TOKEN, offset_of(builder->scanner, position),
+                       offset_of(builder->scanner, position)};
     for (int32_t index = 0; rule->names && index < count; index++)
-        parts[index] = with_names(parse, parts[index], LIST(parse->machine, rule->names).at[index]);
+        parts[index] =
+            with_names(builder, parts[index], LIST(builder->program, rule->names).at[index]);
     if (rule->makes_node)
-        return make_node(parse, number, position, parts);
-    int32_t first = LIST(parse->machine, rule->positive).at[0];
-    return make_rope(parse, parts, rule->is_boolean ? body_of(parse->machine, first).count : count);
+        return make_node(builder, number, position, parts);
+    int32_t first = LIST(builder->program, rule->positive).at[0];
+    return make_rope(builder, parts,
+                     rule->is_boolean ? body_of(builder->program, first).count : count);
 }
 
-/* The tree for the start symbol's value, just made. An `_inlined` or `?Name` root stays. */
-static Value make_root(Parse *parse, Value value) {
-    Builder *builder = &parse->builder;
-    if (parse->machine->syntax->root_rule != NONE)
-        return make_node(parse, parse->machine->syntax->root_rule, parse->first, &value);
+SHARED Value make_root(Builder *builder, Value value) {
+    if (builder->program->syntax->root_rule != NONE)
+        return make_node(builder, builder->program->syntax->root_rule, builder->scanner->first,
+                         &value);
     while (value.what == ROPE) /* a lexical start symbol has a gap after it */
         value = builder->ropes.at[value.start];
     const Numbers *block = &builder->collapsed_block;
@@ -238,6 +225,6 @@ static Value make_root(Parse *parse, Value value) {
         block->at[4] != value.end)
         return value;
     builder->collapsed.what = builder->tree.count;
-    append_numbers(parse->pool, &builder->tree, block->at, block->count);
+    append_numbers(builder->pool, &builder->tree, block->at, block->count);
     return builder->collapsed;
 }

@@ -1,0 +1,25 @@
+/* What the files of scan/ share and other parts do not use: the matching of a single pattern. */
+
+#ifndef GLRBOOL_SCAN_MATCHING_H
+#define GLRBOOL_SCAN_MATCHING_H
+
+#include "scanner.h"
+
+HOT uint32_t character_at(const Input *input, int32_t offset) {
+    return input->narrow[offset] < WIDE ? input->narrow[offset] : input->wide[offset];
+}
+
+/* The offset at which the match of a terminal or an ignored pattern ends. If there is no match,
+ * the result is at most `start`. */
+SHARED int32_t match_end(Scanner *scanner, int32_t number, int32_t start);
+
+/* Whether the regex or the function of a condition is true of the text between two offsets. */
+SHARED bool matches_in_full(Scanner *scanner, int32_t number, int32_t start, int32_t end);
+
+/* The end of the longest match of any ignored pattern at an offset, or else that offset. */
+SHARED int32_t ignored_end(Scanner *scanner, const Candidates *candidates, int32_t offset);
+
+/* Matches a terminal that is a candidate at a position of an uncut text. */
+SHARED Match try_terminal(Scanner *scanner, int32_t number, int32_t position);
+
+#endif

@@ -1,0 +1,129 @@
+/* The input as the parser sees it: the terminals that match at each position, and the conditions
+ * that hold on a span.
+ *
+ * A *position* is an offset that is reached after skipping ignored text. In a *cut text*, which is
+ * split into tokens before it is parsed, a position is the number of a token.
+ *
+ * Every answer depends on the text alone, never on the parser's stack, so positions may be scanned
+ * again and in any order. The scanner remembers only its last `scan`, for `match_of` to read. No
+ * other call disturbs that memory. A terminal has at most one match at a position, and that match
+ * leads to a later position.
+ */
+
+#ifndef GLRBOOL_SCAN_SCANNER_H
+#define GLRBOOL_SCAN_SCANNER_H
+
+#include "../tables/program.h"
+
+typedef struct Matcher Matcher;
+typedef struct Scanner Scanner;
+
+/* The terminals and ignored patterns that may start with one character. */
+typedef struct {
+    int32_t singles; /* the look of the terminals that match exactly that character */
+    Numbers longer;  /* the other terminals */
+    Numbers ignored;
+    Numbers all; /* singles and longer */
+} Candidates;
+
+/* What is cached about one grammar's terminals. It lasts until the engine is closed. */
+typedef struct {
+    Program *program;
+    Matcher **matchers;               /* by matcher number; NULL until first used */
+    Candidates *by_ascii[WIDE + 1];   /* by narrow character; always NULL for WIDE */
+    Map wide_starters;                /* from any other character to an index in `by_starters` */
+    VECTOR(Candidates *) by_starters; /* by the set of the terminals that they hold */
+    Numbers guarded_looks;            /* results of `without_forbidden`, by 2 * look + is_cut */
+} Lexicon;
+
+typedef struct {
+    int32_t text_end; /* the offset at which a terminal's text ends */
+    int32_t next;     /* the position after the terminal, or NONE if it does not match */
+} Match;
+
+/* A token that is not regular is matched by a parser of its own. The owner of the scanner supplies
+ * this function, which returns the end of the longest match from `start`. It may keep its parser
+ * in `*parser`, which is NULL at first. */
+typedef struct TokenParser TokenParser;
+typedef int32_t ParseToken(Scanner *, Lexicon *lexicon, TokenParser **parser, int32_t start);
+
+struct Scanner {
+    Pool *pool;
+    Call *call;
+    Program *program;
+    Lexicon *lexicon;
+    Input input;
+    int32_t first, stop; /* the positions at which the input starts and ends */
+
+    bool is_cut;
+    VECTOR(CutToken) tokens; /* of a cut text; the `terminals` of each is a look */
+    CutFault fault;          /* why the cut ended early */
+
+    /* The last scan: */
+    Match *matches;       /* by terminal, for those that are not single characters */
+    int32_t after_single; /* the position after a single character that skips ignored text */
+    int32_t furthest;     /* the last position that any of its matches leads to */
+
+    ParseToken *parse_token;
+    TokenParser **token_parsers; /* by matcher number */
+};
+
+SHARED Lexicon *new_lexicon(Program *program);
+
+/* Sets up a scanner that is all zeros, for the whole of an uncut text. */
+SHARED void init_scanner(Scanner *scanner, Pool *pool, Lexicon *lexicon, Input input,
+                         ParseToken *parse_token);
+
+/* Sets `first` and `stop`, after cutting the text if the grammar or the host says so. */
+SHARED void take_input(Scanner *scanner);
+
+/* Positions and offsets. */
+
+/* The offset at which the text of a position begins. */
+HOT int32_t offset_of(const Scanner *scanner, int32_t position) {
+    if (position >= scanner->stop)
+        return scanner->input.length;
+    return scanner->is_cut ? scanner->tokens.at[position].start : position;
+}
+
+/* Whether a terminal's text may end elsewhere than at the position after it. */
+HOT bool has_gaps(const Scanner *scanner) {
+    return scanner->is_cut || scanner->program->syntax->ignored_count;
+}
+
+/* The offset after all the ignored text that starts at an offset. */
+SHARED int32_t skip(Scanner *scanner, int32_t offset);
+
+/* Terminals. */
+
+/* Returns the look at a position. A terminal that is not a single character is tried only if it
+ * is in `wanted`, or if `wanted` is NULL. */
+SHARED int32_t scan(Scanner *scanner, int32_t position, const uint64_t *wanted);
+
+/* The match of a terminal of the look that was scanned last. */
+SHARED Match match_of(const Scanner *scanner, int32_t number, int32_t position);
+
+/* The offset at which a terminal's text ends. The terminal must match at the position. */
+SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position);
+
+SHARED Candidates *candidates_of(Lexicon *lexicon, uint32_t character);
+
+/* The candidates for the character at an offset, which must be inside the text. */
+SHARED const Candidates *candidates_at(Scanner *scanner, int32_t offset);
+
+/* Conditions. */
+
+/* Tests a rule's conditions in order on a span that is not empty. Returns the index of the first
+ * that fails, or NONE. `text_end` is needed only if the rule `reads_text`. */
+SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t start, int32_t end,
+                                int32_t text_end);
+
+/* Whether any of a rule's conditions looks at the text of its span. */
+SHARED bool reads_text(const Program *program, const Rule *rule);
+
+/* The look that was scanned last, without the terminals whose guards fail. A *guard* is a rule
+ * that only puts conditions on one terminal, as in `/[a-z]+/ & ~ Keyword`. */
+SHARED int32_t without_forbidden(Scanner *scanner, int32_t look, int32_t position,
+                                 const uint64_t *wanted);
+
+#endif
