@@ -14,6 +14,8 @@ from glrbool.host.conditions import named_conditions
 from glrbool.host.files import write_whole
 from glrbool.runtime.limits import deadline
 
+_PYTHON_SUFFIXES = ("", ".py", ".pyw")  # no extension is for a script, or for /dev/stdout
+
 
 @click.command("generate", short_help="Write a parser that needs only the standard library.")
 @click.argument("grammar")
@@ -28,7 +30,11 @@ def command(grammar: str, output: str, **given: Any) -> None:
     is_c = path.suffix == ".c"
     paths = [path, path.with_suffix(".h")] if is_c else [path]
     name = path.stem.replace("-", "_")
-    if fault := _overwriting(grammar, paths) or (is_c and name_fault(name)):
+    if (
+        fault := _overwriting(grammar, paths)
+        or _unknown_language(path)
+        or (is_c and name_fault(name))
+    ):
         raise click.BadParameter(fault, param_hint="--output")
     loaded = settings.grammar(grammar)
     # The functions of `@name` conditions are supplied later, by the code that uses the parser.
@@ -39,6 +45,17 @@ def command(grammar: str, output: str, **given: Any) -> None:
     for each, text in zip(paths, texts, strict=True):
         write_whole(each, text)
     tell(f"wrote {' and '.join([output, *map(str, paths[1:])])}")
+
+
+def _unknown_language(path: Path) -> str | None:
+    """Why the extension is that of no language which can be written, or None if it is."""
+    is_stream = path.is_fifo() or path.is_char_device()
+    if path.suffix == ".c" or path.suffix.lower() in _PYTHON_SUFFIXES or is_stream:
+        return None
+    return (
+        f"cannot write a {path.suffix} file; name a .py file for Python, "
+        "or a .c file for C, whose .h file is written beside it"
+    )
 
 
 def _overwriting(grammar: str, paths: list[Path]) -> str | None:

@@ -138,3 +138,19 @@ def test_a_flag_is_not_blamed_on_the_configuration(cli, tmp_path):
 def test_a_check_can_be_turned_off(cli, tmp_path):
     (tmp_path / "glrbool.toml").write_text('disable = ["unused-rule"]')
     assert cli("lint", "unused.bg", "--strict").status == 0
+
+
+@pytest.mark.parametrize("name", ["j.js", "j.h", "j.C", "j.cpp", "j.py.txt"])
+def test_generate_refuses_a_language_that_it_cannot_write(cli, tmp_path, name):
+    status, _, err = cli("generate", "anbncn", "-o", name)
+    assert status == 2 and ".py file for Python" in err and not any(tmp_path.glob("j.*"))
+
+
+@pytest.mark.parametrize("name", ["script", "J.PY", "j.pyw"])
+def test_generate_writes_python_under_its_other_names(cli, tmp_path, name):
+    assert cli("generate", "anbncn", "-o", name).status == 0
+    assert "def parse(" in (tmp_path / name).read_text("utf-8")
+
+
+def test_generate_writes_python_to_standard_output(process):
+    assert "def parse(" in process("generate", "anbncn", "-o", "/dev/stdout").out
