@@ -4,7 +4,7 @@ import click
 
 from glrbool.cli.settings import Settings
 from glrbool.cli.terminal import show
-from glrbool.host.registry import KINDS
+from glrbool.host.offers import KINDS
 
 
 @click.command("plugins", short_help="List the installed plugins.")

@@ -33,7 +33,7 @@ def run_checks(grammar: Grammar, plugins: Registry, *, blocking_only: bool) -> l
     """The diagnostics of every check, or with `blocking_only` of the checks that `Parser` runs."""
     found: list[Diagnostic] = []
     for name in plugins.names("check"):
-        offered = [plugin.offers["check"][name] for plugin in plugins.providers("check", name)]
+        offered = [check for _, check in plugins.offers("check", name)]
         if blocking_only and not any(check.blocking for check in offered):
             continue
         check = plugins.get("check", name)

@@ -1,7 +1,7 @@
 """Finding the file that an `%import` names."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import resources
 from pathlib import Path
 
@@ -18,7 +18,12 @@ def bundled_names() -> list[str]:
     return sorted(file.name.removesuffix(".bg") for file in files if file.name.endswith(".bg"))
 
 
-def locate(name: str, importer: Path | None, folders: Sequence[Path]) -> Path | str:
+def locate(
+    name: str,
+    importer: Path | None,
+    folders: Sequence[Path],
+    is_file: Callable[[Path], bool] = os.path.isfile,
+) -> Path | str:
     """The path of an imported file, or else the name of a bundled grammar.
 
     The file is sought relative to the file `importer`, and then under each of `folders`. `importer`
@@ -30,7 +35,7 @@ def locate(name: str, importer: Path | None, folders: Sequence[Path]) -> Path | 
         if Path(os.path.abspath(folder / name)).is_relative_to(os.path.abspath(folder)):
             candidates.append(Path(os.path.normpath(folder / name)))
     for path in candidates:
-        if os.path.isfile(path):  # this rules out a pipe, whose text might never end
+        if is_file(path):  # this rules out a pipe, whose text might never end
             return path
     if name in bundled_names():
         return name

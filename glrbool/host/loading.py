@@ -101,6 +101,7 @@ class Loader:
         self._encoding = encoding
         self._faults = Faults(limits)
         self.drafts: dict[Origin, Draft] = {}
+        self.syntaxes: dict[Origin, str] = {}  # the notation of each draft
         self._characters = 0
 
     def load(
@@ -142,7 +143,13 @@ class Loader:
     def _locate(self, name: str, importer: Origin) -> Path | str:
         if isinstance(importer, str):
             return locate(name, None, ())
-        return locate(name, importer, self._folders)
+        return locate(name, importer, self._folders, self._is_file)
+
+    def _is_file(self, path: Path) -> bool:
+        """An editor's file counts, even if it was never saved or has been deleted."""
+        if os.path.isfile(path):
+            return True
+        return bool(self._unsaved) and "\0" not in str(path) and real_path(path) in self._unsaved
 
     def _source(self, origin: Path | str) -> Source:
         """An imported file's text: as UTF-8 if that is valid, and else in the loader's encoding."""
@@ -163,6 +170,7 @@ class Loader:
         builder = self._builder(source, origin, start)
         reader = self._plugins.get("reader", syntax) if self._plugins else None
         self.drafts[canonical_origin(origin)] = builder.draft
+        self.syntaxes[canonical_origin(origin)] = syntax
         if reader is None:
             read_bg(builder)
         else:
@@ -194,8 +202,8 @@ class Loader:
         if self._plugins is None or suffix == ".bg":
             return "bg"
         for plugin in self._plugins.plugins:
-            for name, reader in plugin.offers.get("reader", {}).items():
-                if suffix in reader.extensions:
+            for name, readers in plugin.offers.get("reader", {}).items():
+                if any(suffix in reader.extensions for reader in readers):
                     return name
         return "bg"
 

@@ -6,38 +6,19 @@ needs that plugin.
 """
 
 import sys
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
-import pluggy
-
 from glrbool.diagnostics import PluginError, describe, suggest
-from glrbool.host import hookspecs
-from glrbool.linking.builder import Reader
+from glrbool.host.offers import Plugin, consult
+from glrbool.host.wrappers import wrapped
 from glrbool.runtime.excerpts import listing
 
-# The kinds of thing that a plugin can offer. Each has a hook, such as `glrbool_tables`.
-KINDS = ("table", "check", "format", "reader", "engine", "condition")
 BUILT_IN = {"check": ("unknown-check",), "reader": ("bg",), "engine": ("fast", "networkx")}
 
 _PASSED_IN = "passed in"  # the origin of a plugin that is not installed
-_HOOKS = {f"glrbool_{kind}s": kind for kind in KINDS}
-_TYPES: dict[str, type] = {"check": hookspecs.Check, "reader": Reader}
-
-
-@dataclass
-class Plugin:
-    """What one plugin offers, and the faults that were found while asking it."""
-
-    name: str
-    origin: str  # the distribution and its version
-    offers: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # by kind, then by name
-    faults: list[str] = field(default_factory=list)
-
-    def __str__(self) -> str:
-        return f"`{self.name}` ({self.origin})"
 
 
 class Registry:
@@ -51,8 +32,9 @@ class Registry:
         self.disabled = frozenset(disabled)
         self.plugins = [plugin for plugin in self.installed if plugin.name not in self.disabled]
 
-    def providers(self, kind: str, name: str) -> list[Plugin]:
-        return [plugin for plugin in self.plugins if name in plugin.offers.get(kind, ())]
+    def offers(self, kind: str, name: str) -> list[tuple[Plugin, Any]]:
+        """Every value that is offered under a name, with its plugin."""
+        return [(p, value) for p in self.plugins for value in p.offers.get(kind, {}).get(name, ())]
 
     def names(self, kind: str) -> list[str]:
         """The sorted names that plugins offer for a kind, without the checks that are disabled."""
@@ -65,10 +47,12 @@ class Registry:
 
     def clash(self, kind: str, name: str) -> str:
         """An error message if the name is offered more than once, and otherwise ""."""
+        counts = Counter(plugin for plugin, _ in self.offers(kind, name))
         claimants = ["glrbool itself"] if name in BUILT_IN.get(kind, ()) else []
-        claimants += [f"the plugin {plugin}" for plugin in self.providers(kind, name)]
-        if len(claimants) < 2:
+        if len(claimants) + counts.total() < 2:
             return ""
+        for plugin, count in counts.items():
+            claimants.append(f"{count} hooks of " * (count > 1) + f"the plugin {plugin}")
         return (
             f"the {kind} `{name}` is offered by {listing(claimants, 'and')}; "
             "rename one, or turn a plugin off with `disable`"
@@ -81,8 +65,8 @@ class Registry:
         """
         if clash := self.clash(kind, name):
             raise PluginError(clash)
-        if providers := self.providers(kind, name):
-            return providers[0].offers[kind][name]
+        if offers := self.offers(kind, name):
+            return offers[0][1]
         if name in BUILT_IN.get(kind, ()):
             return None
         known = self.known(kind)
@@ -105,19 +89,34 @@ def registry(plugins: Iterable[object] = (), disable: Iterable[str] = ()) -> Reg
     installed = _installed(tuple(sys.path))
     found = [plugin for plugin, _ in installed]
     for given in plugins:
-        if any(given is loaded for _, loaded in installed):
-            continue
-        plugin = Plugin(getattr(given, "__name__", type(given).__name__), _PASSED_IN)
-        _collect_offers(plugin, given() if isinstance(given, type) else given)
-        if plugin.faults:
-            raise PluginError(f"the plugin {plugin} is broken: {'; '.join(plugin.faults)}")
-        found.append(plugin)
-    result = Registry(found, [disable] if isinstance(disable, str) else disable)
+        if not any(given is loaded for _, loaded in installed):
+            found.append(_require_unbroken(_passed_in(given)))
+    disabled = frozenset([disable] if isinstance(disable, str) else disable)
+    enabled = [plugin for plugin in found if plugin.name not in disabled]
+    after_wrappers = dict(zip(enabled, wrapped(enabled), strict=True))
+    result = Registry((after_wrappers.get(plugin, plugin) for plugin in found), disabled)
     for plugin in (each for each in result.plugins if each.origin == _PASSED_IN):
-        for kind, offers in plugin.offers.items():
-            for name in offers:
-                result.get(kind, name)  # raises if the name clashes
+        for kind, name, _ in _require_unbroken(plugin).offered:
+            result.get(kind, name)  # raises if the name clashes
     return result
+
+
+def _passed_in(given: object) -> Plugin:
+    """Consult a plugin object. A class stands for an instance that is made without arguments."""
+    name = getattr(given, "__name__", type(given).__name__)
+    try:
+        instance = given() if isinstance(given, type) else given
+    except Exception as error:
+        return Plugin(
+            name, _PASSED_IN, faults=[f"making an instance failed with {describe(error)}"]
+        )
+    return consult(name, _PASSED_IN, instance)
+
+
+def _require_unbroken(plugin: Plugin) -> Plugin:
+    if plugin.faults:
+        raise PluginError(f"the plugin {plugin} is broken: {'; '.join(plugin.faults)}")
+    return plugin
 
 
 @lru_cache(maxsize=1)
@@ -141,55 +140,6 @@ def _installed(_search_path: tuple[str, ...]) -> list[tuple[Plugin, object]]:
         except (Exception, SystemExit) as error:
             plugin.faults.append(f"loading {entry.value} failed with {describe(error)}")
         else:
-            _collect_offers(plugin, loaded)
+            plugin = consult(plugin.name, plugin.origin, loaded)
         found.append((plugin, loaded))
     return sorted(found, key=lambda pair: (pair[0].name, pair[0].origin))
-
-
-def _collect_offers(plugin: Plugin, implementation: object) -> None:
-    """Call the hooks of `implementation`, and record its offers and its faults in `plugin`.
-
-    Each plugin gets a pluggy manager of its own, because a shared manager would not say which
-    plugin returned which result.
-    """
-    manager = pluggy.PluginManager("glrbool")
-    manager.add_hookspecs(hookspecs)
-    try:
-        manager.register(implementation, plugin.name)
-        manager.check_pending()
-    except Exception as error:
-        unknown = [name for name in vars(manager.hook) if name not in _HOOKS]
-        plugin.faults.append(_not_a_hook(unknown[0]) if unknown else " ".join(str(error).split()))
-        return
-    for hook, kind in _HOOKS.items():
-        caller = getattr(manager.hook, hook)
-        if hasattr(implementation, hook) and not caller.get_hookimpls():
-            plugin.faults.append(f"{hook} lacks the decorator @glrbool.hookimpl")
-        try:
-            answers = caller()
-        except (Exception, SystemExit) as error:
-            plugin.faults.append(f"{hook} failed with {describe(error)}")
-            continue
-        for answer in answers:
-            if fault := _check_offers(kind, answer):
-                plugin.faults.append(f"{hook} {fault}")
-            else:
-                plugin.offers[kind] = {**plugin.offers.get(kind, {}), **answer}
-    if not plugin.offers and not plugin.faults:
-        plugin.faults.append(f"it offers nothing; the hooks are {listing(list(_HOOKS), 'and')}")
-
-
-def _not_a_hook(name: str) -> str:
-    hint = suggest(name, _HOOKS) or f"the hooks are {', '.join(_HOOKS)}"
-    return f"`{name}` is not a hook; {hint}"
-
-
-def _check_offers(kind: str, answer: object) -> str:
-    """What is wrong with the result of the hook for `kind`, or "" if nothing is."""
-    if not isinstance(answer, Mapping) or not all(isinstance(name, str) for name in answer):
-        return f"must return a dict from names to {kind}s, not this {type(answer).__name__}"
-    for name, value in answer.items():
-        if not (isinstance(value, _TYPES[kind]) if kind in _TYPES else callable(value)):
-            wanted = f"glrbool.plugin.{_TYPES[kind].__name__}" if kind in _TYPES else "callable"
-            return f"gives `{name}` a value of type {type(value).__name__}, which is not a {wanted}"
-    return ""
