@@ -83,5 +83,9 @@ def glrbool() -> None:
 
 
 def main() -> None:
+    if getattr(sys, "frozen", False):  # a frozen app starts its workers by running itself
+        from multiprocessing import freeze_support
+
+        freeze_support()
     prepare_streams()
     glrbool(prog_name="glrbool")

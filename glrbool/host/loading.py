@@ -102,6 +102,7 @@ class Loader:
         self._faults = Faults(limits)
         self.drafts: dict[Origin, Draft] = {}
         self.syntaxes: dict[Origin, str] = {}  # the notation of each draft
+        self.has_read_all = False  # true once every import has been tried
         self._characters = 0
 
     def load(
@@ -135,6 +136,7 @@ class Loader:
                     draft.imported.append(self.drafts[canonical_origin(found)])
                 except MissingImport as missing:
                     self._faults.error(place, missing.args[0], missing.args[1], "bad-import")
+            self.has_read_all = True
             if any(each.code == "bad-import" for each in self._faults.errors):
                 # Stop here: linking would report each name from the missing file as undefined.
                 self._faults.raise_any()

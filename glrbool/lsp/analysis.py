@@ -11,14 +11,15 @@ from pathlib import Path
 from glrbool.diagnostics import Diagnostic, GrammarError
 from glrbool.grammar.model import Grammar
 from glrbool.host.checking import run_checks
+from glrbool.host.files import real_path
 from glrbool.host.loading import Loader, Origin
 from glrbool.host.registry import Registry
 from glrbool.linking.draft import Span
 from glrbool.linking.names import neighbours
-from glrbool.lsp.mentions import Mention, find_mentions, outline
+from glrbool.lsp.mentions import Mention, find_mentions, outline, path_of_origin
 from glrbool.parser import Parser
 from glrbool.runtime.errors import GlrboolError
-from glrbool.runtime.limits import Limits, deadline
+from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
 from glrbool.tools.examples import failed_examples
 from glrbool.tools.fixing import mended
@@ -51,33 +52,34 @@ class Analysis:
         except GlrboolError as error:
             self._faults = _as_findings(error)
         self._drafts = loader.drafts
-        self._root = loader.drafts.get(path)
+        self.is_complete = loader.has_read_all  # if not, `mentions` may lack some
+        self._syntaxes = loader.syntaxes
+        self._root = loader.drafts.get(real_path(path))
+
+    @cached_property
+    def check_findings(self) -> list[Diagnostic]:
+        """The errors from reading the grammar or, if there are none, what the checks find."""
+        if self._grammar is None:
+            return self._faults
+        try:
+            return run_checks(self._grammar, self._plugins, blocking_only=False)
+        except GlrboolError as error:
+            return _as_findings(error)
 
     @cached_property
     def findings(self) -> list[Diagnostic]:
-        found = list(self._faults)
-        if grammar := self._grammar:
-            try:
-                with deadline(self._limits):
-                    found += run_checks(grammar, self._plugins, blocking_only=False)
-                    found += self._failed_examples(grammar, found)
-            except GlrboolError as error:
-                found += _as_findings(error)
-        return found
-
-    def _failed_examples(self, grammar: Grammar, found: list[Diagnostic]) -> list[Diagnostic]:
-        """Diagnostics for the examples that fail. They are run only if the grammar has no error.
-
-        The function of a `@name` may be in the user's own program, so a missing one is not
-        reported.
-        """
-        if grammar.examples and not any(each.severity == "error" for each in found):
+        """`check_findings` and, if none of them is an error, the examples that fail."""
+        found, grammar = list(self.check_findings), self._grammar
+        is_usable = not any(e.severity == "error" or e.code == "not-checked" for e in found)
+        if grammar and grammar.examples and is_usable:
             try:
                 parser = Parser(grammar, limits=self._limits, disable=self._plugins.disabled)
-                return list(failed_examples(parser, grammar.examples))
-            except GrammarError as error:
-                return [each for each in error.diagnostics if each.code != "missing-condition"]
-        return []
+                for each in failed_examples(parser, grammar.examples):
+                    found.append(each)  # one at a time, so that a timeout keeps the earlier ones
+            except GlrboolError as error:
+                # The function of a `@name` may be in the user's program, so its lack is no fault.
+                found += (e for e in _as_findings(error) if e.code != "missing-condition")
+        return found
 
     def fix_for(self, found: Diagnostic) -> Sequence[tuple[int, int, str]]:
         """A diagnostic's edits, if they are in this file and do not change the language."""
@@ -87,7 +89,7 @@ class Analysis:
             return loader.load(Source(text, str(self.path)), self.path, None, None)
 
         if self._grammar and found.edits and found.path == str(self.path):
-            with suppress(ValueError, GlrboolError), deadline(self._limits):
+            with suppress(ValueError, GlrboolError):
                 mended(self._grammar, found, load, self._plugins, self._limits)
                 return found.edits
         return ()
@@ -96,10 +98,21 @@ class Analysis:
         """The span of the `%import` that leads to the file in which a diagnostic lies."""
         if self._root is None:
             return (0, 0)
-        for written, draft in zip(self._root.imports, self._root.imported, strict=False):
+        failed = {
+            each.marks[0][0].start
+            for each in self._faults
+            if each.code == "bad-import" and each.path == str(self.path)
+        }
+        succeeded = [each for each in self._root.imports if each.span[0] not in failed]
+        for written, draft in zip(succeeded, self._root.imported, strict=False):
             if any(each.source.name == found.path for each in draft.files()):
                 return written.span
         return (0, 0)
+
+    def path_of(self, source: Source) -> Path:
+        """The real path of a source's file. The name of a bundled grammar's source is no path."""
+        origins = (origin for origin, d in self._drafts.items() if d.source.name == source.name)
+        return path_of_origin(next(origins, Path(source.name)))
 
     def visible_names(self) -> dict[str, str]:
         """The names of the rules that this file can use, each with the file that defines it."""
@@ -110,7 +123,7 @@ class Analysis:
     @cached_property
     def mentions(self) -> list[Mention]:
         """Every mention of a rule, in this file and in the files that it imports."""
-        return list(find_mentions(self._drafts))
+        return list(find_mentions(self._drafts, self._syntaxes))
 
 
 def _as_findings(error: GlrboolError) -> list[Diagnostic]:

@@ -50,11 +50,14 @@ def outline(text: str) -> tuple[list[Block], list[list[Lexeme]]]:
     return split(Builder(Source(text), None, Limits(), _IgnoredFaults(Limits())))
 
 
-def find_mentions(drafts: Mapping[Origin, Draft]) -> Iterator[Mention]:
+def find_mentions(
+    drafts: Mapping[Origin, Draft], syntaxes: Mapping[Origin, str]
+) -> Iterator[Mention]:
+    """The mentions in all the drafts of a `Loader`, whose notations are in `syntaxes`."""
     names = Names()
-    paths = {draft: _path_of(origin) for origin, draft in drafts.items()}
+    paths = {draft: path_of_origin(origin) for origin, draft in drafts.items()}
     for origin, draft in drafts.items():
-        is_bg = not isinstance(origin, Path) or origin.suffix in (".bg", "")
+        is_bg = syntaxes[origin] == "bg"
         is_editable = is_bg and isinstance(origin, Path)
         for name, span, is_head in (_names_in_bg if is_bg else _names_from_reader)(draft):
             target = names.find(draft, name)
@@ -65,7 +68,8 @@ def find_mentions(drafts: Mapping[Origin, Draft]) -> Iterator[Mention]:
                 yield Mention(paths[draft], place, symbol, is_own_head, is_editable)
 
 
-def _path_of(origin: Origin) -> Path:
+def path_of_origin(origin: Origin) -> Path:
+    """The real path of a file, or of the installed file of a bundled grammar."""
     if isinstance(origin, Path):
         return real_path(origin)
     return real_path(str(resources.files("glrbool.grammars") / f"{origin}.bg"))

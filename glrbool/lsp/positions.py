@@ -3,6 +3,9 @@
 import re
 from bisect import bisect_right
 
+Position = tuple[int, int]  # a line and a column
+Range = tuple[Position, Position]
+
 _UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 
 
@@ -21,9 +24,15 @@ class Positions:
     def _units(self, text: str) -> int:
         return len(text.encode(self._codec, "surrogatepass")) // self._width
 
-    def of(self, offset: int) -> tuple[int, int]:
+    def of(self, offset: int) -> Position:
+        """The position of an offset. An offset inside a CRLF counts as the end of its line."""
+        if offset and self._text.startswith("\r\n", offset - 1):
+            offset -= 1
         line = bisect_right(self._starts, offset) - 1
         return line, self._units(self._text[self._starts[line] : offset])
+
+    def range(self, start: int, end: int) -> Range:
+        return self.of(start), self.of(end)
 
     def offset(self, line: int, column: int) -> int:
         """The offset of a position. A column past the end of its line means that line's end."""

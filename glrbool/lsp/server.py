@@ -1,202 +1,176 @@
-"""From the requests of the Language Server Protocol to the workspace, and back."""
+"""The server: it follows the editor's files, and publishes their diagnostics."""
 
 import asyncio
+import json
+import logging
 from collections.abc import Callable
-from functools import lru_cache
-from pathlib import Path
+from functools import partial
+from typing import Any
+from urllib.parse import unquote
 
 from lsprotocol import types as lsp
-from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.uris import to_fs_path
 
-from glrbool.diagnostics import Diagnostic, Place
-from glrbool.host.files import real_path
-from glrbool.lsp.analysis import Analysis
-from glrbool.lsp.mentions import Mention, outline
-from glrbool.lsp.positions import Positions
-from glrbool.lsp.workspace import Refusal, Workspace
+from glrbool.host.loading import Origin
+from glrbool.host.registry import Registry
+from glrbool.lsp import queries
+from glrbool.lsp.documents import Document, Documents
+from glrbool.lsp.lifecycle import Protocol
+from glrbool.lsp.positions import Range
+from glrbool.lsp.workers import JobFailed, Workers
+from glrbool.lsp.workspace import Workspace
+from glrbool.runtime.limits import Limits
 
-_PAUSE = 0.15  # seconds without a key, after which a file is checked
+_PAUSE = 0.15  # seconds without a change, after which a file is checked
 _SEVERITIES = {"error": lsp.DiagnosticSeverity.Error, "warning": lsp.DiagnosticSeverity.Warning}
-_positions = lru_cache(16)(Positions)
-
-Asked = lsp.DefinitionParams | lsp.ReferenceParams | lsp.RenameParams | lsp.CompletionParams
 
 
 class Server(LanguageServer):
-    def __init__(self, files: Workspace, version: str) -> None:
-        super().__init__("glrbool", version, lsp.TextDocumentSyncKind.Full)
-        self.files = files
-        self.uris: dict[Path, str] = {}  # of the open files, as the client spells them
-        self.changes = 0
-        for method, (handler, options) in _FEATURES.items():
-            self.feature(method, options)(handler)
+    protocol: Protocol
 
-    def positions(self, text: str) -> Positions:
-        encoding = self.workspace.position_encoding or "utf-16"
-        return _positions(text, lsp.PositionEncodingKind(encoding).value)
+    def __init__(self, plugins: Registry, limits: Limits, version: str) -> None:
+        super().__init__("glrbool", version, lsp.TextDocumentSyncKind.Full, protocol_cls=Protocol)
+        self.plugins = plugins
+        self.documents = Documents()
+        self.workers = Workers(limits)
+        self._limits = limits
+        self._checks: dict[str, asyncio.Task[None]] = {}  # the latest of each, by decoded URI
+        for method, handler in _HANDLERS.items():
+            self.feature(method)(handler)
 
-    def range(self, text: str, start: int, end: int) -> lsp.Range:
-        positions = self.positions(text)
-        return lsp.Range(lsp.Position(*positions.of(start)), lsp.Position(*positions.of(end)))
+    @property
+    def encoding(self) -> str:
+        """The position encoding that was agreed with the client."""
+        return lsp.PositionEncodingKind(self.workspace.position_encoding or "utf-16").value
 
-    def location(self, path: Path, place: Place) -> lsp.Location:
-        where = self.range(place.source.text, place.start, place.end)
-        return lsp.Location(self.uris.get(path) or path.as_uri(), where)
+    def snapshot(self, uri: str) -> Workspace:
+        """The current state of the editor, for a question about one document."""
+        documents = self.documents.seen_from(uri)
+        texts: dict[Origin, str] = {path: each.text for path, each in documents.items()}
+        folders = self.documents.folders
+        return Workspace(texts, folders, self.plugins.disabled, self._limits, self.encoding)
 
-    def asked(self, params: Asked) -> tuple[Path, int]:
-        path, position = _path_of(params.text_document.uri), params.position
-        positions = self.positions(self.files.analysis(path).text)
-        return path, positions.offset(position.line, position.character)
+    def locations(self, uri: str, found: list[queries.Location]) -> list[lsp.Location]:
+        documents = self.documents.seen_from(uri)
+        uris = {path: self.documents.uri_of(path, documents) for path in {e.path for e in found}}
+        return [lsp.Location(uris[each.path], to_range(each.range)) for each in found]
 
-    def diagnostic(self, analysis: Analysis, found: Diagnostic) -> lsp.Diagnostic:
-        """A finding in another file is shown at its `%import`."""
-        is_own = bool(found.marks) and found.path == str(analysis.path)
-        span = found.marks[0][0][1:] if is_own else analysis.import_of(found)
-        lines = [found.message]
-        if is_own:
-            lines.append(found.marks[0][1])
-        elif found.marks:
-            lines = [f"in {found.path}: {found.message}"]
-        if found.help:
-            lines.append(f"help: {found.help}")
-        others = found.marks[1:] if is_own else found.marks
-        return lsp.Diagnostic(
-            self.range(analysis.text, *span),
-            "\n".join(filter(None, lines)),
-            _SEVERITIES[found.severity],
-            found.code,
-            source="glrbool",
-            related_information=[
-                lsp.DiagnosticRelatedInformation(
-                    self.location(real_path(p.source.name), p), label or "here"
-                )
-                for p, label in others
-            ],
-        )
+    def diagnostic(self, uri: str, problem: queries.Problem) -> lsp.Diagnostic:
+        where, severity = to_range(problem.range), _SEVERITIES[problem.severity]
+        shown = lsp.Diagnostic(where, problem.message, severity, problem.code, source="glrbool")
+        if self.protocol.capability("textDocument.publishDiagnostics.relatedInformation"):
+            locations = self.locations(uri, [location for location, _ in problem.related])
+            labels = [label for _, label in problem.related]
+            shown.related_information = list(
+                map(lsp.DiagnosticRelatedInformation, locations, labels)
+            )
+        return shown
 
-    async def changed(self, uri: str, text: str | None) -> None:
-        """Every open file is checked again, since it may import this one."""
-        path, self.changes = _path_of(uri), self.changes + 1
-        self.files.set_text(path, text)
-        self.uris = {each: old for each, old in self.uris.items() if each != path}
-        if text is None:
-            self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, []))
-        else:
-            self.uris = {path: uri} | self.uris
-        changes = self.changes
+    def recheck(self, changed: str = "") -> None:
+        """Check the document with the URI `changed`, and every document that may import a file.
+
+        A document's earlier check is stopped, so only diagnostics of current texts are published.
+        """
+        own = self.documents.get(changed)
+        others = [d for d in self.documents.open.values() if d is not own and self._may_import(d)]
+        for document in filter(None, [own, *others]):
+            self.stop_check(document.uri)
+            self._checks[unquote(document.uri)] = asyncio.create_task(self._check(document))
+
+    def stop_check(self, uri: str) -> None:
+        if check := self._checks.pop(unquote(uri), None):
+            check.cancel()
+
+    def extensions(self) -> list[str]:
+        """The extensions of the files that a grammar can import, other than `.bg`."""
+        offers = (self.plugins.offers("reader", name) for name in self.plugins.names("reader"))
+        return sorted({each for offer in offers for _, r in offer for each in r.extensions})
+
+    def _may_import(self, document: Document) -> bool:
+        return "%import" in document.text or document.path.suffix.lower() in self.extensions()
+
+    async def _check(self, document: Document) -> None:
         await asyncio.sleep(_PAUSE)
-        for path, uri in self.uris.items():
-            if changes == self.changes:
-                analysis = await asyncio.to_thread(self.files.analysis, path)
-                findings = await asyncio.to_thread(getattr, analysis, "findings")
-                found = [self.diagnostic(analysis, each) for each in findings]
-            if changes == self.changes:
-                self.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(uri, found))
+        job = partial(queries.problems, self.snapshot(document.uri), document.path)
+        try:
+            problems = await self.workers.run("checks", job)
+        except JobFailed as error:
+            problems = [queries.Problem(((0, 0), (0, 0)), "not-checked", "warning", str(error))]
+        found = [self.diagnostic(document.uri, each) for each in problems]
+        params = lsp.PublishDiagnosticsParams(document.uri, found, document.version)
+        self.text_document_publish_diagnostics(params)
+
+    def report_server_error(self, error: Exception, source: Any) -> None:
+        """Answer a message that is not JSON, and log the rest, which pygls would pop up."""
+        if isinstance(error, json.JSONDecodeError | UnicodeDecodeError):
+            self.protocol.refuse(None, lsp.ErrorCodes.ParseError, f"this is not JSON: {error}")
+        else:
+            logging.getLogger(__name__).error("%s", error)
 
 
-def _path_of(uri: str) -> Path:
-    """A text that is in no file yet gets a name in the current folder."""
-    return real_path(to_fs_path(uri) or uri.replace("/", "_"))
+def to_range(where: Range) -> lsp.Range:
+    return lsp.Range(lsp.Position(*where[0]), lsp.Position(*where[1]))
+
+
+def _initialize(ls: Server, params: lsp.InitializeParams) -> None:
+    uris = [each.uri for each in params.workspace_folders or ()]
+    ls.documents.set_folders(uris or [ls.workspace.root_uri])
+    ls.workers.keep_spare()
 
 
 def _initialized(ls: Server, params: lsp.InitializedParams) -> None:
-    uris = [each.uri for each in ls.workspace.folders.values()] or [ls.workspace.root_uri]
-    ls.files.folders = [_path_of(uri) for uri in uris if uri]
+    """Ask to be told when a grammar changes on disk, if the client can tell."""
+    if ls.protocol.capability("workspace.didChangeWatchedFiles.dynamicRegistration"):
+        watchers = [{"globPattern": f"**/*{each}"} for each in (".bg", *ls.extensions())]
+        method = lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES
+        registration = lsp.Registration("grammars", method, {"watchers": watchers})
+        ls.client_register_capability(lsp.RegistrationParams([registration]))
 
 
-async def _opened(ls: Server, params: lsp.DidOpenTextDocumentParams) -> None:
-    await ls.changed(params.text_document.uri, params.text_document.text)
+def _shutdown(ls: Server, params: None) -> None:
+    for document in ls.documents.open.values():
+        ls.stop_check(document.uri)
 
 
-async def _edited(
-    ls: Server, params: lsp.DidChangeTextDocumentParams | lsp.DidSaveTextDocumentParams
-) -> None:
-    uri = params.text_document.uri
-    await ls.changed(uri, ls.workspace.get_text_document(uri).source)
+def _folders_changed(ls: Server, params: lsp.DidChangeWorkspaceFoldersParams) -> None:
+    ls.documents.change_folders(params.event)
 
 
-async def _closed(ls: Server, params: lsp.DidCloseTextDocumentParams) -> None:
-    await ls.changed(params.text_document.uri, None)
+def _opened(ls: Server, params: lsp.DidOpenTextDocumentParams) -> None:
+    item = params.text_document
+    ls.documents.put(item.uri, item.text, item.version)
+    ls.recheck(item.uri)
 
 
-def _quick_fixes(ls: Server, params: lsp.CodeActionParams) -> list[lsp.CodeAction]:
-    uri = params.text_document.uri
-    analysis, actions = ls.files.analysis(_path_of(uri)), []
-    for found in analysis.findings:
-        shown = ls.diagnostic(analysis, found)
-        is_here = shown.range.start <= params.range.end and params.range.start <= shown.range.end
-        if is_here and (fix := analysis.fix_for(found)):
-            edits = [lsp.TextEdit(ls.range(analysis.text, *e[:2]), e[2]) for e in fix]
-            action = lsp.CodeAction(f"Fix {found.code}", lsp.CodeActionKind.QuickFix, [shown], True)
-            action.edit = lsp.WorkspaceEdit({uri: edits})
-            actions.append(action)
-    return actions
+def _changed(ls: Server, params: lsp.DidChangeTextDocumentParams) -> None:
+    ls.documents.change(params, ls.encoding)
+    ls.recheck(params.text_document.uri)
 
 
-def _locations(ls: Server, mentions: list[Mention]) -> list[lsp.Location]:
-    return [ls.location(each.path, each.place) for each in mentions]
+def _saved(ls: Server, params: lsp.DidSaveTextDocumentParams) -> None:
+    ls.recheck(params.text_document.uri)
 
 
-def _definition(ls: Server, params: lsp.DefinitionParams) -> list[lsp.Location]:
-    return _locations(ls, [each for each in ls.files.mentions(*ls.asked(params)) if each.is_head])
+def _closed(ls: Server, params: lsp.DidCloseTextDocumentParams) -> None:
+    if document := ls.documents.get(params.text_document.uri):
+        ls.stop_check(document.uri)
+        ls.documents.close(document.uri)
+        ls.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(document.uri, []))
+        ls.recheck()
 
 
-def _references(ls: Server, params: lsp.ReferenceParams) -> list[lsp.Location]:
-    mentions, with_heads = ls.files.mentions(*ls.asked(params)), params.context.include_declaration
-    return _locations(ls, [each for each in mentions if with_heads or not each.is_head])
+def _disk_changed(ls: Server, params: lsp.DidChangeWatchedFilesParams) -> None:
+    ls.recheck()
 
 
-def _rename(ls: Server, params: lsp.RenameParams) -> lsp.WorkspaceEdit:
-    try:
-        mentions = ls.files.renaming(*ls.asked(params), params.new_name)
-    except Refusal as refusal:
-        raise JsonRpcException(str(refusal), lsp.LSPErrorCodes.RequestFailed.value) from None
-    changes: dict[str, list[lsp.TextEdit]] = {}
-    for each in _locations(ls, mentions):
-        changes.setdefault(each.uri, []).append(lsp.TextEdit(each.range, params.new_name))
-    return lsp.WorkspaceEdit(changes)
-
-
-def _completion(ls: Server, params: lsp.CompletionParams) -> list[lsp.CompletionItem]:
-    path, offset = ls.asked(params)
-    start, words = ls.files.completions(path, offset)
-    typed, kinds = ls.range(ls.files.analysis(path).text, start, offset), lsp.CompletionItemKind
-    return [
-        lsp.CompletionItem(
-            word,
-            kind=kinds.Keyword if word[0] == "%" else kinds.Function,
-            detail=remark,
-            text_edit=lsp.TextEdit(typed, word),
-        )
-        for word, remark in words.items()
-    ]
-
-
-def _symbols(ls: Server, params: lsp.DocumentSymbolParams) -> list[lsp.DocumentSymbol]:
-    text = ls.files.analysis(_path_of(params.text_document.uri)).text
-    return [
-        lsp.DocumentSymbol(
-            name.text,
-            lsp.SymbolKind.Function,
-            ls.range(text, name.span[0], [arrow, *body][-1].span[1]),
-            ls.range(text, *name.span),
-        )
-        for name, _, _, arrow, body in outline(text)[0]
-    ]
-
-
-_FEATURES: dict[str, tuple[Callable[..., object], object]] = {
-    lsp.INITIALIZED: (_initialized, None),
-    lsp.TEXT_DOCUMENT_DID_OPEN: (_opened, None),
-    lsp.TEXT_DOCUMENT_DID_CHANGE: (_edited, None),
-    lsp.TEXT_DOCUMENT_DID_SAVE: (_edited, None),
-    lsp.TEXT_DOCUMENT_DID_CLOSE: (_closed, None),
-    lsp.TEXT_DOCUMENT_CODE_ACTION: (_quick_fixes, None),
-    lsp.TEXT_DOCUMENT_DEFINITION: (_definition, None),
-    lsp.TEXT_DOCUMENT_REFERENCES: (_references, None),
-    lsp.TEXT_DOCUMENT_RENAME: (_rename, None),
-    lsp.TEXT_DOCUMENT_COMPLETION: (_completion, lsp.CompletionOptions(["%"])),
-    lsp.TEXT_DOCUMENT_DOCUMENT_SYMBOL: (_symbols, None),
+_HANDLERS: dict[str, Callable[..., None]] = {
+    lsp.INITIALIZE: _initialize,
+    lsp.INITIALIZED: _initialized,
+    lsp.SHUTDOWN: _shutdown,
+    lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS: _folders_changed,
+    lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES: _disk_changed,
+    lsp.TEXT_DOCUMENT_DID_OPEN: _opened,
+    lsp.TEXT_DOCUMENT_DID_CHANGE: _changed,
+    lsp.TEXT_DOCUMENT_DID_SAVE: _saved,
+    lsp.TEXT_DOCUMENT_DID_CLOSE: _closed,
 }

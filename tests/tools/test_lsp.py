@@ -13,8 +13,10 @@ from pygments.token import Error, Name, String
 from glrbool import Grammar
 from glrbool.host.imports import bundled_names
 from glrbool.host.registry import registry
+from glrbool.lsp import queries
 from glrbool.lsp.analysis import Analysis
 from glrbool.lsp.positions import Positions
+from glrbool.lsp.workspace import Workspace
 from glrbool.runtime.limits import Limits
 
 MAIN = """%import "parts.bg" "common"
@@ -38,7 +40,9 @@ class Editor:
     async def start(self, encoding):
         await self.client.start_io(sys.executable, "-m", "glrbool", "lsp")
         general = lsp.GeneralClientCapabilities(position_encodings=[encoding])
-        capabilities = lsp.ClientCapabilities(general=general)
+        diagnostics = lsp.PublishDiagnosticsClientCapabilities(related_information=True)
+        documents = lsp.TextDocumentClientCapabilities(publish_diagnostics=diagnostics)
+        capabilities = lsp.ClientCapabilities(general=general, text_document=documents)
         await self.client.initialize_async(
             lsp.InitializeParams(capabilities, root_uri=self.folder.as_uri())
         )
@@ -161,9 +165,48 @@ def test_every_prefix_of_a_grammar_is_analysed(tmp_path):
         assert {m.symbol.name for m in analysis.mentions} <= analysis.visible_names().keys()
 
 
+@pytest.mark.parametrize(
+    ("importer", "why"),
+    [
+        (b'%import "lib.bg"\nS -> "\xe9" L', "not UTF-8"),
+        (b'S -> "a"{99999999} L\n%import "lib.bg"', "cannot be read to its end"),
+        (b'%import "lib.bg"\nS -> T<"a">\nT<M> -> M L', "has a parameter M"),
+    ],
+)
+def test_a_rename_that_would_damage_an_importer_is_refused(tmp_path, importer, why):
+    (tmp_path / "lib.bg").write_text('L -> "l"')
+    (tmp_path / "use.bg").write_bytes(importer)
+    with pytest.raises(queries.Refusal, match=why):
+        queries.renaming(Workspace(), tmp_path / "lib.bg", (0, 0), "M")
+
+
+def test_the_workspace_is_searched_in_full(tmp_path, monkeypatch):
+    monkeypatch.setattr("glrbool.lsp.workspace._MAX_FOLDERS_OUTSIDE", 1)
+    (tmp_path / "a/b").mkdir(parents=True)
+    (tmp_path / "lib.bg").write_text('L -> "l"')
+    (tmp_path / "a/b/use.bg").write_text('%import "../../lib.bg"\nS -> L', "utf-16")
+    edits = queries.renaming(Workspace(folders=[tmp_path]), tmp_path / "lib.bg", (0, 0), "M")
+    assert [each.replacements for each in edits][1:] == [[(((1, 5), (1, 6)), "M")]]
+
+
+def test_a_fault_is_shown_at_its_own_import_even_after_a_missing_one(tmp_path):
+    path = tmp_path / "main.bg"
+    texts = {path: '%import "absent.bg"\n%import "lib.bg"\nS -> L', tmp_path / "lib.bg": "L -> ("}
+    found = queries.problems(Workspace(texts), path)
+    assert {each.code: each.range[0][0] for each in found} == {"bad-import": 0, "syntax": 1}
+
+
+def test_a_place_in_a_bundled_grammar_is_in_its_installed_file(tmp_path):
+    path = tmp_path / "main.bg"
+    text = '%import "common"\nS -> List<"a"?, "">'
+    (found, *_) = queries.problems(Workspace({path: text}), path)
+    files = {location.path for location, _ in found.related} - {path}
+    assert [(each.name, each.is_file()) for each in files] == [("common.bg", True)]
+
+
 def test_only_three_things_end_a_line():
     positions = Positions("a\f\u2028😀b\r\nc\rd", "utf-16")
-    assert [positions.of(n) for n in (4, 7, 9)] == [(0, 5), (1, 0), (2, 0)]
+    assert [positions.of(n) for n in (4, 6, 7, 9)] == [(0, 5), (0, 6), (1, 0), (2, 0)]
     assert [positions.offset(*each) for each in [(0, 5), (0, 99), (9, 0)]] == [4, 5, 10]
 
 
