@@ -109,7 +109,7 @@ def test_an_undefined_name_is_an_error_only_if_the_start_reaches_it(load):
         ('%import "lib.bg"\nS -> A', '%import "main.bg"', "lib.bg", "cannot import each other"),
         ('%import "lib.bg"\nS -> A', 'A -> ("a"', "lib.bg", "never closed"),
         ('%import "lib.bg"', 'A -> "a"', "main.bg", "no rule of its own"),
-        ('%import "lib.bg"\nS -> "+"\n%left "+"', '%right "+"', "main.bg", "already has"),
+        ('%import "lib.bg"\nS -> "+"\n%left "+"', '%right "+" "+"', "lib.bg", "already has"),
         ('%import "lib.bg"\nS -> "+"\n%word /a/', "%word /b/", "lib.bg", "already given"),
     ],
 )

@@ -114,7 +114,7 @@ class Levels:
             if component[1:] or (uses.has_edge(symbol, symbol) and form != "repetition"):
                 self._opaque.update(component)
                 self._leaving_nodes.update(component)
-            elif form == "regex" and (level := ranks.get(grammar.spell(symbol), NO_LEVEL)) >= 0:
+            elif form == "regex" and (level := self._regex_level(symbol)) != NO_LEVEL:
                 self._wholes[symbol] = Part(symbol, ((level, level),))
             else:
                 self._look_through(symbol)
@@ -123,6 +123,11 @@ class Levels:
                     uses[symbol]
                 ):
                     self._leaving_nodes.add(symbol)
+
+    def _regex_level(self, symbol: str) -> int:
+        """The level of the helper for a regex such as `/x*/`, which is that of its terminal."""
+        terminal = self._grammar.nonterminals[symbol][-1].positive[0].text
+        return self._ranks.get(self._grammar.spell(terminal), NO_LEVEL)
 
     def _look_through(self, symbol: str) -> None:
         """Find the ends of a transparent symbol from those of the symbols in its rules."""
