@@ -70,6 +70,11 @@ _DESCRIPTIONS = {
         "A limit was reached or a plugin failed, so the grammar may have other faults.",
         "Raise the limit, or repair or disable the plugin that the message names.",
     ),
+    "operator-loses-level": Description(
+        "An operator of several terminals binds with the level of its first terminal.",
+        "The level of its label or of its last terminal does not hold for its left operand.",
+        "Make the operator one terminal, or rank the alternatives only by their labels.",
+    ),
     "posix-class": Description(
         "A regex has a POSIX class, which Python's re does not.",
         "A class such as [[:alpha:]] is read as a set of letters and punctuation, and then a ].",
@@ -109,6 +114,11 @@ _DESCRIPTIONS = {
         "A grammar uses a feature that glrbool cannot express.",
         "The grammar is in another notation, and leaving the feature out would change it.",
         "Rewrite that part of the grammar as the message says.",
+    ),
+    "unused-directive": Description(
+        "An argument of a directive has no effect.",
+        "The directive names a terminal that no rule has, or one to which it cannot apply.",
+        "Spell the argument as the rules do, or remove it.",
     ),
     "unused-precedence": Description(
         "A level of precedence settles nothing.",

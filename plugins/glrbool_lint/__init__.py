@@ -4,6 +4,7 @@ from glrbool import hookimpl
 from glrbool.plugin import Check
 from glrbool_lint.contradictions import contradiction
 from glrbool_lint.cycles import infinite_ambiguity, negatively_fed_cycle
+from glrbool_lint.directives import operator_loses_level, unused_directive
 from glrbool_lint.keywords import keyword_boundary, token_stops_in_keyword
 from glrbool_lint.usage import (
     empty_language,
@@ -25,6 +26,8 @@ def glrbool_checks() -> dict[str, Check]:
         "swallowed-terminal": Check(swallowed_terminal),
         "posix-class": Check(posix_class),
         "unused-precedence": Check(unused_precedence),
+        "unused-directive": Check(unused_directive),
+        "operator-loses-level": Check(operator_loses_level),
         "keyword-boundary": Check(keyword_boundary),
         "token-stops-in-keyword": Check(token_stops_in_keyword),
     }
