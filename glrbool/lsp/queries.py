@@ -35,6 +35,9 @@ class Problem(NamedTuple):
     message: str
     related: tuple[tuple[Location, str], ...] = ()
 
+    def touches(self, where: Range) -> bool:
+        return self.range[0] <= where[1] and where[0] <= self.range[1]
+
 
 class FileEdit(NamedTuple):
     """Replacements in one file. They are right only as long as the file holds `text`."""
@@ -63,8 +66,7 @@ def quick_fixes(files: Workspace, path: Path, where: Range) -> list[tuple[Proble
     line_end = "\r\n" if "\r\n" in analysis.text else "\n"
     for found in analysis.check_findings:
         problem = _problem(files, analysis, found)
-        touches = problem.range[0] <= where[1] and where[0] <= problem.range[1]
-        if touches and (edits := analysis.fix_for(found)):
+        if problem.touches(where) and (edits := analysis.fix_for(found)):
             replacements = [
                 (positions.range(start, end), re.sub(r"\r?\n", line_end, new))
                 for start, end, new in edits

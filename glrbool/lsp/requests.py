@@ -65,6 +65,8 @@ async def _quick_fixes(ls: Server, params: lsp.CodeActionParams) -> list[lsp.Cod
     if params.context.only and not {"", _QUICK_FIX} & {*params.context.only}:
         return []
     uri, where = params.text_document.uri, (_pair(params.range.start), _pair(params.range.end))
+    if ls.is_clean(uri, where):  # some editors ask at every move of the cursor
+        return []
     return [
         lsp.CodeAction(
             f"Fix {problem.code}",

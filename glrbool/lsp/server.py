@@ -9,6 +9,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 
 from glrbool.host.loading import Origin
@@ -34,7 +35,9 @@ class Server(LanguageServer):
         self.documents = Documents()
         self.workers = Workers(limits)
         self._limits = limits
-        self._checks: dict[str, asyncio.Task[None]] = {}  # the latest of each, by decoded URI
+        # The latest check of each open document, by decoded URI.
+        self._checks: dict[str, asyncio.Task[list[queries.Problem]]] = {}
+        logging.getLogger("pygls.protocol.json_rpc").addFilter(_is_no_refusal)
         for method, handler in _HANDLERS.items():
             self.feature(method)(handler)
 
@@ -81,6 +84,13 @@ class Server(LanguageServer):
         if check := self._checks.pop(unquote(uri), None):
             check.cancel()
 
+    def is_clean(self, uri: str, where: Range) -> bool:
+        """Whether the document's current text has been checked, and has no problem in a range."""
+        check = self._checks.get(unquote(uri))
+        if check is None or not check.done():
+            return False
+        return not any(e.touches(where) or e.code == "not-checked" for e in check.result())
+
     def extensions(self) -> list[str]:
         """The extensions of the files that a grammar can import, other than `.bg`."""
         offers = (self.plugins.offers("reader", name) for name in self.plugins.names("reader"))
@@ -89,7 +99,7 @@ class Server(LanguageServer):
     def _may_import(self, document: Document) -> bool:
         return "%import" in document.text or document.path.suffix.lower() in self.extensions()
 
-    async def _check(self, document: Document) -> None:
+    async def _check(self, document: Document) -> list[queries.Problem]:
         await asyncio.sleep(_PAUSE)
         job = partial(queries.problems, self.snapshot(document.uri), document.path)
         try:
@@ -99,6 +109,7 @@ class Server(LanguageServer):
         found = [self.diagnostic(document.uri, each) for each in problems]
         params = lsp.PublishDiagnosticsParams(document.uri, found, document.version)
         self.text_document_publish_diagnostics(params)
+        return problems
 
     def report_server_error(self, error: Exception, source: Any) -> None:
         """Answer a message that is not JSON, and log the rest, which pygls would pop up."""
@@ -106,6 +117,11 @@ class Server(LanguageServer):
             self.protocol.refuse(None, lsp.ErrorCodes.ParseError, f"this is not JSON: {error}")
         else:
             logging.getLogger(__name__).error("%s", error)
+
+
+def _is_no_refusal(record: logging.LogRecord) -> bool:
+    """pygls logs a traceback for every error response, even for a rename that is only refused."""
+    return not (record.exc_info and isinstance(record.exc_info[1], JsonRpcException))
 
 
 def to_range(where: Range) -> lsp.Range:

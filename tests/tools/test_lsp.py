@@ -99,19 +99,30 @@ def places(locations):
 
 
 @pytest.mark.parametrize(("encoding", "column"), [("utf-8", 14), ("utf-16", 12), ("utf-32", 11)])
-def test_findings_and_quick_fixes(tmp_path, encoding, column):
+def test_columns_count_the_units_of_the_encoding(tmp_path, encoding, column):
+    main = tmp_path / "main.bg"
+    files = Workspace({main: MAIN, tmp_path / "parts.bg": PARTS}, encoding=encoding)
+    ((cycle, fix),) = queries.quick_fixes(files, main, ((1, column), (1, column)))
+    assert cycle.range == fix.replacements[0][0] == ((1, column), (1, column + 6))
+    assert queries.definitions(files, main, (1, column))
+    assert not queries.definitions(files, main, (1, column - 1))
+
+
+def test_findings_and_quick_fixes(tmp_path):
     async def script(editor):
         (cycle,) = await editor.type("main.bg", MAIN, opens=True)
-        assert (cycle.code, cycle.range.start) == ("negatively-fed-cycle", lsp.Position(1, column))
+        assert (cycle.code, cycle.range.start) == ("negatively-fed-cycle", lsp.Position(1, 14))
         assert cycle.related_information[0].location.uri.endswith("parts.bg")
         context = lsp.CodeActionContext([cycle])
         (action,) = await editor.ask("codeAction", "main.bg", range=cycle.range, context=context)
         ((edit,),) = action.edit.changes.values()
         assert edit.range == cycle.range
+        clean = lsp.Range(lsp.Position(0, 0), lsp.Position(0, 1))
+        assert not await editor.ask("codeAction", "main.bg", range=clean, context=context)
         (example,) = await editor.type("main.bg", MAIN.replace("Chunk*", edit.new_text))
         assert (example.code, example.range.start.line) == ("failed-example", 2)
 
-    session(tmp_path, encoding, script)
+    session(tmp_path, "utf-8", script)
 
 
 def test_names_across_imports(tmp_path):

@@ -294,6 +294,7 @@ def test_every_request_works_on_a_file_that_is_not_open(editor, tmp_path):
     for method in "definition", "references", "completion", "documentSymbol", "codeAction":
         assert editor.about(method, uri) == []
     assert editor.about("rename", uri) == -32803
+    assert "Traceback" not in (editor.folder / "log").read_text()
 
 
 def test_an_import_is_the_open_text_or_else_what_is_on_disk_now(editor, tmp_path):
