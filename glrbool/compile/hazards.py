@@ -60,6 +60,36 @@ def may_yield_empty_child(
     return set(found)
 
 
+def with_doubtful_text_start(grammar: Grammar, maybe_empty: frozenset[str]) -> set[str]:
+    """The nonterminals whose readings decide where the text of some condition starts.
+
+    That is in doubt if the condition's span can start with a gap, and also with a terminal that may
+    take ignored text. The result has the head of each such rule, and every symbol that may come
+    first in it and may itself start with a gap.
+    """
+    heads = set()
+    for rule in grammar.rules:
+        for condition in rule.conditions:
+            if condition.test in ("regex", "named") and condition.symbols:
+                gap, *others = (grammar.terminals[each].first_set for each in condition.symbols)
+                if not all(map(gap.isdisjoint, others)):
+                    heads.add(rule.head)
+    if not heads:
+        return heads
+    corners = analysis.link_graph(grammar, analysis.links(grammar, maybe_empty, right=False))
+    reached = list(heads)
+    users: dict[str, list[str]] = {head: [] for head in heads}
+    for symbol in reached:  # grows
+        for corner in corners[symbol]:
+            reached += [corner] if corner not in users else []
+            users.setdefault(corner, []).append(symbol)
+    gaps = {symbol for symbol, each in grammar.terminals.items() if each.role == "gap"}
+    found = [s for s in reached if any(gaps.intersection(c.body) for c in grammar.conjuncts[s])]
+    for symbol in found:  # grows
+        found += users.pop(symbol, ())
+    return heads.union(found)
+
+
 def right_recursive(grammar: Grammar) -> set[str]:
     graph = analysis.link_graph(grammar, analysis.links(grammar, (), left=False))
     return {symbol for members in analysis.cycles(graph) for symbol in members}

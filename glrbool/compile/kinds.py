@@ -26,8 +26,24 @@ def kind_of(grammar: Grammar, rule: Rule) -> tuple[Kind | None, NodeSpec | None]
     if collapses and is_fixed and name != grammar.owner(grammar.start):
         return None, None
     if collapses or (rule.shape and not is_fixed):
-        return kind, NodeSpec(rule.fields, rule.shape, collapses)
+        return kind, NodeSpec(rule.fields, rule.shape, collapses, _has_later_fields(grammar, rule))
     return with_fields(kind, rule.shape, [names for each in rule.fields for names in each]), None
+
+
+def _has_later_fields(grammar: Grammar, rule: Rule) -> bool:
+    """Whether a later conjunct names a field, by itself or in the rules spliced into it."""
+    if any(map(any, rule.fields[1:])):
+        return True
+    symbols = [symbol for conjunct in rule.positive[1:] for symbol in conjunct.body]
+    seen = set()
+    for symbol in symbols:  # grows
+        if symbol not in seen and grammar.is_spliced(symbol):
+            seen.add(symbol)
+            for inner in grammar.nonterminals[symbol]:
+                if any(map(any, inner.fields[:1])):
+                    return True
+                symbols += inner.positive[0].body
+    return False
 
 
 def root_of(grammar: Grammar) -> tuple[Kind, Shape] | None:

@@ -67,6 +67,7 @@ class NumberedGrammar:
         cyclic = {link.target for link in looping}
         empty_rules = analysis.empty_rules(grammar)
         spliced = set(filter(grammar.is_spliced, grammar.nonterminals))
+        doubtful = hazards.with_doubtful_text_start(grammar, maybe_empty)
         start = self.symbols[grammar.start]
         return SyntaxSpec(
             names=tuple(map(grammar.spell, self.symbols)),
@@ -87,6 +88,7 @@ class NumberedGrammar:
             right_recursive=self._set(hazards.right_recursive(grammar) - cyclic),
             needs_graph=self._set(
                 cyclic
+                | doubtful
                 | hazards.hiding_left_recursion(grammar, maybe_empty)
                 | hazards.with_huge_empty_trees(empty_rules, ranks)
             ),
@@ -103,6 +105,7 @@ class NumberedGrammar:
             conjunct_starts=tuple(
                 sorted({self._set(each) for each in hazards.conjunct_starts(grammar, maybe_empty)})
             ),
+            may_start_with_gap=self._set(doubtful),
         )
 
     def _terminal_specs(self) -> Iterator[TerminalSpec]:

@@ -44,9 +44,10 @@ class TerminalCompiler:
         samples: Sequence[str] = ()
         if role in ("pattern", "token") and token is None:
             samples = (literal or terminal.text,) if length else LazySamples(pattern)
-        return TerminalSpec(
+        spec = TerminalSpec(
             spelling, name, literal, pattern, first, single, length, role, skips, token, samples
         )
+        return spec._replace(whole_patterns=_whole_patterns(rules)) if rules and token else spec
 
     def _token(self, rules: Grammar) -> AutomatonSpec | StoredProgram:
         rules = make_tokens(rules)
@@ -54,6 +55,17 @@ class TerminalCompiler:
             return token_automaton(rules, self._limits)
         except (Unsupported, RecursionError):
             return self._make_parser(rules)
+
+
+def _whole_patterns(token: Grammar) -> tuple[str, ...]:
+    """The regexes to which a token's start symbol leads by rules of one symbol."""
+    symbols, seen = [token.start], {token.start}
+    for symbol in symbols:  # grows
+        units = {r.positive[0].body[0] for r in token.nonterminals.get(symbol, ()) if r.is_unit}
+        symbols += sorted(units - seen)
+        seen |= units
+    terminals = (token.terminals[each] for each in symbols if each in token.terminals)
+    return tuple(each.pattern for each in terminals if not each.text)
 
 
 def display_names(grammar: Grammar) -> dict[str, str]:

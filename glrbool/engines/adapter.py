@@ -10,7 +10,8 @@ from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.explain.messages import Finding
 from glrbool.runtime.forest.forest import Forest
-from glrbool.runtime.forest.values import Value, make_value
+from glrbool.runtime.forest.ropes import Value
+from glrbool.runtime.forest.values import make_value
 from glrbool.runtime.front import Backend
 from glrbool.runtime.glr.loading import make_lexicon
 from glrbool.runtime.glr.program import Program

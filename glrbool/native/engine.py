@@ -6,6 +6,7 @@ from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from typing import Any
 
+from glrbool.native.bundles import unfold_bundled
 from glrbool.native.layout import CUT_TOKEN, TABLES_VERSION, Want
 from glrbool.native.packing import packed, packed_lists, unpacked
 from glrbool.native.rejections import Rejection
@@ -135,7 +136,8 @@ class _Job:
         # A cycle of references may run through shared nodes, or through a user's function.
         program = engine.program
         may_cycle = table.shared or program.syntax.needs_graph or program.lexicon.functions
-        return table.data, self._source, engine.kinds, engine.kind_with_fields, bool(may_cycle)
+        helpers = engine.kind_with_fields, partial(unfold_bundled, table)
+        return table.data, self._source, engine.kinds, *helpers, bool(may_cycle)
 
 
 def _kind_with_fields(table: SyntaxTable, number: int, data: bytes) -> Kind:

@@ -41,7 +41,7 @@ class SyntaxTable:
         shapes = (rule.node_spec.shape for rule in self.rules if rule.node_spec)
         self.fields = sorted({name for shape in shapes for name, _ in shape})
         self.first_condition = len(spec.terminals) + len(spec.ignore)
-        self.shared = _shared_symbols(syntax)
+        self.shared, self._bundled = _shared_symbols(syntax)
         self.data = self._table()
 
     def _table(self) -> bytes:
@@ -65,6 +65,7 @@ class SyntaxTable:
             has_boolean_rules=bool(syntax.boolean_rules_of),
             has_parallel_conjuncts=syntax.has_parallel_conjuncts,
             has_conjunction=any(rule.positive[1:] for rule in spec.rules),
+            records_leads=bool(syntax.may_start_with_gap),
             terminals=packer.array(self._terminals()),
             symbols=packer.array(self._symbols()),
             conjuncts=packer.array(self._conjuncts()),
@@ -111,6 +112,9 @@ class SyntaxTable:
                 is_right_recursive=symbol in syntax.right_recursive,
                 needs_graph=symbol in syntax.needs_graph,
                 is_shared=symbol in self.shared,
+                is_bundled=symbol in self._bundled,
+                is_retested=symbol in syntax.retested,
+                may_start_with_gap=symbol in syntax.may_start_with_gap,
                 boolean_rules=listed(syntax.boolean_rules_of.get(symbol, ())),
                 choices=listed(spec.choices[symbol]),
                 follows=listed(spec.follows[symbol] if spec.follows else ()),
@@ -137,7 +141,7 @@ class SyntaxTable:
         fields = {name: number for number, name in enumerate(self.fields)}
         for number, rule in enumerate(self.rules):
             checkpoint()
-            names, shape, collapses = rule.node_spec or NodeSpec((), (), False)
+            names, shape, collapses, _ = rule.node_spec or NodeSpec((), (), False)
             by_symbol = [own for conjunct in names for own in conjunct]
             yield RULE(
                 head=rule.head,
@@ -175,8 +179,11 @@ def _root_rule(syntax: Syntax, kind: Kind, shape: Shape) -> RuleSpec:
     return RuleSpec(0, kind, (last,), (), (), False, "", ("",), (), "", node_spec, False)
 
 
-def _shared_symbols(syntax: Syntax) -> set[int]:
-    """The nonterminals that can lie under two positive conjuncts of one rule."""
+def _shared_symbols(syntax: Syntax) -> tuple[set[int], set[int]]:
+    """The nonterminals that can lie under two positive conjuncts of one rule.
+
+    The second set has those of a recursive rule, whose values may have any number of parents.
+    """
 
     def under(symbols: Iterable[int]) -> set[int]:
         found, work = set(), list(symbols)
@@ -188,11 +195,16 @@ def _shared_symbols(syntax: Syntax) -> set[int]:
         return found
 
     shared: set[int] = set()
+    widely_shared: set[int] = set()
     for rule in (each for each in syntax.rules if each.positive[1:]):
         seen: set[int] = set()
+        twice: set[int] = set()
         for conjunct in rule.positive:
             checkpoint()
             own = under(syntax.bodies[conjunct])
-            shared |= seen & own
+            twice |= seen & own
             seen |= own
-    return shared
+        shared |= twice
+        if rule.head in seen:
+            widely_shared |= twice
+    return shared, widely_shared

@@ -19,6 +19,8 @@ from typing import NamedTuple
 
 from glrbool.grammar.analysis import terminal_choice, trimmed
 from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule
+from glrbool.regex.characters import union
+from glrbool.regex.facts import characters_of, regex_facts
 from glrbool.rewrite.absorbing import absorbs
 from glrbool.runtime.limits import checkpoint
 
@@ -51,7 +53,7 @@ def fold(grammar: Grammar) -> Folding:
         rule = _with_absorbing_exposed(grammar, _with_conditions(grammar, written), folding)
         alone = rule.conditions and len(rule.conjuncts) == 1
         choice = terminal_choice(grammar, rule.positive[0].body) if alone else []
-        if 0 < len(choice) <= _MOST_COPIES:
+        if 0 < len(choice) <= _MOST_COPIES and not _texts_may_differ(grammar, rule, choice):
             copies = {symbol: f"{symbol}{PRIME}{index}" for symbol in choice}
             guarded = _copied_unit(rule, rule.head, copies)
             folding.written[guarded], rule = rule.conjuncts, guarded
@@ -69,6 +71,24 @@ def fold(grammar: Grammar) -> Folding:
     grammar = trimmed(replace(grammar, rules=tuple(rules), terminals=terminals))
     grammar = replace(grammar, terminals=terminals, originals=originals)
     return folding._replace(grammar=grammar, absorbing=frozenset(filter(absorbing.get, absorbing)))
+
+
+def _texts_may_differ(grammar: Grammar, rule: Rule, choice: list[str]) -> bool:
+    """Whether two terminals of `choice` may give a condition different texts for one span.
+
+    With spaces ignored, `"a"` and `"a "` do. If either text passes, the rule holds and both are its
+    trees. A guard sees one terminal at a time, and would drop the other tree.
+    """
+    if grammar.lexis.longest or not any(c.test in ("regex", "named") for c in rule.conditions):
+        return False
+    ignored = union(each.first_set for each in grammar.ignore)
+    terminals = [grammar.terminals[each] for each in choice if each in grammar.terminals]
+    return any(
+        other is not longer and not other.first_set.isdisjoint(longer.first_set)
+        for longer in terminals
+        if not ignored.isdisjoint(characters_of(regex_facts(longer.pattern).taken_atoms))
+        for other in terminals
+    )
 
 
 def _copied_unit(rule: Rule, head: str, copies: dict[str, str]) -> Rule:

@@ -80,6 +80,9 @@ class TerminalSpec(NamedTuple):
     # that rule. The plain loop tests the conditions before it shifts the copy, and so drops a
     # forbidden match at once.
     guard: int | None = None
+    # The regexes that are whole alternatives of `token`. A word that one of them matches in full
+    # matches the token, as it would if that regex were the token's only alternative.
+    whole_patterns: tuple[str, ...] = ()
 
 
 class ConditionSpec(NamedTuple):
@@ -87,7 +90,7 @@ class ConditionSpec(NamedTuple):
 
     A "regex" or "named" test has `terminals` only if its span may start with a gap. They are then
     all the terminals that may come first in the span. Where the gap is the only one of them to
-    match, the text to test starts after the gap.
+    match, the text to test starts after the gap. Where others match too, each reading has its own.
     """
 
     test: Test
@@ -106,6 +109,7 @@ class NodeSpec(NamedTuple):
     names: tuple[tuple[tuple[str, ...], ...], ...]
     shape: Shape  # the fields that the node has
     collapses: bool  # whether an only child replaces the node, as in `?Name`
+    has_later_fields: bool = False  # whether a conjunct after the first may give a field a child
 
 
 class RuleSpec(NamedTuple):
@@ -171,6 +175,9 @@ class SyntaxSpec(NamedTuple):
     follows: tuple[tuple[int, ...], ...]
     # For each rule with several conjuncts, the terminals that any of the conjuncts may start with.
     conjunct_starts: tuple[tuple[int, ...], ...]
+    # The nonterminals for which a condition needs to know whether a reading starts with a gap: see
+    # glr/endings.py. They are all in `needs_graph`.
+    may_start_with_gap: tuple[int, ...] = ()
 
 
 class Syntax:
@@ -195,6 +202,8 @@ class Syntax:
         self.needs_graph = frozenset(spec.needs_graph)
         self.spliced = frozenset(spec.spliced)
         self.may_yield_empty_child = frozenset(spec.may_yield_empty_child)
+        self.may_start_with_gap = frozenset(spec.may_start_with_gap)
+        self.gaps = frozenset(n for n, each in enumerate(spec.terminals) if each.role == "gap")
         self.absorbing = dict(spec.absorbing)
         self.repetitions = frozenset(rule.head for rule in spec.rules if rule.repeats)
         self.rules_of: dict[int, list[int]] = {}
@@ -211,6 +220,10 @@ class Syntax:
             if rule.boolean:
                 self.boolean_rules_of.setdefault(rule.head, []).append(number)
                 self.in_boolean_rule.update(rule.positive, rule.negative)
+        # On a cycle, a Boolean rule that comes to hold may give a span a reading with another text,
+        # and yet add no arc. So the rules of these symbols are then tested again.
+        reads_text = any(c.test in ("regex", "named") for r in spec.rules for c in r.conditions)
+        self.retested = self.cyclic if reads_text and spec.ignore else frozenset()
         # If so, the stack for one conjunct can run on after its rule has failed.
         self.has_parallel_conjuncts = any(
             len(rule.positive + rule.negative) > 1 for rule in spec.rules

@@ -58,15 +58,16 @@ class Transformer:
 
 def _inputs(node: Tree) -> tuple[Any, ...]:
     """The nodes to transform before this one: its children, and fields in later conjuncts."""
-    return node.children + tuple(node._named(after=len(node.children)))
+    return node.children + tuple(node._later_fields())
 
 
 def _rebuilt(node: Tree, value: Callable[[Any], Any]) -> Tree:
     """A copy of a node that has no method, with its `_inputs` replaced by their values."""
-    first, *others = node.conjuncts
-    named = set(map(id, node._named(after=len(first))))
-    later = (tuple(value(c) if id(c) in named else c for c in each) for each in others)
-    return Tree(node._source, node.start, node.end, node._kind, (tuple(map(value, first)), *later))
+    first = tuple(map(value, node.children))
+    if not (named := set(map(id, node._later_fields()))):
+        return node._with_children(first)
+    later = (tuple(value(c) if id(c) in named else c for c in each) for each in node.conjuncts[1:])
+    return Tree(node._source, node.start, node.end, node._kind, (first, *later))
 
 
 def _apply(method: Method, node: Tree, value: Callable[[Any], Any]) -> Any:

@@ -91,7 +91,7 @@ class Token(Span):
 
 
 class PlacedToken(Token):
-    """An empty token, such as `Indent`, whose offset is fixed. Other empty tokens may be moved."""
+    """An empty token, such as `Indent`, that keeps its offset if it stands between two texts."""
 
     __slots__ = ()
 
@@ -107,8 +107,9 @@ class Tree(Span):
 
     # Making nodes is most of the cost of a parse. So nodes are small, and the plain loop fills the
     # slots directly, without calling `__init__`. `_parts` is one of: a tuple of children, an only
-    # child, a list with a tuple for each conjunct, or an object from the C core whose `unfold`
-    # makes the children when they are first needed.
+    # child, a list with a tuple for each conjunct, or an object whose `unfold` makes the children
+    # when they are first needed. `unfold` may add the fields to `_kind`, and may leave a list of
+    # the first conjunct's tuple and a function that gives the later ones. No field is in those.
     __slots__ = ("_hash", "_kind", "_parts")
     __match_args__ = ("name", "children")
     _hash: int
@@ -155,36 +156,67 @@ class Tree(Span):
     def conjuncts(self) -> "tuple[tuple[Tree | Token, ...], ...]":
         """The children of each positive conjunct. `children` is the first."""
         children = self.children
-        return tuple(self._parts) if type(self._parts) is list else (children,)
+        if type(parts := self._parts) is not list:
+            return (children,)
+        if type(parts[1]) is not tuple:
+            parts = self._parts = [children, *parts[1]()]
+        return tuple(parts)
 
     @property
     def fields(self) -> dict[str, Any]:
         """The children by field name: a list if there can be several, else the child or None."""
-        if len(self._kind) == 2:
-            return {}
-        every = self._all_children()
-        return {name: _picked(every, several, indices) for name, several, indices in self._kind[2]}
+        fields = self._fields()
+        return {name: self._picked(several, own) for name, several, own in fields} if fields else {}
 
     def __getitem__(self, name: str) -> Any:
         """The entry of `fields` with this name."""
-        for own, several, indices in fields_of(self._kind):
+        for own, several, indices in self._fields():
             if own == name:
-                return _picked(self._all_children(), several, indices)
+                return self._picked(several, indices)
         if not isinstance(name, str):
             raise TypeError(f"a tree is indexed by a field's name; write tree.children[{name!r}]")
         raise KeyError(f"{self.name} has no field {name}, but {', '.join(self.fields) or 'none'}")
 
     __iter__ = None  # without this, Python would try to iterate through `__getitem__`
 
-    def _all_children(self) -> tuple[Any, ...]:
-        return sum(self.conjuncts, ())
+    def _fields(self) -> tuple[tuple[str, bool, tuple[int, ...]], ...]:
+        """The fields in `_kind`, which has them for certain only once the node is unfolded."""
+        if type(self._parts) is not tuple:
+            _ = self.children
+        return fields_of(self._kind)
 
-    def _named(self, after: int) -> list[Any]:
-        """The children that are in a field, from index `after` on. Empty for one conjunct."""
-        if len(self._kind) == 2 or len(self.conjuncts) == 1:
+    def _picked(self, several: bool, indices: Sequence[int]) -> Any:
+        """The children at some ascending indices: a list if `several`, else the child or None."""
+        children = self.children
+        if not indices or indices[-1] < len(children):
+            found = [children[index] for index in indices]
+        else:
+            found = list(map(self._child, indices))
+        return found if several else found[0] if found else None
+
+    def _child(self, index: int) -> Any:
+        """The child at an index that counts through all the conjuncts."""
+        for conjunct in self.conjuncts:
+            if index < len(conjunct):
+                break
+            index -= len(conjunct)
+        return conjunct[index]
+
+    def _later_fields(self) -> list[Any]:
+        """The children of later conjuncts that are in a field."""
+        count = len(self.children)
+        if type(self._parts) is not list or len(self._kind) == 2:
             return []
-        every, indices = self._all_children(), {i for *_, own in self._kind[2] for i in own}
-        return [every[index] for index in sorted(indices) if index >= after]
+        indices = {index for *_, own in self._kind[2] for index in own if index >= count}
+        return list(map(self._child, sorted(indices)))
+
+    def _with_children(self, children: tuple[Any, ...]) -> "Tree":
+        """A copy with other children in its first conjunct. Later conjuncts are not unfolded."""
+        _ = self.children
+        twin = Tree(self._source, self.start, self.end, self._kind, (children,))
+        if type(parts := self._parts) is list:
+            twin._parts = [children, *parts[1:]]
+        return twin
 
     def subtrees(self) -> "Iterator[Tree]":
         """Every tree under any conjunct, once each, children first. This tree comes last."""
@@ -253,13 +285,8 @@ class Tree(Span):
 
 def field_indices(tree: Tree) -> dict[str, Any]:
     """Like `tree.fields`, but with each child's index, counted through all the conjuncts."""
-    fields = fields_of(tree._kind)
+    fields = tree._fields()
     return {name: list(own) if several else next(iter(own), None) for name, several, own in fields}
-
-
-def _picked(children: Sequence[Any], several: bool, indices: tuple[int, ...]) -> Any:
-    found = [children[index] for index in indices]
-    return found if several else found[0] if found else None
 
 
 def _branches(tree: Tree) -> Iterator[Tree]:

@@ -15,6 +15,9 @@ from glrbool.testing.terminals import Matching
 Span = tuple[int, int]  # a start and an end
 Use = tuple[str, bool]  # a symbol, and whether the rule that mentions it is `%lexical`
 Part = tuple[Use, Span]  # one symbol of a conjunct, with the span that it matches
+# The offsets from a reading's first character to its last, which leave out ignored text and layout
+# at the ends of its span. None if the reading has no character.
+Text = Span | None
 
 
 class Definition:
@@ -53,9 +56,8 @@ class Definition:
         self._tokens = self._matching.cut(rivals) if self._lexis.longest else None
         size = len(text if self._tokens is None else self._tokens)
         self._whole = (self._matching.skip(0), size)
-        # For each span, the symbols that match it. Each has the earliest offset at which its text
-        # can end, which lies before any ignored text at the end of the span.
-        self._holds: dict[Span, dict[Use, int]] = {}
+        # For each span, the symbols that match it, each with the texts of its readings.
+        self._holds: dict[Span, dict[Use, set[Text]]] = {}
         self._counts: dict[Part, int | float] = {}
         for length in range(size + 1):
             for start in range(size + 1 - length):
@@ -107,66 +109,50 @@ class Definition:
         while changed:
             changed = False
             for use in self._uses:
-                if self._rules(use[0]):
-                    ends = [
-                        self._text_end(r, self._is_lexical(use), span) for r in self._rules(use[0])
-                    ]
-                else:
-                    step = self._match_terminal(use, span[0])
-                    ends = [step[1]] if step and step[0] == span[1] else []
-                end = min((each for each in ends if each is not None), default=None)
-                if end != holds.get(use):
+                texts = self._terminal_texts(use, span) if not self._rules(use[0]) else set()
+                for rule in self._rules(use[0]):
+                    texts |= self._texts(rule, self._is_lexical(use), span)
+                if texts != holds.get(use, set()):
                     holds.pop(use, None)
-                    holds.update({} if end is None else {use: end})
+                    holds.update({use: texts} if texts else {})
                     changed = True
 
-    def _text_end(self, rule: Rule, lexical: bool, span: Span) -> int | None:
-        """The earliest offset at which a rule's text on `span` can end, before ignored text.
+    def _terminal_texts(self, use: Use, span: Span) -> set[Text]:
+        """The text of a terminal on `span`. The set is empty if the terminal does not match."""
+        step = self._match_terminal(use, span[0])
+        if step is None or step[0] != span[1]:
+            return set()
+        start = span[0] if self._tokens is None else self._tokens[span[0]].start
+        return {(start, step[1]) if start < step[1] else None}
 
-        The result is None if the rule does not hold on the span.
+    def _texts(self, rule: Rule, lexical: bool, span: Span) -> set[Text]:
+        """The text of each reading of a rule's first conjunct on `span`.
+
+        The set is empty if the rule does not hold on the span. One text must pass all conditions.
         """
         first, *others = (list(self._splits(c.body, lexical, span)) for c in rule.conjuncts)
         must_match = [True] * (len(rule.positive) - 1) + [False] * len(rule.negative)
         if not first or list(map(bool, others)) != must_match:
-            return None
-        taken = ([(use, s) for use, s in parts if s[0] < s[1]] for parts in first)
-        end = min(max((self._holds[s][use] for use, s in parts), default=0) for parts in taken)
-        start = span[0] if not self._tokens or span[0] == span[1] else self._tokens[span[0]].start
-        # A condition does not see ignored text at the start of a lexical rule, unless a terminal of
-        # the rule could take that text.
-        if lexical and rule.conditions and not self._starts_with_terminal(rule, start):
-            start = self._matching.skip(start)
-            span = (min(start, span[1]), span[1])
-        passes = (
-            self._passes(each, lexical, span, self._text[start:end]) for each in rule.conditions
-        )
-        return end if all(passes) else None
+            return set()
+        texts: set[Text] = set()
+        for parts in first:
+            joined: set[Text] = {None}
+            for use, own in parts:
+                joined = {
+                    (left[0], right[1]) if left and right else left or right
+                    for left in joined
+                    for right in self._holds[own][use]
+                }
+            texts |= joined
+        passing = (self._passes_all(rule, lexical, span, text) for text in texts)
+        return texts if not rule.conditions or any(passing) else set()
 
-    def _starts_with_terminal(self, rule: Rule, start: int) -> bool:
-        """Whether the text at `start` matches a terminal that can begin this lexical rule.
-
-        A terminal counts only if the rule reaches it without entering or passing an ordinary rule,
-        since ignored text is always skipped before an ordinary rule.
-        """
-        lexical_rules = [
-            each for each in self._grammar.rules if self._is_lexical((each.head, True))
-        ]
-        empty: set[str] = set()  # nullable by lexical rules alone, with negation left out
-        while newly_empty := {
-            each.head
-            for each in lexical_rules
-            if not each.needs_text and all(empty.issuperset(c.body) for c in each.positive)
-        }.difference(empty):
-            empty |= newly_empty
-        rules = [rule]
-        for each in rules:  # the list grows during the loop
-            for symbol in each.positive[0].body:
-                if not self._rules(symbol) and self._match_terminal((symbol, True), start):
-                    return True
-                rules += [r for r in self._rules(symbol) if r in lexical_rules and r not in rules]
-                if symbol not in empty:
-                    break
-        return False
+    def _passes_all(self, rule: Rule, lexical: bool, span: Span, text: Text) -> bool:
+        """Whether the text of one reading passes all of a rule's conditions."""
+        start, end = text or (0, 0)
+        if text is None and self._tokens is None:  # the span is empty, or is only ignored text
+            span = (span[1], span[1])
+        return all(self._passes(c, lexical, span, self._text[start:end]) for c in rule.conditions)
 
     def _passes(self, condition: Condition, lexical: bool, span: Span, text: str) -> bool:
         """Whether a condition holds on a span. `text` is the span without its ignored ends."""
@@ -214,7 +200,7 @@ class Definition:
             self._counts[part] = sum(
                 math.prod(self._count_conjunct(each.body, lexical, span) for each in rule.positive)
                 for rule in self._rules(use[0])
-                if self._text_end(rule, lexical, span) is not None
+                if self._texts(rule, lexical, span)
             )
         return self._counts[part]
 

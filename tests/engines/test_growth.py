@@ -1,36 +1,13 @@
 """The fast engine's work grows linearly where it should. Work is counted in steps, not in time."""
 
-import sys
-
 import pytest
-from support.helpers import count, parser_for, rejection, shape
+from support.helpers import count, lines_run, parser_for, rejection, shape
 from support.shaped import LINEAR
 
 from glrbool import Grammar, Limits
 from glrbool.runtime import limits
 
 pytestmark = pytest.mark.usefixtures("in_python")
-
-
-def lines_run(call):
-    """How many lines of the runtime a call runs. That covers the building of trees."""
-    total = 0
-
-    def count_line(frame, event, argument):
-        nonlocal total
-        total += 1
-        return count_line
-
-    def enter(frame, event, argument):
-        return count_line if "runtime" in frame.f_code.co_filename else None
-
-    previous = sys.gettrace()
-    sys.settrace(enter)
-    try:
-        call()
-    finally:
-        sys.settrace(previous)
-    return total
 
 
 @pytest.fixture

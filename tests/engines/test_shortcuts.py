@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 from unittest.mock import patch
 
 import pytest
-from support.helpers import rejection
+from support.helpers import parser_for, rejection
 from support.shaped import SHAPES, long_inputs, shaped_grammar
 
 from glrbool import Parser
@@ -85,3 +85,21 @@ def test_a_shortcut_changes_no_answer_count_or_tree(shortcut, monkeypatch):
     monkeypatch.setattr(owner, name, watched)
     assert sum(compare(shortcut, seed) for seed in range(14)) >= 15
     assert sum(taken) >= 10
+
+
+@pytest.mark.parametrize(
+    ("rules", "text"),
+    [
+        # `"a#"` takes a `#` that the repetition would skip as a comment, with the `b` after it.
+        ('A -> ("x" | "a#" | "b")* & ~ "x" /./*\n%ignore /#[b!]*/', "xa#" + "b" * 200 + "!"),
+        # The repetition skips the spaces, and the lexical rule ends before them.
+        ('A -> L & ~ X R  L -> /./*  X -> "x"  R -> /./*\n%lexical S A L\n%ignore / +(?=!)/', ""),
+    ],
+)
+def test_a_repetition_that_skips_other_text_absorbs_nothing(rules, text):
+    text = text or "x" + "a" * 200 + " !"
+    ending = '"!"' if "#" in text else '" !"'
+    parser = parser_for(f"S -> A {ending}\n{rules}")
+    with without("absorbing"):
+        wanted = outcome(parser_for(f"S -> A {ending}\n{rules}"), text)
+    assert wanted and outcome(parser, text) == wanted

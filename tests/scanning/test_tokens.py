@@ -282,3 +282,26 @@ def test_a_deterministic_engine_refuses_the_rest_by_name(name, text, named):
 def test_the_start_symbol_may_be_a_token(table, engine):
     parser = parser_for('N -> /[a-z]/+  %token N\n%ignore " "', table=table, engine=engine)
     assert parser.parse(" ab ").text == "ab" and not parser.accepts("a b")
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "T -> {}",
+        'T -> {} | "nan"',
+        'T -> "-" T | (U | "x")  U -> {}',
+        'T -> U? | "(" T ")"  U -> {}',
+    ],
+)
+def test_a_token_matches_each_word_that_one_of_its_alternatives_does(rules, engine):
+    """The regex's first match in `1.5` is `1`, but a word asks for a match in full."""
+    number = r"/\d+|\d+\.\d+/"
+    parser = parser_for(f"S -> T\n{rules.format(number)}\n%token T", engine=engine)
+    assert [parser.accepts([word]) for word in ("1.5", "15", "1.")] == [True, True, False]
+
+
+@pytest.mark.parametrize("ignored", ['"#" "#b"', '"#b" "#"', "/#/ /#b+/ /#(?=b)/"])
+@pytest.mark.parametrize("cutting", ["", "%longest"])
+def test_the_longest_piece_of_ignored_text_is_skipped(ignored, cutting, engine):
+    parser = parser_for(f'S -> "a" "b"?\n%ignore {ignored}\n{cutting}', engine=engine)
+    assert shape(parser.parse("a#b")) == "S(a)"

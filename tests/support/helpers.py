@@ -6,6 +6,7 @@ Each generator takes `chance`, a seeded `random.Random`, and returns text.
 import contextlib
 import random
 import re
+import sys
 from functools import cache
 
 from glrbool import Grammar, GrammarError, ParseError, Parser, Tree
@@ -188,6 +189,27 @@ def rejection(parser, text):
     except ParseError as error:
         return error
     raise AssertionError(f"{text!r} was accepted")
+
+
+def lines_run(call):
+    """How many lines of the runtime a call runs. That covers the building of trees."""
+    total = 0
+
+    def count_line(frame, event, argument):
+        nonlocal total
+        total += 1
+        return count_line
+
+    def enter(frame, event, argument):
+        return count_line if "runtime" in frame.f_code.co_filename else None
+
+    previous = sys.gettrace()
+    sys.settrace(enter)
+    try:
+        call()
+    finally:
+        sys.settrace(previous)
+    return total
 
 
 def shape(node):

@@ -73,7 +73,7 @@ class Reference(Definition):
             return [Derivation((), (((), self._leaf(*part)),))]
         lexical, found = self._is_lexical(part[0]), []
         for number, rule in enumerate(self._rules(symbol)):
-            if self._text_end(rule, lexical, span) is not None:
+            if self._texts(rule, lexical, span):
                 ways = (self._readings(each.body, lexical, span) for each in rule.positive)
                 found += (self._applied(rule, number, each, is_root) for each in product(*ways))
         return found

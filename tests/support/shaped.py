@@ -139,6 +139,7 @@ _DATA = 'E -> "<" T (E T)* ">"  T -> /[a-z]/* & ~ /[a-z]/* "zz" /[a-z]/*'
 _COMMENT = 'S -> (K | /[a-z]/)*  K -> "/*" (/./s* & ~ /./s* "*/" /./s*) "*/"\n%ignore / +/'
 
 # A grammar, a table, and a function from n to an input. Parsing must take work linear in n.
+_STRING = """S -> Q*  Q -> "'" /[^']/* "'"\n%lexical Q\n%ignore """
 LINEAR = [
     (str(Grammar.bundled("anbncn")), "lalr", lambda n: "a" * n + "b" * n + "c" * n),
     (str(Grammar.bundled("calculator")), "lr0", lambda n: "2^-" * n + "1"),
@@ -159,4 +160,7 @@ LINEAR = [
     (_COMMENT + r" /\/\/.*\n/", "lalr", lambda n: "/* a */ // b\n" * n + "x"),
     (_COMMENT + "\n%lexical K", "lalr", lambda n: "/* a b */ x " * n),
     ('F -> H? R*  H -> "a" ";"  R -> /[ab]/+ ";"', "lalr", lambda n: "a;" + "abb;" * n),
+    (_STRING + '" "', "lalr", lambda n: "'" + " " * n + "'"),
+    (_STRING + '" "\nS -> " " "!"', "lalr", lambda n: "'" + " " * n + "'"),
+    (_STRING + '"#"\nQ -> "\'" /[^\']/* "\'" "!"', "lalr", lambda n: "'" + "#" * n + "'"),
 ]

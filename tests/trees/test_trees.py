@@ -8,8 +8,9 @@ from itertools import islice
 
 import pytest
 from support.helpers import parser_for, shape
+from support.twins import python_twin
 
-from glrbool import AmbiguityError, Grammar, Parser, Token, Transformer, Tree, render
+from glrbool import AmbiguityError, Grammar, Parser, Token, Transformer, Tree, Words, render
 from glrbool.testing.samples import strings
 
 SUM = 'E -> E "+" E | /[0-9]/'
@@ -162,3 +163,44 @@ def test_the_first_items_are_the_longest_of_all_readings(engine, table):
         forest = parser.forest("".join(chance.choices(words, k=6)))
         readings = [[len(child.text) for child in tree.children] for tree in forest]
         assert readings[0] == max(readings) and len(set(map(tuple, readings))) == forest.count()
+
+
+def spans(tree):
+    return [(child.start, child.end) for child in tree.children]
+
+
+@pytest.mark.parametrize(
+    ("rules", "outer", "inner"),
+    [
+        ('"a" B  B -> Newline Indent "b" Newline Dedent', [(0, 1), (8, 9)], [8, 8, 8, 9, 9]),
+        (
+            'B "b" Newline Dedent  B -> "a" Newline Indent',
+            [(0, 1), (8, 9), (9, 9), (9, 9)],
+            [0, 1, 1],
+        ),
+        ('"a" B "b" _e  B -> Newline Indent', [(0, 1), (1, 1), (8, 9), (9, 9), (9, 9)], [1, 1]),
+        ('B _e  B -> "a" Newline Indent E "b"', [(0, 9), (9, 9), (9, 9)], [0, 1, 8, 8, 8]),
+        (
+            '"a" B _e  B -> E N "b"  N -> Newline Indent',
+            [(0, 1), (8, 9), (9, 9), (9, 9)],
+            [8, 8, 8],
+        ),
+    ],
+)
+def test_layout_at_an_edge_moves_to_the_text(rules, outer, inner, engine):
+    directives = '%indent Newline Indent Dedent\n%ignore " " /#.*/'
+    parser = parser_for(f'S -> {rules}  _e -> Newline Dedent  E -> ""\n{directives}', engine=engine)
+    for tree in parser.parse("a  # c\n b"), python_twin(parser).parse("a  # c\n b"):
+        (node,) = (each for each in tree.subtrees() if each.name == "B")
+        assert spans(tree) == outer and [child.start for child in node.children] == inner
+        for each in tree.subtrees():
+            assert all(each.start <= start <= end <= each.end for start, end in spans(each))
+
+
+def test_an_empty_word_at_an_edge_moves_to_the_text(engine):
+    parser = parser_for('S -> A A  A -> "<" "a" ">"', engine=engine)
+    places = [("<", 0, 0), ("a", 1, 2), (">", 3, 3), ("<", 3, 3), ("a", 4, 5), (">", 6, 6)]
+    for each in parser, python_twin(parser):
+        tree = each.parse(Words(" a  a ", places))
+        assert (tree.text, spans(tree)) == ("a  a", [(1, 2), (4, 5)])
+        assert spans(tree.children[1]) == [(4, 4), (4, 5), (5, 5)]

@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 
 import networkx as nx
 
-from glrbool.runtime.glr.endings import Endings
+from glrbool.runtime.glr.endings import Endings, Leads
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition
@@ -55,6 +55,11 @@ class Stack:
         self.graph: nx.DiGraph[Vertex] = nx.DiGraph()
         self.graph.add_node(self.source)
         self._restarts_cycles = restarts_cycles
+        # Whether a condition's text may depend on how its span is read.
+        self._has_endings = bool(program.lexicon.ignore) and any(
+            rule.conditions for rule in program.syntax.rules
+        )
+        self._leads: Leads = {}
         self._observe = observer or (lambda *_: None)
         self._layers = {scanner.first: {self.source: None}}
 
@@ -90,17 +95,20 @@ class Stack:
         shifts = [(self.graph.edges[arc]["symbol"], arc[0]) for arc in self.graph.in_edges(shifted)]
         lookahead = self.scanner.paths(position, self.program.k)
         rules = self.program.syntax.rules
+        has_endings = self._has_endings
+        below, leads = self.graph.predecessors, self._leads
+        endings = Endings(self.program, self.scanner, shifts, lambda each: each, below, (), leads)
         present: Justified = {}
         round = 0
         while True:
             round += 1
-            held = {(number, arc[0].position) for arc in present for number in present[arc]}
-            endings = Endings(
-                self.program, self.scanner, shifts, lambda each: each, self.graph.predecessors, held
-            )
-            valid = self._valid_arcs(self._gather_conjuncts(position, lookahead), position, endings)
-            is_settled = valid.keys() == present.keys()
-            if self._restarts_cycles and not is_settled:
+            gathered = self._gather_conjuncts(position, lookahead)
+            held = self._held_rules(present, gathered) if has_endings else set()
+            endings = endings._replace(held=held)
+            valid = self._valid_arcs(gathered, position, endings)
+            # One more rule for an arc may give a condition another text to test.
+            is_settled = valid == present if has_endings else valid.keys() == present.keys()
+            if self._restarts_cycles and valid.keys() != present.keys():
                 valid = self._restart_cycles(valid, present)
             reduced, invalidated = valid.keys() - present.keys(), present.keys() - valid.keys()
             for arc in sorted(reduced):
@@ -113,8 +121,28 @@ class Stack:
                 break
         for arc, justification in present.items():
             self.graph.edges[arc]["rules"] = justification
+        endings.record_leads(
+            ((rules[n[0]].head, a[0].position) for a, n in present.items()), position
+        )
         entered = [end for start, end in present if start.position < position]
         self._remove_unreachable(top, shifted + entered)
+
+    def _held_rules(
+        self, present: Justified, gathered: dict[int, set[Vertex]]
+    ) -> set[tuple[int, int]]:
+        """The rule and the start of each arc, unless a negative conjunct matches from that start.
+
+        At a vertex that is a dead end, the look-ahead may hide a negative conjunct. The false arc
+        of such a vertex must not count as a reading for the other vertices at its position.
+        """
+        rules = self.program.syntax.rules
+        found = {(conjunct, each.position) for conjunct in gathered for each in gathered[conjunct]}
+        return {
+            (number, source.position)
+            for (source, _), numbers in present.items()
+            for number in numbers
+            if not any((conjunct, source.position) in found for conjunct in rules[number].negative)
+        }
 
     def _restart_cycles(self, valid: Justified, present: Justified) -> Justified:
         """The valid arcs, without those on a cycle that may depend on an arc that has changed.
@@ -190,11 +218,11 @@ class Stack:
     def _passes(self, number: int, start: int, end: int, endings: Endings[Vertex]) -> bool:
         """Whether a rule's conditions hold on a span.
 
-        A condition depends only on the input, never on other arcs, so the paper's proof still
-        applies.
+        A condition depends only on the input and on the readings of the rule's first conjunct. The
+        rule depends on those already, so the paper's proof still applies.
         """
         rule = self.program.syntax.rules[number]
         if start == end:
             return number in self.program.syntax.empty_rules
-        ending = partial(endings.text_end, rule.positive[0], start)
-        return failed_condition(self.scanner, rule, start, end, ending) is None
+        texts = partial(endings.texts, rule.positive[0], start)
+        return failed_condition(self.scanner, rule, start, end, texts) is None

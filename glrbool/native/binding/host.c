@@ -100,6 +100,7 @@ SHARED bool open_host(PythonHost *host, PyObject *job, PyObject *tables, PyObjec
         return false;
     }
     input->length = (int32_t)length;
+    input->allows_bundles = true;
     input->narrow = PyUnicode_1BYTE_DATA(text);
     if (PyUnicode_IS_ASCII(text))
         return true;

@@ -19,7 +19,7 @@ typedef struct {
     void *block;
     const int32_t *words, *table;
     PyObject *syntax; /* the bytes that `table` points into */
-    PyObject *source, *kinds, *kind_with_fields;
+    PyObject *source, *kinds, *kind_with_fields, *unfold_bundled;
     /* A dict of the nodes that may have several parents, by their values. If it is NULL, no cycle
      * of references can run through the tree, and Python's collector does not track its objects. */
     PyObject *shared;
@@ -71,7 +71,7 @@ static PyObject *new_folded(Store *store, int32_t what) {
 
 static PyObject *kind_of(const Store *store, int32_t number, int32_t what) {
     const Rule *rule = rule_numbered(store, number);
-    if (!rule->has_shape)
+    if (!rule->has_shape || (what >= 0 && store->words[what] & HOLDS_BUNDLE))
         return Py_XNewRef(PyTuple_GetItem(store->kinds, number));
     size_t conjuncts = (size_t)list_at(store->table, rule->positive).count;
     const int32_t *words = block_part(store->words, what, conjuncts);
@@ -103,6 +103,8 @@ static PyObject *shared_tree(Store *store, Value value) {
 static PyObject *object_of(Store *store, Value value) {
     if (value.what == TOKEN || value.what == PLACED)
         return new_span(store, value.what == TOKEN ? token_class : placed_class, value);
+    if (is_bundle(store->words, value.what))
+        return new_folded(store, value.what);
     const Symbol *symbols = (const Symbol *)(store->table + syntax_of(store)->symbols);
     const Rule *rule = rule_numbered(store, rule_of(store->words, value.what));
     if (store->shared && may_recur(&symbols[rule->head], value.start, value.end))
@@ -126,9 +128,15 @@ static PyObject *new_children(Store *store, const int32_t *words, int32_t offset
     return words[0] ? untrack_if_acyclic(store, children) : children;
 }
 
+/* The number of conjuncts in the block of a node or a bundle. */
+static int32_t conjunct_count(const Store *store, int32_t what) {
+    if (is_bundle(store->words, what))
+        return 1;
+    return list_at(store->table, rule_numbered(store, rule_of(store->words, what))->positive).count;
+}
+
 static PyObject *new_parts(Store *store, int32_t what, int32_t offset) {
-    const Rule *rule = rule_numbered(store, rule_of(store->words, what));
-    int32_t count = list_at(store->table, rule->positive).count;
+    int32_t count = conjunct_count(store, what);
     if (count == 1)
         return new_children(store, block_part(store->words, what, 0), offset);
     PyObject *parts = PyList_New(count);
@@ -148,8 +156,11 @@ static PyObject *new_parts(Store *store, int32_t what, int32_t offset) {
 static PyObject *folded_unfold(Folded *self, PyObject *tree) {
     if (!Py_IS_TYPE(tree, tree_class) || !SLOT(tree, SLOT_LENGTH) || !SLOT(tree, SLOT_START))
         return PyErr_Format(PyExc_TypeError, "only a Tree can be unfolded");
-    bool is_movable =
-        !(self->store->words[self->what] & 1) && PyObject_Not(SLOT(tree, SLOT_LENGTH));
+    const int32_t *words = self->store->words;
+    if (words[self->what] & HOLDS_BUNDLE)
+        return PyObject_CallFunction(self->store->unfold_bundled, "OiO", self,
+                                     rule_of(words, self->what), tree);
+    bool is_movable = PyObject_Not(SLOT(tree, SLOT_LENGTH));
     int32_t offset = is_movable ? (int32_t)PyLong_AsLong(SLOT(tree, SLOT_START)) : NONE;
     PyObject *parts = is_movable && offset < 0 ? NULL : new_parts(self->store, self->what, offset);
     if (parts && SLOT(tree, SLOT_PARTS) == (PyObject *)self)
@@ -157,6 +168,19 @@ static PyObject *folded_unfold(Folded *self, PyObject *tree) {
     else if (parts && SLOT(tree, SLOT_PARTS))
         Py_SETREF(parts, Py_NewRef(SLOT(tree, SLOT_PARTS)));
     return parts;
+}
+
+/* For bundles.py: the parts of a node or a bundle, with a `Folded` for each bundle among them, and
+ * the bytes of the pairs that give its fields. */
+static PyObject *folded_contents(Folded *self, PyObject *Py_UNUSED(arguments)) {
+    Store *store = self->store;
+    bool has_pairs = is_bundle(store->words, self->what) ||
+                     rule_numbered(store, rule_of(store->words, self->what))->has_shape;
+    const int32_t *words =
+        block_part(store->words, self->what, (size_t)conjunct_count(store, self->what));
+    Py_ssize_t size = has_pairs ? (Py_ssize_t)*words * 2 * (Py_ssize_t)sizeof *words : 0;
+    return Py_BuildValue("Ny#", new_parts(store, self->what, NONE),
+                         (const char *)(words + has_pairs), size);
 }
 
 static int folded_traverse(Folded *self, visitproc visit, void *arg) {
@@ -173,6 +197,7 @@ static void folded_dealloc(Folded *self) {
 static int store_traverse(Store *self, visitproc visit, void *arg) {
     Py_VISIT(self->source);
     Py_VISIT(self->kind_with_fields);
+    Py_VISIT(self->unfold_bundled);
     Py_VISIT(self->shared);
     return 0;
 }
@@ -184,17 +209,18 @@ static void store_dealloc(Store *self) {
     Py_XDECREF(self->source);
     Py_XDECREF(self->kinds);
     Py_XDECREF(self->kind_with_fields);
+    Py_XDECREF(self->unfold_bundled);
     Py_XDECREF(self->shared);
     Py_TYPE(self)->tp_free(self);
 }
 
 SHARED PyObject *new_root(PyObject *job, const Outcome *outcome) {
     PyObject *tree_context = PyObject_CallMethod(job, "tree_context", NULL), *root = NULL;
-    PyObject *syntax, *source, *kinds, *kind_with_fields;
+    PyObject *syntax, *source, *kinds, *kind_with_fields, *unfold_bundled;
     int may_cycle;
     Store *store = NULL;
-    if (tree_context && PyArg_ParseTuple(tree_context, "SOOOp", &syntax, &source, &kinds,
-                                         &kind_with_fields, &may_cycle))
+    if (tree_context && PyArg_ParseTuple(tree_context, "SOOOOp", &syntax, &source, &kinds,
+                                         &kind_with_fields, &unfold_bundled, &may_cycle))
         store = (Store *)StoreType.tp_alloc(&StoreType, 0);
     if (store) {
         store->block = keep_tree(outcome);
@@ -204,6 +230,7 @@ SHARED PyObject *new_root(PyObject *job, const Outcome *outcome) {
         store->source = Py_NewRef(source);
         store->kinds = Py_NewRef(kinds);
         store->kind_with_fields = Py_NewRef(kind_with_fields);
+        store->unfold_bundled = Py_NewRef(unfold_bundled);
         if (!may_cycle || (store->shared = PyDict_New()))
             root = new_tree(store, outcome->root);
     }
@@ -214,6 +241,7 @@ SHARED PyObject *new_root(PyObject *job, const Outcome *outcome) {
 
 static PyMethodDef folded_methods[] = {
     {"unfold", (PyCFunction)folded_unfold, METH_O, "unfold(tree)"},
+    {"contents", (PyCFunction)folded_contents, METH_NOARGS, "contents()"},
     {NULL, NULL, 0, NULL},
 };
 

@@ -57,6 +57,7 @@ typedef struct {
     const CutToken *words; /* the tokens, if the host has cut the text; otherwise NULL */
     int32_t word_count;
     const int32_t *lists; /* the `terminals` of each word is the offset of a list in this array */
+    bool allows_bundles;  /* the host can read a tree that has bundles: see trees/tree.h */
 } Input;
 
 /* A token or a node, with the offsets of its text. trees/tree.h explains `what`. */

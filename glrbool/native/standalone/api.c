@@ -149,7 +149,7 @@ NAME_node NAME_child(NAME_node node, size_t conjunct, size_t index) {
     if (own.what < 0)
         return view_of(node.result_, (Value){TOKEN, own.start, own.end});
     Value child = value_at(part_of(node, conjunct) + 1 + VALUE_SIZE * index);
-    if (own.start == own.end && !(node.result_->tree[own.what] & 1))
+    if (own.start == own.end)
         child.start = child.end = own.start;
     return view_of(node.result_, child);
 }

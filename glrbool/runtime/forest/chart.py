@@ -8,7 +8,7 @@ Boolean rule held.
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any
 
-from glrbool.runtime.forest.values import Value
+from glrbool.runtime.forest.ropes import Value
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax

@@ -14,7 +14,8 @@ from typing import NamedTuple
 
 from glrbool.runtime.forest.chart import Chart, Cuts
 from glrbool.runtime.forest.greedy import greedy_items
-from glrbool.runtime.forest.values import Value, make_value
+from glrbool.runtime.forest.ropes import Value
+from glrbool.runtime.forest.values import make_value
 from glrbool.runtime.limits import checkpoint
 
 Goal = tuple[int, int, int, frozenset[int]]

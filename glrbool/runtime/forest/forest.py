@@ -8,7 +8,8 @@ from glrbool.runtime.forest.ambiguity import describe_ambiguity
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.counting import TreeCounter
 from glrbool.runtime.forest.derivations import Ambiguity, Derivations
-from glrbool.runtime.forest.values import Value, make_root
+from glrbool.runtime.forest.ropes import Value
+from glrbool.runtime.forest.values import make_root
 from glrbool.runtime.limits import Limits, deadline, working
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.forest.values import Value
+from glrbool.runtime.forest.ropes import Value
 from glrbool.runtime.glr.evaluations import Evaluation
 from glrbool.runtime.glr.graph import Graph
 from glrbool.runtime.glr.loop import ForkMarker, Recorder, Stack, run_plain

@@ -7,7 +7,7 @@ from typing import Protocol
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.counting import TreeCounter, check_digits
 from glrbool.runtime.forest.derivations import Ambiguity, Derivations
-from glrbool.runtime.forest.values import Value
+from glrbool.runtime.forest.ropes import Value
 from glrbool.runtime.glr.loop import Recorder, Stack
 from glrbool.runtime.limits import Limits
 

@@ -17,7 +17,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from glrbool.runtime.forest.chart import Chart
-from glrbool.runtime.glr.endings import Endings
+from glrbool.runtime.glr.endings import Endings, Leads
 from glrbool.runtime.glr.leaps import Leaps
 from glrbool.runtime.glr.loop import Stack
 from glrbool.runtime.glr.nodes import Entry, Node
@@ -74,6 +74,7 @@ class Graph:
         self.failures: list[Failure] | None = None
         self.assumption: Callable[[int, int], bool] | None = None
         self._leaps = Leaps()
+        self._leads: Leads = {}
         self.restart((program.initial.view, scanner.first, None, None), None)
 
     def restart(self, stack: Stack, values: Chart | None) -> None:
@@ -91,6 +92,7 @@ class Graph:
         Only the pending layers are copied. The nodes under them never change, so they are shared.
         """
         twin = copy(self)
+        twin._leads = dict(self._leads)
         twin.layers = {
             position: {
                 state: node if type(node) is Entry else Node(state, position, set(node.below))
@@ -179,13 +181,21 @@ class Graph:
         waiting: dict[tuple[int, int, int], list[Node]] = {}
         # Boolean rules to test, as (-start, rank, head): latest start first, then lowest rank.
         queue: list[tuple[int, int, int]] = []
+        # By start and rank, the tests to repeat when a rule newly holds: see `Syntax.retested`.
+        tested: dict[tuple[int, int], list[tuple[tuple[int, int, int], list[Node]]]] = {}
         while fresh or queue:
             checkpoint()
             if not fresh:
                 key = heappop(queue)
-                origins = waiting.pop(key)
+                origins, count = waiting.pop(key), len(held)
                 if self._test(key[2], -key[0], found, held, shifted):
                     self._link(key[2], origins, layer, fresh)
+                if key[2] in self.syntax.retested:
+                    tested.setdefault(key[:2], []).append((key, origins))
+                    for again, origins in tested.pop(key[:2]) if len(held) > count else ():
+                        if again not in waiting:
+                            heappush(queue, again)
+                        waiting.setdefault(again, []).extend(origins)
                 continue
             state, sources = fresh.popitem()
             for item, first_item, conjunct, head, purpose in (
@@ -224,6 +234,9 @@ class Graph:
                     for node in nodes:
                         if (conjunct, node.position) not in self.absorbed:
                             self._absorb(conjunct, node.position)
+        if self.syntax.may_start_with_gap:
+            arcs = ((s.symbol, each.position) for s, node in layer.items() for each in node.below)
+            self._endings(held, shifted).record_leads(arcs, self.position)
 
     def _absorb(self, conjunct: int, start: int) -> None:
         """Record that an absorbing conjunct matches every span from `start` to here or beyond.
@@ -280,8 +293,8 @@ class Graph:
             failed = None
             if all(matched) and not any(violated):
                 if rule.conditions:
-                    ending = partial(self._text_end, rule.positive[0], start, held, shifted)
-                    failed = failed_condition(self.scanner, rule, start, end, ending)
+                    texts = partial(self._texts, rule.positive[0], start, held, shifted)
+                    failed = failed_condition(self.scanner, rule, start, end, texts)
                 if failed is None:
                     holds = True
                     held.add((number, start))
@@ -291,13 +304,19 @@ class Graph:
             if self.failures is not None and any(matched):
                 violated += [index == failed for index in range(len(rule.conditions))]
                 self.failures.append(Failure(number, start, end, (*matched, *violated)))
-            holds |= self.assumption is not None and self.assumption(number, start)
+            if self.assumption is not None and self.assumption(number, start):
+                holds = True
+                held.add((number, start))
         return holds
 
-    def _text_end(self, conjunct: int, start: int, held: Found, shifted: list[Node]) -> int:
-        if not self.scanner.starts and not self.scanner.lexicon.ignore:
-            return self.position
+    def _texts(
+        self, conjunct: int, start: int, held: Found, shifted: list[Node], first: int | None
+    ) -> list[tuple[int, int]]:
+        if not self.scanner.lexicon.ignore:
+            return [(start, self.position)]
+        return self._endings(held, shifted).texts(conjunct, start, first)
+
+    def _endings(self, held: Found, shifted: list[Node]) -> Endings[Node]:
         shifts = [(node.state.symbol, source) for node in shifted for source in node.below]
         locate, below = attrgetter("position", "state.number"), attrgetter("below")
-        endings = Endings(self.program, self.scanner, shifts, locate, below, held)
-        return endings.text_end(conjunct, start)
+        return Endings(self.program, self.scanner, shifts, locate, below, held, self._leads)

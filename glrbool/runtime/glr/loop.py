@@ -10,7 +10,8 @@ paths there.
 
 from typing import Any, NoReturn, Protocol
 
-from glrbool.runtime.forest.values import flatten, make_value, place_empty_children
+from glrbool.runtime.forest.ropes import flatten, place_empty_children
+from glrbool.runtime.forest.values import make_value
 from glrbool.runtime.glr.program import ACCEPT, BLANK, BY_NODE_SPEC, PLACE_EMPTY, SHIFT, TEST, State
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition
@@ -74,6 +75,9 @@ def run_plain(
         last = value.end
     elif below and gaps and syntax.boolean_rules_of:
         last = scanner.text_end(view[None].symbol, below[1])
+    # In a cut text, the latest position at which `last` is that of an empty token, and may lie
+    # after the end of the text before that token.
+    loose = position if starts and position and not lengths[position - 1] else -1
     matches: Matches | None = None  # set only if several terminals had to be tried one by one
     # Before these positions there is input left, and neither `limit` nor the time limit needs a
     # check, so the usual path makes one comparison. The first is used for plain text, and the
@@ -183,6 +187,13 @@ def run_plain(
                         value = tuple(values[::-1])
                         if work == BLANK:
                             value = Token(source, last, last)
+                    if (
+                        starts
+                        and kind
+                        and (start := top[1]) + 1 < position
+                        and (position == loose or not lengths[start])
+                    ):
+                        kind, work = None, BY_NODE_SPEC  # to move the empty tokens at its ends
                     if kind:
                         start = starts[top[1]] if starts else top[1]
                         if work:
@@ -216,6 +227,8 @@ def run_plain(
             matches = None
             if build:
                 value = scanner.token(number, position, end)
+                if starts and not value._length and (position == loose or end != last):
+                    loose = after
         elif build:
             value = new(Token)
             value.start = offset

@@ -1,6 +1,6 @@
 """Tests the conditions of a rule on a non-empty span of the input."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from glrbool.runtime.errors import GlrboolError, LimitError
 from glrbool.runtime.excerpts import quote
@@ -9,14 +9,22 @@ from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import ConditionSpec, RuleSpec
 
+_Offsets = tuple[int, int]  # the offsets of a span's text, without ignored text at its ends
+
 
 def failed_condition(
-    scanner: Scanner, rule: RuleSpec, start: int, end: int, text_end: int | Callable[[], int]
+    scanner: Scanner,
+    rule: RuleSpec,
+    start: int,
+    end: int,
+    text: int | _Offsets | Callable[[int | None], Sequence[_Offsets]],
 ) -> int | None:
     """The index of the rule's first condition that fails on a span, or None if all of them hold.
 
-    Conditions after a failed one are not tested. `start` and `end` are positions. `text_end` is the
-    offset at which the span's text ends, or a function that computes it if it is needed.
+    Conditions after a failed one are not tested. `start` and `end` are positions. `text` is the
+    span's text, or only the offset at which that ends. It may also be a function from the result of
+    `_text_start` to the text of each reading of the span. Then one reading must pass every
+    condition. If none does, the result is for the reading that got furthest.
     """
     for index, condition in enumerate(rule.conditions):
         test, negated, _, terminals, _ = condition
@@ -25,12 +33,20 @@ def failed_condition(
             for _, after in scanner.match_any(start, terminals).values():
                 found |= after == end
         elif test == "regex" or test == "named":
-            first = _after_gap(scanner, start, terminals) if terminals else start
-            if first == end:
+            if scanner.starts:
+                text = _text_of_tokens(scanner, start, end)
+            elif not isinstance(text, tuple):
+                first = _text_start(scanner, start, terminals) if terminals else start
+                if isinstance(text, int):
+                    assert first is not None  # a rule with such a doubt `needs_graph`
+                    text = first, text
+                elif len(texts := text(first)) == 1:
+                    (text,) = texts
+                else:
+                    return _furthest_failure(scanner, rule, start, end, texts)
+            if text[0] == end and not scanner.starts:  # the span is only a gap
                 return index
-            text_end = text_end if isinstance(text_end, int) else text_end()
-            offset = scanner.offset(first)
-            found = is_true_of(scanner.lexicon, condition, scanner.source, offset, text_end)
+            found = is_true_of(scanner.lexicon, condition, scanner.source, *text)
         elif terminals:
             found = bool(scanner.match_any(start if test == "start" else end, terminals))
         else:
@@ -40,15 +56,36 @@ def failed_condition(
     return None
 
 
-def _after_gap(scanner: Scanner, start: int, terminals: tuple[int, ...]) -> int:
+def _furthest_failure(
+    scanner: Scanner, rule: RuleSpec, start: int, end: int, texts: Sequence[_Offsets]
+) -> int | None:
+    furthest = 0
+    for text in texts:
+        if (failed := failed_condition(scanner, rule, start, end, text)) is None:
+            return None
+        furthest = max(furthest, failed)
+    return furthest
+
+
+def _text_of_tokens(scanner: Scanner, start: int, end: int) -> _Offsets:
+    """The offsets of a span of a cut text, without the empty tokens at its ends."""
+    starts, lengths, last = scanner.starts, scanner.lengths, end - 1
+    while start < last and not lengths[start]:
+        start += 1
+    while start < last and not lengths[last]:
+        last -= 1
+    return starts[start], starts[last] + lengths[last]
+
+
+def _text_start(scanner: Scanner, start: int, terminals: tuple[int, ...]) -> int | None:
     """The position at which a span's text starts, which is after a leading gap if it has one.
 
-    `terminals` are all those that may come first in the span.
+    `terminals` are all those that may come first in the span. If both a gap and another of them
+    match, the start depends on the reading, and the result is None.
     """
     matches = scanner.match_any(start, terminals)
-    if [scanner.lexicon.terminals[each].role for each in matches] != ["gap"]:
-        return start
-    return max(after for _, after in matches.values())
+    gaps = [after for text_end, after in matches.values() if text_end == start]
+    return start if not gaps else gaps[0] if len(gaps) == len(matches) else None
 
 
 def is_true_of(

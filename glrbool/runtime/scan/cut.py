@@ -63,5 +63,7 @@ def word_matcher(lexicon: Lexicon) -> Callable[[str], Terminals]:
 def _takes_whole(lexicon: Lexicon, terminal: TerminalSpec, word: str) -> bool:
     if terminal.token is not None:
         found = lexicon.matcher(terminal)(word, 0)
-        return found is not None and found.end() == len(word)
+        return (found is not None and found.end() == len(word)) or any(
+            lexicon.compiled(pattern).fullmatch(word) for pattern in terminal.whole_patterns
+        )
     return terminal.role != "gap" and bool(lexicon.compiled(terminal.pattern).fullmatch(word))

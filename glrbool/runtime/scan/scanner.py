@@ -7,6 +7,7 @@ only with the token.
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
 from glrbool.runtime.source import Source
@@ -27,6 +28,10 @@ class Scanner:
     # The latest `?Name` node that was replaced by its only child. The root is the last node to be
     # made, and must stay a node, so `make_root` restores it from here.
     last_collapsed: Tree | None = None
+    # For forest/deferring.py: the number of children that were flattened from long ropes, and once
+    # that is too many, the extent of each rope that is known.
+    flattened = 0
+    extents: dict[int, Any] | None = None
 
     def __init__(self, lexicon: Lexicon, source: Source, start: int = 0) -> None:
         self.lexicon = lexicon

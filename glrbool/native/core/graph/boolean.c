@@ -80,21 +80,31 @@ static bool test_rule(Graph *graph, int32_t number, int32_t start) {
         agrees = agrees && is_found(graph, *conjunct, start);
     EACH(conjunct, LIST(program, rule->negative))
         agrees = agrees && !negative_matches(graph, *conjunct, start);
-    if (agrees && LIST(program, rule->conditions).count) {
-        bool needs_end = reads_text(program, rule);
-        int32_t text_end = needs_end ? text_end_of_span(graph, positive.at[0], start) : NONE;
-        failed = failed_condition(graph->scanner, rule, start, end, text_end);
-    }
+    if (agrees && LIST(program, rule->conditions).count)
+        failed = failed_on_readings(graph, rule, start);
     if (agrees && failed == NONE) {
-        mark(graph, &program->held[number], start);
+        graph->phase.held_count += mark(graph, &program->held[number], start);
         if (graph->keeps_chart)
             add_fact(graph, rule->head, number, start, end);
         return true;
     }
     if (graph->probe.notes_failures)
         note_failure(graph, number, start, failed);
-    return graph->probe.assumed_rule == EVERY_RULE ||
-           (graph->probe.assumed_rule == number && graph->probe.assumed_start == start);
+    bool is_assumed = graph->probe.assumed_rule == EVERY_RULE ||
+                      (graph->probe.assumed_rule == number && graph->probe.assumed_start == start);
+    if (is_assumed)
+        graph->phase.held_count += mark(graph, &program->held[number], start);
+    return is_assumed;
+}
+
+SHARED_COLD void retest_cycle(Graph *graph, Waiting latest) {
+    const Symbol *symbols = graph->program->symbols;
+    while (graph->phase.tested.count) {
+        Waiting each = POP(graph->phase.tested);
+        if (NODE(graph, each.origin).position == NODE(graph, latest.origin).position &&
+            symbols[each.head].rank == symbols[latest.head].rank)
+            enqueue(graph, each.head, each.origin);
+    }
 }
 
 SHARED bool test_head(Graph *graph, int32_t head, int32_t start) {

@@ -54,8 +54,10 @@ typedef struct {
     int32_t shifted; /* how many of them shifts had made before the phase began */
     VECTOR(Arrival) fresh;
     VECTOR(Visit) visits;
-    VECTOR(Waiting) queue; /* a binary heap */
-    VECTOR(Bits) sets;     /* the sets that Marks name */
+    VECTOR(Waiting) queue;  /* a binary heap */
+    VECTOR(Waiting) tested; /* the tests that `retest_cycle` may repeat */
+    int32_t held_count;     /* how often a Boolean rule has newly held */
+    VECTOR(Bits) sets;      /* the sets that Marks name */
     int32_t sets_used;
     VECTOR(MarkedWord) marked; /* the words of those sets that are not 0 */
 } Phase;
@@ -116,6 +118,8 @@ typedef struct {
     VECTOR(Leap) leaps; /* leap 0 stands for none */
     /* From an absorbing conjunct and a start to the position from which it matches every span. */
     Map absorbed;
+    Map leads; /* from a symbol, a start and an end to how that arc's readings start: see endings.c
+                */
     Bits wanted;  /* the result of `wanted_at` */
     int64_t work; /* roughly, the number of nodes and arcs that have been made */
     Sweeps sweeps;

@@ -133,12 +133,18 @@ static void reduce(Graph *graph) {
         if (!phase->queue.count)
             return;
         Waiting first = phase->queue.at[0];
+        int32_t held_count = phase->held_count;
+        bool is_retested = graph->program->symbols[first.head].is_retested;
         bool has_held = test_head(graph, first.head, NODE(graph, first.origin).position);
         while (phase->queue.count && phase->queue.at[0].order == first.order) {
-            int32_t origin = dequeue(phase).origin;
+            Waiting each = dequeue(phase);
             if (has_held)
-                link_head(graph, first.head, origin);
+                link_head(graph, first.head, each.origin);
+            if (is_retested)
+                PUSH(graph->pool, phase->tested, each);
         }
+        if (is_retested && phase->held_count > held_count)
+            retest_cycle(graph, first);
     }
 }
 
@@ -189,7 +195,7 @@ SHARED void step(Graph *graph, int32_t position, int32_t look) {
     phase->position = position;
     phase->look = look;
     phase->stamp = ++graph->program->stamp;
-    phase->layer.count = 0;
+    phase->layer.count = phase->tested.count = phase->held_count = 0;
     int32_t kept = 0;
     for (int32_t index = 0; index < pending->count; index++) {
         int32_t node = pending->at[index];
@@ -206,6 +212,8 @@ SHARED void step(Graph *graph, int32_t position, int32_t look) {
     pending->count = kept;
     phase->shifted = phase->layer.count;
     reduce(graph);
+    if (graph->program->syntax->records_leads && !graph->scanner->is_cut)
+        record_leads(graph);
     extend_layer(graph);
     IF_CHECKED(check_step(graph));
 }
@@ -224,8 +232,11 @@ SHARED const uint64_t *wanted_at(Graph *graph, int32_t position) {
 }
 
 SHARED_HOT int32_t scan_layer(Graph *graph, int32_t position) {
-    bool must_try = !graph->scanner->is_cut && position < graph->scanner->stop &&
-                    candidates_at(graph->scanner, position)->longer.count;
+    bool must_try = !graph->scanner->is_cut && position < graph->scanner->stop;
+    if (must_try) {
+        const Candidates *candidates = candidates_at(graph->scanner, position);
+        must_try = candidates->longer.count || candidates->skipping_singles.count;
+    }
     return scan(graph->scanner, position, must_try ? wanted_at(graph, position) : NULL);
 }
 

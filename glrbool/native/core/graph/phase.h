@@ -60,8 +60,16 @@ SHARED bool test_head(Graph *graph, int32_t head, int32_t start);
 /* Whether an absorbing conjunct has matched from `start`, and so matches every longer span. */
 SHARED bool has_absorbed(const Graph *graph, int32_t conjunct, int32_t start);
 
-/* The offset at which the text of a conjunct ends, which matches from `start` to the top layer. */
-SHARED int32_t text_end_of_span(Graph *graph, int32_t conjunct, int32_t start);
+/* Queues the tests in `Phase.tested` again, if they have the start and the cycle of `latest`. A
+ * rule that newly holds there may give a span a reading with another text, and yet add no arc. */
+SHARED void retest_cycle(Graph *graph, Waiting latest);
+
+/* Tests a rule's conditions on each reading of its first conjunct from `start` to the top layer.
+ * Returns NONE if one reading passes them all, and otherwise the furthest index that failed. */
+SHARED int32_t failed_on_readings(Graph *graph, const Rule *rule, int32_t start);
+
+/* Records in `Graph.leads` how the arcs of the finished phase start. */
+SHARED void record_leads(Graph *graph);
 
 /* Right recursion (leaps.c). */
 

@@ -52,7 +52,7 @@ COLD bool may_reduce(Parse *parse, const Rule *rule, int32_t start, LastShift la
     bool needs_end = has_gaps(&parse->scanner) && reads_text(parse->program, rule);
     int32_t text_end =
         needs_end ? text_end_of(&parse->scanner, last.terminal, last.start) : last.end;
-    return failed_condition(&parse->scanner, rule, start, last.end, text_end) == NONE;
+    return failed_condition(&parse->scanner, rule, start, last.end, (Text){NONE, text_end}) == NONE;
 }
 
 SHARED_COLD void extend_stack(Parse *parse, int32_t index) {

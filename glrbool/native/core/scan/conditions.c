@@ -33,10 +33,33 @@ static bool any_matches(Scanner *scanner, List terminals, int32_t position, int3
 /* The position at which a span's text starts. `terminals` are those that may come first in the
  * span. If only a gap matches, the text starts after the ignored text that the gap skips. */
 static int32_t text_start_of(Scanner *scanner, List terminals, int32_t start) {
-    if (!terminals.count || scanner->is_cut)
+    if (!terminals.count)
         return start;
     Match match = find_match(scanner, terminals, start, NONE);
     return match.next != NONE && match.text_end == start ? match.next : start;
+}
+
+/* The offsets of a span of a cut text, without the empty tokens at its ends. */
+static Text text_of_tokens(const Scanner *scanner, int32_t start, int32_t end) {
+    const CutToken *first = scanner->tokens.at + start, *last = scanner->tokens.at + end - 1;
+    while (first < last && !first->length)
+        first++;
+    while (first < last && !last->length)
+        last--;
+    count_work(scanner->call, (end - start - (int32_t)(last - first)) / 16);
+    return (Text){first->start, last->start + last->length};
+}
+
+SHARED bool has_doubtful_start(Scanner *scanner, const Rule *rule, int32_t start) {
+    const Program *program = scanner->program;
+    EACH(number, LIST(program, rule->conditions)) {
+        const Condition *condition = &program->conditions[*number];
+        List terminals = LIST(program, condition->terminals);
+        if (condition->test == TEST_TEXT && terminals.count)
+            return find_match(scanner, terminals, start, NONE).text_end != start &&
+                   skip(scanner, start) != start;
+    }
+    return false;
 }
 
 /* Whether any text follows a position. Layout tokens are not text. */
@@ -54,7 +77,7 @@ SHARED bool reads_text(const Program *program, const Rule *rule) {
 }
 
 SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t start, int32_t end,
-                                int32_t text_end) {
+                                Text text) {
     const Program *program = scanner->program;
     List conditions = LIST(program, rule->conditions);
     for (int32_t index = 0; index < conditions.count; index++) {
@@ -62,11 +85,14 @@ SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t star
         List terminals = LIST(program, condition->terminals);
         bool found;
         if (condition->test == TEST_TEXT) {
-            int32_t first = text_start_of(scanner, terminals, start),
-                    offset = offset_of(scanner, first);
-            if (first == end)
+            if (scanner->is_cut)
+                text = text_of_tokens(scanner, start, end);
+            else if (text.start == NONE)
+                text.start = text_start_of(scanner, terminals, start);
+            if (text.start == end && !scanner->is_cut) /* the span is only a gap */
                 return index;
-            found = matches_in_full(scanner, condition->matcher, offset, GREATER(offset, text_end));
+            found = matches_in_full(scanner, condition->matcher, text.start,
+                                    GREATER(text.start, text.end));
         } else if (condition->test == TEST_SAME)
             found = any_matches(scanner, terminals, start, end);
         else if (condition->test == TEST_NEXT && !terminals.count)
@@ -112,7 +138,8 @@ COLD int32_t test_guards(Scanner *scanner, int32_t look, int32_t position, const
             bool is_simple = is_settled_by_look(scanner, &program->terminals[link.member]);
             is_settled &= is_simple;
             if ((!is_simple && !has_bit(wanted, link.member)) ||
-                failed_condition(scanner, rule, position, match.next, match.text_end) != NONE)
+                failed_condition(scanner, rule, position, match.next,
+                                 (Text){NONE, match.text_end}) != NONE)
                 continue;
         }
         kept = look_with(program, kept, link.member);

@@ -43,10 +43,15 @@ SHARED_COLD Candidates *candidates_of(Lexicon *lexicon, uint32_t character) {
                 continue;
             }
             PUSH(pool, made->all, *number);
-            if (program->terminals[*number].is_single)
-                made->singles = look_with(program, made->singles, *number);
-            else
+            if (!program->terminals[*number].is_single) {
                 PUSH(pool, made->longer, *number);
+                continue;
+            }
+            made->singles = look_with(program, made->singles, *number);
+            if (program->terminals[*number].skips)
+                PUSH(pool, made->skipping_singles, *number);
+            else
+                made->tight_singles = look_with(program, made->tight_singles, *number);
         }
     }
     if (character < WIDE)
@@ -105,6 +110,15 @@ SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position)
     return match.text_end;
 }
 
+/* `terminals` must not be empty. */
+HOT bool wants_any(const uint64_t *wanted, const Numbers *terminals) {
+    int32_t index = terminals->count - 1;
+    while (wanted && !has_bit(wanted, terminals->at[index]))
+        if (!index--)
+            return false;
+    return true;
+}
+
 SHARED_HOT int32_t scan(Scanner *scanner, int32_t position, const uint64_t *wanted) {
     scanner->furthest = position + 1;
     if (position >= scanner->stop)
@@ -113,8 +127,12 @@ SHARED_HOT int32_t scan(Scanner *scanner, int32_t position, const uint64_t *want
         return scanner->tokens.at[position].terminals;
     const Candidates *candidates = candidates_at(scanner, position);
     int32_t look = candidates->singles;
-    if (look && scanner->program->syntax->ignored_count)
-        scanner->after_single = scanner->furthest = skip(scanner, position + 1);
+    if (candidates->skipping_singles.count) {
+        if (wants_any(wanted, &candidates->skipping_singles))
+            scanner->after_single = scanner->furthest = skip(scanner, position + 1);
+        else
+            look = candidates->tight_singles;
+    }
     for (int32_t index = 0; index < candidates->longer.count; index++) {
         int32_t terminal = candidates->longer.at[index];
         if (wanted && !has_bit(wanted, terminal))

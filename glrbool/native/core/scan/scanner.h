@@ -20,8 +20,10 @@ typedef struct Scanner Scanner;
 
 /* The terminals and ignored patterns that may start with one character. */
 typedef struct {
-    int32_t singles; /* the look of the terminals that match exactly that character */
-    Numbers longer;  /* the other terminals */
+    int32_t singles;          /* the look of the terminals that match exactly that character */
+    int32_t tight_singles;    /* the look of those singles after which nothing is skipped */
+    Numbers skipping_singles; /* the other singles */
+    Numbers longer;           /* the other terminals */
     Numbers ignored;
     Numbers all; /* singles and longer */
 } Candidates;
@@ -96,8 +98,8 @@ SHARED int32_t skip(Scanner *scanner, int32_t offset);
 
 /* Terminals. */
 
-/* Returns the look at a position. A terminal that is not a single character is tried only if it
- * is in `wanted`, or if `wanted` is NULL. */
+/* Returns the look at a position. A terminal that is not in `wanted` may be left out, so that no
+ * time goes into reading text for it. If `wanted` is NULL, every terminal is tried. */
 SHARED int32_t scan(Scanner *scanner, int32_t position, const uint64_t *wanted);
 
 /* The match of a terminal of the look that was scanned last. */
@@ -113,10 +115,19 @@ SHARED const Candidates *candidates_at(Scanner *scanner, int32_t offset);
 
 /* Conditions. */
 
+/* The offsets of a span's text, without ignored text at its ends. */
+typedef struct {
+    int32_t start, end;
+} Text;
+
 /* Tests a rule's conditions in order on a span that is not empty. Returns the index of the first
- * that fails, or NONE. `text_end` is needed only if the rule `reads_text`. */
+ * that fails, or NONE. `text` is needed only if the rule `reads_text` and the text is not cut. Its
+ * start may be NONE, unless the span `has_doubtful_start`. */
 SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t start, int32_t end,
-                                int32_t text_end);
+                                Text text);
+
+/* Whether both a gap and a terminal that takes text may start a rule's span of an uncut text. */
+SHARED bool has_doubtful_start(Scanner *scanner, const Rule *rule, int32_t start);
 
 /* Whether any of a rule's conditions looks at the text of its span. */
 SHARED bool reads_text(const Program *program, const Rule *rule);

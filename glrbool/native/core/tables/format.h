@@ -14,7 +14,7 @@
 
 #include <stdint.h>
 
-enum { TABLES_VERSION = 3 };
+enum { TABLES_VERSION = 4 };
 
 /* The tables that the core may ask its host for, each with an index. */
 typedef enum {
@@ -36,6 +36,7 @@ typedef struct {
     int32_t root_rule; /* the rule that makes a root if the start symbol makes no node; or -1 */
     int32_t cuts_text, has_layout, has_follows;
     int32_t has_boolean_rules, has_parallel_conjuncts, has_conjunction;
+    int32_t records_leads;                                    /* some symbol `may_start_with_gap` */
     int32_t terminals, symbols, conjuncts, rules, conditions; /* offsets of arrays of records */
     int32_t items;                      /* the offset of an array with each item's conjunct */
     int32_t newlines, indents, dedents; /* lists of the terminals that match layout tokens */
@@ -55,12 +56,15 @@ typedef struct {
     int32_t rank;  /* of its component in the chain graph; lower ranks are decided first */
     int32_t order; /* its index when all symbols are sorted by rank */
     int32_t is_nullable, is_cyclic, is_repetition, is_right_recursive;
-    int32_t needs_graph;   /* the plain loop must not reduce to it */
-    int32_t is_shared;     /* two conjuncts of a rule may have one of its nodes in common */
-    int32_t boolean_rules; /* a list of rules */
-    int32_t choices;       /* a list of its rules, in the order in which trees prefer them */
-    int32_t follows;       /* a list of terminals */
-    int32_t cycle;         /* a list of the symbols on its cycles */
+    int32_t needs_graph; /* the plain loop must not reduce to it */
+    int32_t is_shared;   /* two conjuncts of a rule may have one of its nodes in common */
+    int32_t is_bundled;  /* any number of nodes may splice in one of its values */
+    int32_t is_retested; /* its rules are tested again when another on their cycle newly holds */
+    int32_t may_start_with_gap; /* a condition may ask whether its readings do: see endings.c */
+    int32_t boolean_rules;      /* a list of rules */
+    int32_t choices;            /* a list of its rules, in the order in which trees prefer them */
+    int32_t follows;            /* a list of terminals */
+    int32_t cycle;              /* a list of the symbols on its cycles */
 } Symbol;
 
 typedef struct {

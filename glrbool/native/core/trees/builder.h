@@ -32,6 +32,7 @@ typedef struct {
     VECTOR(Value) ropes;
     int32_t kept_ropes; /* the plain loop frees no rope below this index */
     VECTOR(RopeCursor) cursors;
+    bool has_bundles;
     SmallSets names;
     Numbers fields; /* of the node that is being made: pairs of a child's index and a field */
     /* The latest `?Name` node at the first position that was replaced by its child, and its block.
@@ -50,6 +51,10 @@ SHARED Value token_value(const Builder *builder, int32_t position, int32_t text_
  * symbol of each positive conjunct, and may be overwritten. */
 SHARED Value make_value(Builder *builder, int32_t number, int32_t position, Value *parts,
                         int32_t count);
+
+/* A value with the same children, in which a long rope is replaced by a bundle. Each node that
+ * splices it in then costs constant time and space. */
+SHARED Value bundled(Builder *builder, Value value);
 
 /* Turns the start symbol's value, which must be the last one made, into the root. The root is a
  * node even if its rule is `_inlined` or `?Name`. */

@@ -108,6 +108,18 @@ HOT void plan_parts(Reader *reader, Task task) {
     reader->tasks.at[own].count = reader->values.count - first_slot;
 }
 
+/* Gives a goal its value, and keeps the value for the goal's other parents. */
+HOT void settle_goal(Reader *reader, Task task, Value value) {
+    const Symbol *symbol = &reader->program->symbols[task.goal.symbol];
+    if (may_recur(symbol, task.goal.start, task.goal.end)) {
+        if (symbol->is_bundled && (value.what == ROPE || value.what == NAMED))
+            value = bundled(reader->builder, value);
+        *map_place(reader->pool, &reader->known, key_of(task.goal)) = reader->remembered.count;
+        PUSH(reader->pool, reader->remembered, value);
+    }
+    reader->values.at[task.slot] = value;
+}
+
 HOT void enter_goal(Reader *reader, Task task) {
     const Program *program = reader->program;
     Goal goal = task.goal;
@@ -118,7 +130,7 @@ HOT void enter_goal(Reader *reader, Task task) {
     if (known != NONE) {
         reader->values.at[task.slot] = reader->remembered.at[known];
     } else if (is_entry_tag(tag)) {
-        reader->values.at[task.slot] = reader->entry_values[subject_of(tag)];
+        settle_goal(reader, task, reader->entry_values[subject_of(tag)]);
     } else if (goal.symbol < program->terminal_count) {
         reader->values.at[task.slot] = token_value(reader->builder, goal.start, tag);
     } else {
@@ -131,12 +143,8 @@ HOT void enter_goal(Reader *reader, Task task) {
 HOT void finish_goal(Reader *reader, Task task) {
     reader->values.count -= task.count;
     Value *parts = reader->values.at + reader->values.count;
-    Value value = make_value(reader->builder, task.rule, task.goal.start, parts, task.count);
-    reader->values.at[task.slot] = value;
-    if (may_recur(&reader->program->symbols[task.goal.symbol], task.goal.start, task.goal.end)) {
-        *map_place(reader->pool, &reader->known, key_of(task.goal)) = reader->remembered.count;
-        PUSH(reader->pool, reader->remembered, value);
-    }
+    settle_goal(reader, task,
+                make_value(reader->builder, task.rule, task.goal.start, parts, task.count));
 }
 
 SHARED Value first_value(Reader *reader, const Value *entry_values, int32_t symbol, int32_t start,

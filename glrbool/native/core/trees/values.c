@@ -6,9 +6,10 @@
 typedef struct {
     int32_t first;    /* the offset in the tree of the conjunct's first child */
     int32_t start;    /* of the conjunct's text, which lies after any gap that comes first */
-    int32_t end;      /* of the last child that has a place of its own, or NONE */
+    int32_t end;      /* of the last child that has text, or NONE */
     int32_t children; /* how many there are in all the conjuncts so far */
-    bool is_placed;   /* whether a PLACED token is among them, at any depth */
+    bool is_placed;   /* whether a PLACED token is among its empty children, at any depth */
+    bool is_bundle;   /* they are only part of a conjunct, so no PLACED token may move yet */
 } Children;
 
 SHARED void init_builder(Builder *builder, const Scanner *scanner) {
@@ -68,27 +69,33 @@ HOT Value make_rope(Builder *builder, const Value *parts, int32_t count) {
     return rope;
 }
 
-/* An empty child could stand anywhere in a run of ignored text. It is put at the end of the child
- * before it, or else at its parent's start. */
+/* Moves the empty children that come after the conjunct's last text, or all if it has no text. */
+HOT void move_last_children(Numbers *tree, const Children *children, int32_t offset) {
+    int32_t *words = tree->at + tree->count;
+    for (; words > tree->at + children->first && words[-2] == words[-1]; words -= VALUE_SIZE)
+        words[-2] = words[-1] = offset;
+}
+
+/* An empty child could stand anywhere in a run of ignored text. Before the first child that has
+ * text, it moves to that child's start, and after the last one, to that child's end. Between the
+ * two, a PLACED token keeps its offset, and any other empty child moves to the end of the child
+ * before it. */
 HOT void add_child(Builder *builder, Children *children, Value child) {
     Numbers *tree = &builder->tree;
-    if (child.start == child.end) {
-        if (child.what == GAP)
-            return;
-        if (child.what != PLACED && !(child.what >= 0 && tree->at[child.what] & 1)) {
-            child.start = child.end = children->end == NONE ? children->start : children->end;
-            append_value(builder, child);
-            children->children++;
-            return;
+    if (child.start < child.end) {
+        if (children->end == NONE) {
+            children->start = child.start;
+            if (!children->is_bundle)
+                move_last_children(tree, children, child.start);
         }
+        children->end = child.end;
+    } else if (child.what == GAP) {
+        return;
+    } else if (child.what == PLACED || (child.what >= 0 && tree->at[child.what] & HOLDS_PLACED)) {
         children->is_placed = true;
+    } else {
+        child.start = child.end = tree->count > children->first ? LAST(*tree) : children->start;
     }
-    if (children->end == NONE) {
-        children->start = child.start;
-        for (int32_t earlier = children->first; earlier < tree->count; earlier += VALUE_SIZE)
-            tree->at[earlier + 1] = tree->at[earlier + 2] = child.start;
-    }
-    children->end = child.end;
     append_value(builder, child);
     children->children++;
 }
@@ -133,7 +140,61 @@ HOT void add_conjunct(Builder *builder, Children *children, const Value *parts, 
         else if (parts[index].what != NOTHING)
             add_child(builder, children, parts[index]);
     }
+    if (children->is_placed && !children->is_bundle)
+        move_last_children(tree, children, children->end == NONE ? children->start : children->end);
     tree->at[children->first - 1] = (tree->count - children->first) / VALUE_SIZE;
+}
+
+HOT void append_fields(Builder *builder) {
+    PUSH(builder->pool, builder->tree, builder->fields.count / 2);
+    append_numbers(builder->pool, &builder->tree, builder->fields.at, builder->fields.count);
+}
+
+enum { LONG_ROPE = 32 }; /* values */
+
+/* Whether a rope has more than LONG_ROPE values, and two with text among the first that are seen.
+ * So a bundle always has text, and is never an only child. */
+static bool is_long(const Builder *builder, Value rope) {
+    Value seen[LONG_ROPE] = {rope};
+    int32_t count = 1, with_text = 0;
+    bool has_more = false;
+    for (int32_t next = 0; next < count; next++) {
+        Value value = seen[next];
+        if (value.what != ROPE && value.what != NAMED) {
+            with_text += value.start < value.end;
+            continue;
+        }
+        int32_t index = value.start, stop = value.what == ROPE ? value.end : index + 1;
+        while (index < stop && count < LONG_ROPE)
+            seen[count++] = builder->ropes.at[index++];
+        has_more |= index < stop;
+    }
+    return has_more && with_text > 1;
+}
+
+SHARED Value bundled(Builder *builder, Value value) {
+    if (!builder->scanner->input.allows_bundles || !is_long(builder, value))
+        return value;
+    int32_t what = builder->tree.count;
+    Children children = {0, 0, NONE, 0, false, true};
+    PUSH(builder->pool, builder->tree, BUNDLE);
+    builder->fields.count = 0;
+    add_conjunct(builder, &children, &value, 1);
+    append_fields(builder);
+    builder->has_bundles = true;
+    /* Inside a ROPE, the bundle cannot be taken for a node by `wrap`. */
+    PUSH(builder->pool, builder->ropes, (Value){what, children.start, children.end});
+    return (Value){ROPE, builder->ropes.count - 1, builder->ropes.count};
+}
+
+COLD bool holds_bundle(const int32_t *tree, int32_t what, int32_t conjuncts) {
+    for (int32_t conjunct = 0; conjunct < conjuncts; conjunct++) {
+        const int32_t *words = block_part(tree, what, (size_t)conjunct);
+        for (int32_t index = 0; index < *words; index++)
+            if (is_bundle(tree, words[1 + VALUE_SIZE * index]))
+                return true;
+    }
+    return false;
 }
 
 /* Removes the node that was just made from the tree, and returns its only child. */
@@ -155,8 +216,8 @@ static Value make_node(Builder *builder, int32_t number, int32_t position, const
     List positive = LIST(program, rule->positive);
     int32_t start = offset_of(builder->scanner, position);
     Value node = {builder->tree.count, INT32_MAX, start};
-    Children children = {0, start, NONE, 0, false};
-    PUSH(builder->pool, builder->tree, 2 * number);
+    Children children = {0, start, NONE, 0, false, false};
+    PUSH(builder->pool, builder->tree, RULE_STEP * number);
     builder->fields.count = 0;
     EACH(conjunct, positive) {
         int32_t count = body_of(program, *conjunct).count;
@@ -166,13 +227,13 @@ static Value make_node(Builder *builder, int32_t number, int32_t position, const
         node.end = GREATER(node.end, children.end);
         parts += count;
     }
-    builder->tree.at[node.what] += children.is_placed;
-    if (rule->has_shape) {
-        PUSH(builder->pool, builder->tree, builder->fields.count / 2);
-        append_numbers(builder->pool, &builder->tree, builder->fields.at, builder->fields.count);
-    }
+    builder->tree.at[node.what] += children.is_placed ? HOLDS_PLACED : 0;
+    if (builder->has_bundles && holds_bundle(builder->tree.at, node.what, positive.count))
+        builder->tree.at[node.what] += HOLDS_BUNDLE;
+    if (rule->has_shape)
+        append_fields(builder);
     const int32_t *block = builder->tree.at + node.what;
-    if (rule->collapses && block[1] == 1)
+    if (rule->collapses && block[1] == 1 && !is_bundle(builder->tree.at, block[2]))
         return collapse(builder, node, position);
     if (builder->tree.count == node.what + 2 + VALUE_SIZE && block[1] == 1 && block[2] == TOKEN &&
         positive.count == 1) {
@@ -189,7 +250,7 @@ HOT Value wrap(Builder *builder, int32_t number, Value child) {
         return (Value){LEAF - number, child.start, child.end};
     RESERVE(builder->pool, *tree, 2 + VALUE_SIZE);
     Value node = {tree->count, child.start, child.end};
-    tree->at[tree->count++] = 2 * number;
+    tree->at[tree->count++] = RULE_STEP * number;
     tree->at[tree->count++] = 1;
     append_value(builder, child);
     return node;
