@@ -27,7 +27,8 @@ _MAX_SMALL_CLASS = 128  # a class with at most this many characters is tried in 
 # Where samples are taken from, in order of preference: a to z, digits, printable ASCII, and so on.
 _READABLE_RANGES = [(0x61, 0x7A), (0x30, 0x39), (0x20, 0x7E), (0xA1, 0xD7FF), (0, 0x10FFFF)]
 _LAYOUT = r"\r\n \t"  # a pattern with an atom for each character that `%indent` reads
-_ANCHORS = r"\w\n(?a:\w)"  # and one with an atom for each class that `\b`, `^` and `$` can see
+_IN_MARGIN = r"\f\\"  # and for those that decide whether ignored text starts a new margin
+_ANCHORS = r"\w\n(?a:\w)"  # and for each class that `\b`, `^` and `$` can see
 
 
 class Alphabet(NamedTuple):
@@ -70,6 +71,8 @@ def _patterns(grammars: Iterable[Grammar]) -> _Patterns:
                 found.consuming.append(_LAYOUT if terminal.role == "layout" else terminal.pattern)
         conditions = (each for rule in scope.rules for each in rule.conditions)
         found.testing.extend(each.arguments[0] for each in conditions if each.test == "regex")
+        if lexis.layout:
+            found.testing.append(_IN_MARGIN)
         if lexis.word:
             found.testing.append(lexis.word.pattern)
     return found

@@ -6,11 +6,12 @@ For a long run, set `GLRBOOL_TEST_SEEDS` to the number of random grammars.
 import json
 import os
 import random
+from contextlib import suppress
 
 import pytest
 from support.helpers import CONDITIONS
 
-from glrbool import Grammar, GrammarError, ParseError, Parser, Words, lint, render
+from glrbool import Grammar, LimitError, Limits, ParseError, Parser, Words, lint, render
 from glrbool.testing.samples import strings
 from glrbool.tools.fixing import edited
 
@@ -25,7 +26,8 @@ def cycle_findings(text, **options):
 
 def parser(text, **options):
     grammar = Grammar.from_text(text, **options)
-    return Parser(grammar, table="slr", disable=[FED], conditions=CONDITIONS)
+    limits = Limits(max_states=3000)
+    return Parser(grammar, table="slr", disable=[FED], conditions=CONDITIONS, limits=limits)
 
 
 def only_tree(parser, text):
@@ -96,16 +98,14 @@ def test_no_fix_changes_a_random_grammar():
     seeds, fixes = int(os.environ.get("GLRBOOL_TEST_SEEDS", 40)), 0
     for seed in range(seeds):
         text = cyclic_grammar(random.Random(seed))
-        try:
-            old = parser(text)
-        except GrammarError:
-            continue
         letters = "ab-" + " " * ("%ignore" in text) + "\n" * ("%indent" in text)
         texts = [*strings(letters, 3), "A", "aB", "a-a-a", "ba-a", "a-b-a-", "ab-ab", "a a-"]
-        for found in (each for each in cycle_findings(text) if each.edits):
-            new_text = edited(text, found.edits)
-            assert not changed_texts(old, parser(new_text), texts), (seed, text, new_text)
-            fixes += 1
+        with suppress(LimitError):  # precedence makes a few of these grammars huge
+            old = parser(text)
+            for found in (each for each in cycle_findings(text) if each.edits):
+                new_text = edited(text, found.edits)
+                assert not changed_texts(old, parser(new_text), texts), (seed, text, new_text)
+                fixes += 1
     assert fixes > seeds // 2
 
 

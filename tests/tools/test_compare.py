@@ -110,7 +110,7 @@ TERMINALS = [
     "/[a-z]/ai",
 ]
 TERMINALS += [r"/(.)\1/", r"/(.)\1/i", r"/(\w)(?!\1)/", r"/.\b/", "/.$/", "/(?<!k)./", "/.(?=.b)/"]
-CHARACTERS = f"abAB-kK{KELVIN}é \t\r\n#"
+CHARACTERS = f"abAB-kK{KELVIN}é \t\r\n\f#"
 
 
 def small_change(chance, text):
