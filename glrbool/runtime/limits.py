@@ -1,15 +1,20 @@
 """Limits on size and time, and the deadline that long loops check."""
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, fields
+from functools import cache
 from time import monotonic
 
 from glrbool.runtime.errors import LimitError
 
 _LONG_INPUT = 2_000  # characters; on longer input, pausing the garbage collector pays off
+_LONGEST_INTERVAL = 4096  # positions between two checkpoints
+_WORK_BETWEEN_CHECKPOINTS = 2_000_000  # in characters that a regex may have to read
+_WORK_FOR_AN_ITEM = 50  # what one move of a parser costs, in the same unit
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,37 @@ def checkpoint() -> None:
         )._blaming("timeout")
 
 
+def checkpoint_interval(characters: int, items: int = 0) -> int:
+    """How many positions of a text a loop may pass between two checkpoints.
+
+    At worst, each position costs a match that reads the whole text, and a move for each of the
+    grammar's items. So under a time limit, a longer text or a larger grammar is checked more often.
+    """
+    if _DEADLINE.get() is None:
+        return _LONGEST_INTERVAL
+    worst = 1 + characters + _WORK_FOR_AN_ITEM * items
+    return min(_LONGEST_INTERVAL, 1 + _WORK_BETWEEN_CHECKPOINTS // worst)
+
+
+@cache
+def _collector_pauses() -> set[object]:
+    """A marker for each running call that has paused the collector.
+
+    Only the forking thread lives on in a forked child, so there the calls of the other threads
+    never return. The child therefore resumes the collector at once.
+    """
+    pauses: set[object] = set()
+
+    def resume() -> None:
+        if pauses:
+            pauses.clear()
+            gc.enable()
+
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=resume)
+    return pauses
+
+
 @contextmanager
 def working(limits: Limits, text: str) -> Iterator[None]:
     """Start the clock for one call and, if `text` is long, pause the cyclic garbage collector.
@@ -80,12 +116,15 @@ def working(limits: Limits, text: str) -> Iterator[None]:
     A parse makes many objects that all stay alive, and the collector would scan them again and
     again. Only the call that paused the collector resumes it, so threads cannot leave it off.
     """
-    pause = len(text) > _LONG_INPUT and gc.isenabled()
+    pauses = _collector_pauses() if len(text) > _LONG_INPUT and gc.isenabled() else None
+    marker = object()
     try:
-        if pause:
+        if pauses is not None:
+            pauses.add(marker)
             gc.disable()
         with deadline(limits):
             yield
     finally:
-        if pause:
+        if pauses is not None:
             gc.enable()
+            pauses.discard(marker)

@@ -1,7 +1,6 @@
 """The input of a parse: its text, its name, and the line and column of each offset."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -11,6 +10,7 @@ Splitter = Callable[[str, int, int], list[tuple[int, int]]]
 
 WORD = re.compile(r"\S+")
 _LINE_BREAK_CHARACTER = re.compile(r"[\r\n]")
+_LINE_INDEX_STEP = 256  # characters between two entries of the index that `locate` uses
 
 
 class Words:
@@ -25,14 +25,14 @@ class Words:
             raise TypeError(f"the text must be a string, not {type(text).__name__}: decode it")
         self.text = text
         self.words = list(words)
-        previous = 0
+        previous, size = 0, str.__len__(text)
         for index, each in enumerate(self.words):
             match each:
                 case str(), int(start), int(end):
-                    if not previous <= start <= end <= len(text):
+                    if not previous <= start <= end <= size:
                         raise ValueError(
                             f"word {index}, {each!r}, must lie in order within offsets "
-                            f"{previous} to {len(text)}"
+                            f"{previous} to {size}"
                         )
                     previous = end
                 case _:
@@ -56,7 +56,8 @@ class Source:
     def __init__(
         self, text: str, name: str = "<input>", words: list[tuple[int, int]] | None = None
     ) -> None:
-        self.text = text
+        # A subclass of `str` could change what its methods say, or hold the tree that holds it.
+        self.text = str.__str__(text) if isinstance(text, str) else text
         self.name = name
         self.words = words
 
@@ -76,9 +77,10 @@ class Source:
         if isinstance(given, str):
             return cls(given)
         if type(given).__name__ == "Words":  # a generated module has a class of its own
-            lexed = cast(Words, given)
+            # Its attributes may have been changed since they were checked, so check a copy.
+            lexed = Words(cast(Words, given).text, cast(Words, given).words)
             source = cls(lexed.text, words=[(start, end) for _, start, end in lexed.words])
-            source.labels = [word for word, _, _ in lexed.words]
+            source.labels = [str.__str__(word) for word, _, _ in lexed.words]
             return source
         if isinstance(given, bytes | bytearray | memoryview):
             raise TypeError('input must be text, not bytes: decode it, as in data.decode("utf-8")')
@@ -92,19 +94,32 @@ class Source:
                 f"input must be text, a list of words or Words, not this {type(given).__name__}"
             )
         spans, start = [], 0
-        for word in words:
+        for word in map(str.__str__, words):
             spans.append((start, start + len(word)))
             start += len(word) + 1
         return cls(" ".join(words), words=spans)
 
     @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(found.end() for found in re.finditer("\n", self.text))]
+    def _line_index(self) -> list[tuple[int, int]]:
+        """For offsets at regular steps, the number of the line and the offset of its start.
+
+        An entry for each line could take many times the memory of the text.
+        """
+        text, index = self.text, [(1, 0)]
+        for end in range(_LINE_INDEX_STEP, len(text) + 1, _LINE_INDEX_STEP):
+            line, start = index[-1][0], end - _LINE_INDEX_STEP
+            breaks = text.count("\n", start, end)
+            index.append((line + breaks, text.rfind("\n", start, end) + 1) if breaks else index[-1])
+        return index
 
     def locate(self, offset: int) -> tuple[int, int]:
         """The line and column of an offset, both from 1."""
-        line = bisect_right(self._line_starts, offset)
-        return line, offset - self._line_starts[line - 1] + 1
+        text = self.text
+        entry = min(offset, len(text)) // _LINE_INDEX_STEP
+        (line, line_start), start = self._line_index[entry], entry * _LINE_INDEX_STEP
+        if breaks := text.count("\n", start, offset):
+            line_start = text.rfind("\n", start, offset) + 1
+        return line + breaks, offset - line_start + 1
 
     def where(self, offset: int) -> str:
         """An offset as `name:line:column`."""

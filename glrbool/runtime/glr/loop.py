@@ -13,15 +13,13 @@ from typing import Any, NoReturn, Protocol
 from glrbool.runtime.forest.ropes import flatten, place_empty_children
 from glrbool.runtime.forest.values import make_value
 from glrbool.runtime.glr.program import ACCEPT, BLANK, BY_NODE_SPEC, PLACE_EMPTY, SHIFT, TEST, State
-from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.limits import checkpoint, checkpoint_interval
 from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
 from glrbool.runtime.syntax import END
 from glrbool.runtime.tree import Token, Tree
 
 Stack = tuple[Any, ...]
-
-_CHECK_INTERVAL = 4096  # positions between two checks of the time limit
 
 
 class Recorder(Protocol):
@@ -128,7 +126,7 @@ def run_plain(
             ahead = END
         else:
             checkpoint()
-            reach = min(position + _CHECK_INTERVAL, limit, stop)
+            reach = min(position + checkpoint_interval(len(text), len(syntax.items)), limit, stop)
             text_checked, tokens_checked = (-1, reach) if starts else (reach, -1)
             continue
 

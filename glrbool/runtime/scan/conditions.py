@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from glrbool.runtime.errors import GlrboolError, LimitError
 from glrbool.runtime.excerpts import quote
+from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
@@ -106,6 +107,7 @@ def _call(lexicon: Lexicon, name: str, source: Source, start: int, end: int) -> 
         raise GlrboolError(
             f'the condition @{name} has no function; call with_conditions({{"{name}": function}})'
         )
+    checkpoint()  # a function may take any time
     try:
         return bool(function(text))
     except LimitError:

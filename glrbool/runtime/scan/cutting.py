@@ -7,14 +7,13 @@ that tie for the longest match all belong to the token.
 import re
 from typing import NamedTuple
 
-from glrbool.runtime.limits import checkpoint
+from glrbool.runtime.limits import checkpoint, checkpoint_interval
 from glrbool.runtime.scan.automata import Matcher
 from glrbool.runtime.scan.cut import Cut, Terminals
 from glrbool.runtime.scan.layout import Layout
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.syntax import CuttingSpec
 
-_BETWEEN_CHECKS = 4096  # characters between two checks of the time limit
 _LINE_BREAK = re.compile(r"\r?\n([ \t]*)").match
 
 
@@ -71,7 +70,7 @@ class Cutter:
                 if offset >= limit and tokens and offset == starts[-1] + lengths[-1]:
                     return False
                 checkpoint()
-                checked = min(size, limit, offset + _BETWEEN_CHECKS)
+                checked = min(size, limit, offset + checkpoint_interval(size))
             try:
                 tied, matchers, skipper = cut_matchers[text[offset]]
             except KeyError:
