@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache, partial
 from itertools import chain, islice
 from typing import Any
@@ -27,12 +28,12 @@ from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import ConditionSpec, Syntax
 from glrbool.runtime.tree import Kind, with_fields
 
-try:
-    from glrbool.native import _core
+NATIVE = False
+if os.environ.get("GLRBOOL_PURE") != "1":
+    with suppress(ImportError):
+        from glrbool.native import _core
 
-    NATIVE = os.environ.get("GLRBOOL_PURE") != "1" and _core.TABLES_VERSION == TABLES_VERSION
-except ImportError:
-    NATIVE = False
+        NATIVE = _core.TABLES_VERSION == TABLES_VERSION
 
 
 class NativeEngine(FastEngine):
@@ -117,6 +118,7 @@ class _Job:
         return self._family[grammar].get(kind, index, self._source.text.isascii())
 
     def match(self, grammar: int, matcher: int, start: int, end: int) -> int:
+        checkpoint()  # the core cannot know how long a regex or a function takes
         tables = self._family[grammar]
         subject, lexicon = tables.matchers[matcher], tables.program.lexicon
         if isinstance(subject, ConditionSpec):
@@ -125,6 +127,7 @@ class _Job:
         return found.end() if found else start
 
     def add_product(self, total: int, left: int, right: int) -> int:
+        checkpoint()
         return check_digits(total + left * right, self._engine.limits)
 
     def poll(self) -> None:

@@ -1,7 +1,8 @@
 """From what the core found out about a rejection to a `ParseError`."""
 
-from functools import cache
-from typing import NamedTuple
+from array import array
+from collections.abc import Sequence
+from typing import NamedTuple, cast
 
 from glrbool.native.layout import CUT_TOKEN, LINK, REPORTED_NODE, CutFault
 from glrbool.native.packing import unpacked
@@ -14,6 +15,7 @@ from glrbool.runtime.glr.program import Program
 from glrbool.runtime.scan.cut import Cut, Terminals
 from glrbool.runtime.scan.cut_scanner import CutScanner
 from glrbool.runtime.scan.layout import LEVEL_FAULTS
+from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 
@@ -39,7 +41,7 @@ class Rejection(NamedTuple):
         syntax, lexicon, numbers = program.syntax, program.lexicon, self.cause
         scanner: Scanner
         if source.words is not None or syntax.spec.cutting:
-            scanner = CutScanner(lexicon, source, self._cut())
+            scanner = _PackedScanner(lexicon, source, self)
         else:
             scanner = Scanner(lexicon, source)
         cause = None
@@ -52,18 +54,30 @@ class Rejection(NamedTuple):
             return describe_forbidden(syntax, scanner, expectation, cause).error(source)
         return describe_unexpected(syntax, scanner, expectation, cause).error(source)
 
-    def _cut(self) -> Cut:
-        tokens, links = unpacked(self.tokens), _Links(self.links)
 
-        @cache
-        def members(look: int) -> Terminals:
-            return frozenset(links.members(look))
+class _PackedScanner(CutScanner):
+    """The core's cut of a text. A message reads few tokens, so they are left packed."""
 
-        starts, lengths, looks = (
-            CUT_TOKEN.column(tokens, field).tolist() for field in ("start", "length", "terminals")
-        )
-        fault = [_FAULT_MESSAGES[self.fault]] if self.fault != CutFault.NO_FAULT else []
-        return Cut(starts, lengths, list(map(members, looks)), fault)
+    def __init__(self, lexicon: Lexicon, source: Source, rejection: Rejection) -> None:
+        fault = [_FAULT_MESSAGES[rejection.fault]] if rejection.fault != CutFault.NO_FAULT else []
+        super().__init__(lexicon, source, Cut([], [], [], fault))
+        tokens, links = unpacked(rejection.tokens), _Links(rejection.links)
+        starts = array("i", CUT_TOKEN.column(tokens, "start").tobytes())
+        self.stop = len(starts)
+        starts.append(len(source.text))
+        self.starts, self.lengths = starts, CUT_TOKEN.column(tokens, "length")
+        looks = CUT_TOKEN.column(tokens, "terminals")
+        self._terminals = cast(list[Terminals], _Looks(looks, links))
+
+
+class _Looks:
+    """By token, the set of the terminals that match it."""
+
+    def __init__(self, looks: Sequence[int], links: "_Links") -> None:
+        self._looks, self._links = looks, links
+
+    def __getitem__(self, position: int) -> Terminals:
+        return frozenset(self._links.members(self._looks[position]))
 
 
 class _Links:

@@ -1,7 +1,7 @@
 """From a program to the tables that the core asks for, which core/tables/format.h describes."""
 
-import threading
 from functools import cache
+from itertools import count
 
 from glrbool.native.layout import MATCHER_TABLE, Method, TableKind
 from glrbool.native.packing import Packer, packed, packed_lists, unpacked
@@ -29,9 +29,9 @@ class Tables:
         spec = program.syntax.spec
         self.matchers: list[TerminalSpec | ConditionSpec] = [*spec.terminals, *spec.ignore]
         self.matchers += self.syntax.conditions
-        self.lookaheads: list[frozenset[int]] = []
+        self.lookaheads: dict[int, frozenset[int]] = {}
         self._numbers: dict[frozenset[int], int] = {}
-        self._numbering = threading.Lock()
+        self._numbering = count()
         self._tokens: dict[str, int] = {}
         for each in *spec.terminals, *spec.ignore:
             if isinstance(each.token, StoredProgram) and each.spelling not in self._tokens:
@@ -77,11 +77,15 @@ class Tables:
         return packed_lists(symbols, targets, kernel, conjuncts, lookaheads)
 
     def _number(self, terminals: frozenset[int]) -> int:
-        with self._numbering:
-            if terminals not in self._numbers:
-                self.lookaheads.append(terminals)
-                self._numbers[terminals] = len(self.lookaheads) - 1
-            return self._numbers[terminals]
+        """Numbers a look-ahead. There is no lock, which a forked child could inherit while held.
+
+        If two threads race, both use the number that was stored first.
+        """
+        if terminals not in self._numbers:
+            number = next(self._numbering)
+            self.lookaheads[number] = terminals
+            self._numbers.setdefault(terminals, number)
+        return self._numbers[terminals]
 
     def _starters(self, character: str) -> bytes:
         lexicon = self.program.lexicon

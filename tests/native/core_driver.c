@@ -31,9 +31,13 @@ static const int32_t *failing_table(Host *host, int32_t grammar, TableKind kind,
     return goes_wrong() ? NULL : find_table(stored_tables, grammar, kind, index);
 }
 
-static Count failing_add_product(Host *host, Count sum, Count left, Count right) {
-    (void)host, (void)sum, (void)left, (void)right;
-    return goes_wrong() ? NONE : LARGE_COUNT;
+static int32_t failing_add_product(Host *host, Count result, Count sum, Count left, Count right) {
+    (void)host, (void)result, (void)sum, (void)left, (void)right;
+    return goes_wrong() ? NONE : 0;
+}
+
+static void forget_nothing(Host *host, Count handle) {
+    (void)host, (void)handle;
 }
 
 static int32_t failing_poll(Host *host) {
@@ -43,7 +47,8 @@ static int32_t failing_poll(Host *host) {
 }
 
 static Status run(Engine *engine, const Input *input, Want want) {
-    Host host = {failing_resize, failing_table, NULL, failing_add_product, failing_poll};
+    Host host = {failing_resize,      failing_table,  NULL,
+                 failing_add_product, forget_nothing, failing_poll};
     Outcome outcome;
     Status status = run_engine(engine, &host, input, want, &outcome);
     if (status == ACCEPTED && want == WANT_TREE)

@@ -3,35 +3,20 @@
  * Until a tree's children are made, its `_parts` slot holds a `Folded`, whose `unfold` makes them.
  */
 
-#include "../core/trees/tree.h"
 #include "binding.h"
 
-enum { SLOT_SOURCE, SLOT_START, SLOT_LENGTH, SLOT_KIND, SLOT_PARTS, SLOT_COUNT };
+#include <structmember.h>
 
-static PyTypeObject *tree_class, *token_class, *placed_class;
-static Py_ssize_t slot_offsets[SLOT_COUNT];
+#include "../core/trees/tree.h"
 
-#define SLOT(object, slot) (*(PyObject **)((char *)(object) + slot_offsets[slot]))
-
-/* The flat tree of one parse. */
-typedef struct {
-    PyObject ob_base;
-    void *block;
-    const int32_t *words, *table;
-    PyObject *syntax; /* the bytes that `table` points into */
-    PyObject *source, *kinds, *kind_with_fields, *unfold_bundled;
-    /* A dict of the nodes that may have several parents, by their values. If it is NULL, no cycle
-     * of references can run through the tree, and Python's collector does not track its objects. */
-    PyObject *shared;
-} Store;
+#define SLOT(store, object, slot)                                                                  \
+    (*(PyObject **)((char *)(object) + (store)->state->slot_offsets[slot]))
 
 typedef struct {
     PyObject ob_base;
     Store *store;
     int32_t what;
 } Folded;
-
-static PyTypeObject StoreType, FoldedType;
 
 static const SyntaxTable *syntax_of(const Store *store) {
     return (const SyntaxTable *)store->table;
@@ -51,15 +36,15 @@ static PyObject *new_span(const Store *store, PyTypeObject *type, Value value) {
     PyObject *span = untrack_if_acyclic(store, type->tp_alloc(type, 0));
     if (!span)
         return NULL;
-    SLOT(span, SLOT_SOURCE) = Py_NewRef(store->source);
-    if (!(SLOT(span, SLOT_START) = PyLong_FromLong(value.start)) ||
-        !(SLOT(span, SLOT_LENGTH) = PyLong_FromLong(value.end - value.start)))
+    SLOT(store, span, SLOT_SOURCE) = Py_NewRef(store->source);
+    if (!(SLOT(store, span, SLOT_START) = PyLong_FromLong(value.start)) ||
+        !(SLOT(store, span, SLOT_LENGTH) = PyLong_FromLong(value.end - value.start)))
         Py_CLEAR(span);
     return span;
 }
 
 static PyObject *new_folded(Store *store, int32_t what) {
-    Folded *folded = PyObject_GC_New(Folded, &FoldedType);
+    Folded *folded = PyObject_GC_New(Folded, store->state->folded_type);
     if (!folded)
         return NULL;
     folded->store = (Store *)Py_NewRef(store);
@@ -80,29 +65,31 @@ static PyObject *kind_of(const Store *store, int32_t number, int32_t what) {
 }
 
 static PyObject *new_tree(Store *store, Value value) {
-    PyObject *tree = new_span(store, tree_class, value);
+    PyObject *tree = new_span(store, store->state->tree_class, value);
     if (!tree)
         return NULL;
-    SLOT(tree, SLOT_PARTS) =
-        value.what <= LEAF ? new_span(store, token_class, value) : new_folded(store, value.what);
-    if (!SLOT(tree, SLOT_PARTS) ||
-        !(SLOT(tree, SLOT_KIND) = kind_of(store, rule_of(store->words, value.what), value.what)))
+    SLOT(store, tree, SLOT_PARTS) = value.what <= LEAF
+                                        ? new_span(store, store->state->token_class, value)
+                                        : new_folded(store, value.what);
+    if (!SLOT(store, tree, SLOT_PARTS) ||
+        !(SLOT(store, tree, SLOT_KIND) =
+              kind_of(store, rule_of(store->words, value.what), value.what)))
         Py_CLEAR(tree);
     return tree;
 }
 
 static PyObject *shared_tree(Store *store, Value value) {
-    PyObject *key = PyBytes_FromStringAndSize((const char *)&value, sizeof value);
-    PyObject *made = key ? new_tree(store, value) : NULL;
-    PyObject *tree = made ? Py_XNewRef(PyDict_SetDefault(store->shared, key, made)) : NULL;
-    Py_XDECREF(key);
+    PyObject *made = new_tree(store, value);
+    PyObject *tree = made ? share_tree(store, value, made) : NULL;
     Py_XDECREF(made);
     return tree;
 }
 
 static PyObject *object_of(Store *store, Value value) {
     if (value.what == TOKEN || value.what == PLACED)
-        return new_span(store, value.what == TOKEN ? token_class : placed_class, value);
+        return new_span(
+            store, value.what == TOKEN ? store->state->token_class : store->state->placed_class,
+            value);
     if (is_bundle(store->words, value.what))
         return new_folded(store, value.what);
     const Symbol *symbols = (const Symbol *)(store->table + syntax_of(store)->symbols);
@@ -153,26 +140,30 @@ static PyObject *new_parts(Store *store, int32_t what, int32_t offset) {
 
 /* Replaces a tree's `Folded` by its real parts. If two threads race, both get the parts that
  * were made first. */
-static PyObject *folded_unfold(Folded *self, PyObject *tree) {
-    if (!Py_IS_TYPE(tree, tree_class) || !SLOT(tree, SLOT_LENGTH) || !SLOT(tree, SLOT_START))
+static PyObject *folded_unfold(PyObject *object, PyObject *tree) {
+    Folded *self = (Folded *)object;
+    Store *store = self->store;
+    if (!Py_IS_TYPE(tree, store->state->tree_class) || !SLOT(store, tree, SLOT_LENGTH) ||
+        !SLOT(store, tree, SLOT_START))
         return PyErr_Format(PyExc_TypeError, "only a Tree can be unfolded");
-    const int32_t *words = self->store->words;
+    const int32_t *words = store->words;
     if (words[self->what] & HOLDS_BUNDLE)
-        return PyObject_CallFunction(self->store->unfold_bundled, "OiO", self,
-                                     rule_of(words, self->what), tree);
-    bool is_movable = PyObject_Not(SLOT(tree, SLOT_LENGTH));
-    int32_t offset = is_movable ? (int32_t)PyLong_AsLong(SLOT(tree, SLOT_START)) : NONE;
-    PyObject *parts = is_movable && offset < 0 ? NULL : new_parts(self->store, self->what, offset);
-    if (parts && SLOT(tree, SLOT_PARTS) == (PyObject *)self)
-        Py_SETREF(SLOT(tree, SLOT_PARTS), Py_NewRef(parts));
-    else if (parts && SLOT(tree, SLOT_PARTS))
-        Py_SETREF(parts, Py_NewRef(SLOT(tree, SLOT_PARTS)));
+        return PyObject_CallFunction(store->unfold_bundled, "OiO", self, rule_of(words, self->what),
+                                     tree);
+    bool is_movable = PyObject_Not(SLOT(store, tree, SLOT_LENGTH));
+    int32_t offset = is_movable ? (int32_t)PyLong_AsLong(SLOT(store, tree, SLOT_START)) : NONE;
+    PyObject *parts = is_movable && offset < 0 ? NULL : new_parts(store, self->what, offset);
+    if (parts && SLOT(store, tree, SLOT_PARTS) == (PyObject *)self)
+        Py_SETREF(SLOT(store, tree, SLOT_PARTS), Py_NewRef(parts));
+    else if (parts && SLOT(store, tree, SLOT_PARTS))
+        Py_SETREF(parts, Py_NewRef(SLOT(store, tree, SLOT_PARTS)));
     return parts;
 }
 
 /* For bundles.py: the parts of a node or a bundle, with a `Folded` for each bundle among them, and
  * the bytes of the pairs that give its fields. */
-static PyObject *folded_contents(Folded *self, PyObject *Py_UNUSED(arguments)) {
+static PyObject *folded_contents(PyObject *object, PyObject *Py_UNUSED(arguments)) {
+    Folded *self = (Folded *)object;
     Store *store = self->store;
     bool has_pairs = is_bundle(store->words, self->what) ||
                      rule_numbered(store, rule_of(store->words, self->what))->has_shape;
@@ -183,104 +174,80 @@ static PyObject *folded_contents(Folded *self, PyObject *Py_UNUSED(arguments)) {
                          (const char *)(words + has_pairs), size);
 }
 
-static int folded_traverse(Folded *self, visitproc visit, void *arg) {
-    Py_VISIT(self->store);
+static int folded_traverse(PyObject *self, visitproc visit, void *arg) {
+    Py_VISIT(Py_TYPE(self));
+    Py_VISIT(((Folded *)self)->store);
     return 0;
 }
 
-static void folded_dealloc(Folded *self) {
+static void folded_dealloc(PyObject *self) {
+    PyTypeObject *type = Py_TYPE(self);
     PyObject_GC_UnTrack(self);
-    Py_DECREF(self->store);
+    Py_DECREF(((Folded *)self)->store);
     PyObject_GC_Del(self);
+    Py_DECREF(type);
 }
 
-static int store_traverse(Store *self, visitproc visit, void *arg) {
-    Py_VISIT(self->source);
-    Py_VISIT(self->kind_with_fields);
-    Py_VISIT(self->unfold_bundled);
-    Py_VISIT(self->shared);
-    return 0;
+static PyTypeObject *new_folded_type(PyObject *module) {
+    static PyMethodDef methods[] = {
+        {"unfold", folded_unfold, METH_O, "unfold(tree)"},
+        {"contents", folded_contents, METH_NOARGS, "contents()"},
+        {NULL, NULL, 0, NULL},
+    };
+    PyType_Slot slots[] = {
+        {Py_tp_traverse, AS_SLOT(folded_traverse)},
+        {Py_tp_dealloc, AS_SLOT(folded_dealloc)},
+        {Py_tp_methods, methods},
+        {0, NULL},
+    };
+    PyType_Spec spec = {"glrbool.native._core.Folded", sizeof(Folded), 0,
+                        TYPE_FLAGS | Py_TPFLAGS_DISALLOW_INSTANTIATION, slots};
+    return (PyTypeObject *)PyType_FromModuleAndSpec(module, &spec, NULL);
 }
 
-static void store_dealloc(Store *self) {
-    PyObject_GC_UnTrack(self);
-    python_resize(self->block, 0);
-    Py_XDECREF(self->syntax);
-    Py_XDECREF(self->source);
-    Py_XDECREF(self->kinds);
-    Py_XDECREF(self->kind_with_fields);
-    Py_XDECREF(self->unfold_bundled);
-    Py_XDECREF(self->shared);
-    Py_TYPE(self)->tp_free(self);
-}
-
-SHARED PyObject *new_root(PyObject *job, const Outcome *outcome) {
-    PyObject *tree_context = PyObject_CallMethod(job, "tree_context", NULL), *root = NULL;
-    PyObject *syntax, *source, *kinds, *kind_with_fields, *unfold_bundled;
-    int may_cycle;
-    Store *store = NULL;
-    if (tree_context && PyArg_ParseTuple(tree_context, "SOOOOp", &syntax, &source, &kinds,
-                                         &kind_with_fields, &unfold_bundled, &may_cycle))
-        store = (Store *)StoreType.tp_alloc(&StoreType, 0);
-    if (store) {
-        store->block = keep_tree(outcome);
-        store->words = outcome->tree;
-        store->table = (const int32_t *)PyBytes_AS_STRING(syntax);
-        store->syntax = Py_NewRef(syntax);
-        store->source = Py_NewRef(source);
-        store->kinds = Py_NewRef(kinds);
-        store->kind_with_fields = Py_NewRef(kind_with_fields);
-        store->unfold_bundled = Py_NewRef(unfold_bundled);
-        if (!may_cycle || (store->shared = PyDict_New()))
-            root = new_tree(store, outcome->root);
-    }
+SHARED PyObject *new_root(PyObject *module, PyObject *job, const Outcome *outcome) {
+    Store *store = new_store(module, job, outcome);
+    PyObject *root = store ? new_tree(store, outcome->root) : NULL;
     Py_XDECREF(store);
-    Py_XDECREF(tree_context);
     return root;
 }
 
-static PyMethodDef folded_methods[] = {
-    {"unfold", (PyCFunction)folded_unfold, METH_O, "unfold(tree)"},
-    {"contents", (PyCFunction)folded_contents, METH_NOARGS, "contents()"},
-    {NULL, NULL, 0, NULL},
-};
-
-static PyTypeObject FoldedType = {
-    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "glrbool.native._core.Folded",
-    .tp_basicsize = sizeof(Folded),
-    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
-    .tp_traverse = (traverseproc)folded_traverse,
-    .tp_dealloc = (destructor)folded_dealloc,
-    .tp_methods = folded_methods,
-};
-
-static PyTypeObject StoreType = {
-    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "glrbool.native._core.Store",
-    .tp_basicsize = sizeof(Store),
-    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
-    .tp_traverse = (traverseproc)store_traverse,
-    .tp_dealloc = (destructor)store_dealloc,
-};
-
-static PyTypeObject *class_named(PyObject *module, const char *name) {
-    return module ? (PyTypeObject *)PyObject_GetAttrString(module, name) : NULL;
+/* Checks that a class has the first `count` slots, and records their offsets. These are the same
+ * in all the classes, since the slots that they share are those of their base class. */
+static bool find_slots(ModuleState *state, PyObject *class, int32_t count) {
+    static const char *const names[] = {"_source", "start", "_length", "_kind", "_parts"};
+    for (int32_t slot = 0; slot < count; slot++) {
+        PyObject *member = PyObject_GetAttrString(class, names[slot]);
+        if (!member)
+            return false;
+        bool is_slot = PyType_Check(class) && Py_IS_TYPE(member, &PyMemberDescr_Type);
+        Py_ssize_t offset = is_slot ? ((PyMemberDescrObject *)member)->d_member->offset : 0;
+        Py_DECREF(member);
+        if (!is_slot || (state->slot_offsets[slot] && state->slot_offsets[slot] != offset)) {
+            PyErr_Format(PyExc_ImportError, "%R lacks the slot %s", class, names[slot]);
+            return false;
+        }
+        state->slot_offsets[slot] = offset;
+    }
+    return true;
 }
 
-SHARED bool prepare_trees(void) {
-    static const char *const names[] = {"_source", "start", "_length", "_kind", "_parts"};
-    PyObject *module = PyImport_ImportModule("glrbool.runtime.tree");
-    bool is_ready = (tree_class = class_named(module, "Tree")) &&
-                    (token_class = class_named(module, "Token")) &&
-                    (placed_class = class_named(module, "PlacedToken"));
-    Py_XDECREF(module);
-    for (int32_t slot = 0; is_ready && slot < SLOT_COUNT; slot++) {
-        PyObject *member = PyObject_GetAttrString((PyObject *)tree_class, names[slot]);
-        is_ready = member && Py_IS_TYPE(member, &PyMemberDescr_Type);
-        if (is_ready)
-            slot_offsets[slot] = ((PyMemberDescrObject *)member)->d_member->offset;
-        else if (member)
-            PyErr_Format(PyExc_ImportError, "%s is not a slot of Tree", names[slot]);
-        Py_XDECREF(member);
-    }
-    return is_ready && PyType_Ready(&StoreType) == 0 && PyType_Ready(&FoldedType) == 0;
+static PyTypeObject *class_named(ModuleState *state, PyObject *module, const char *name,
+                                 int32_t slots) {
+    PyObject *class = PyObject_GetAttrString(module, name);
+    if (class && !find_slots(state, class, slots))
+        Py_CLEAR(class);
+    return (PyTypeObject *)class;
+}
+
+SHARED bool prepare_trees(PyObject *module) {
+    ModuleState *state = PyModule_GetState(module);
+    PyObject *trees = PyImport_ImportModule("glrbool.runtime.tree");
+    bool is_ready = trees && (state->tree_class = class_named(state, trees, "Tree", SLOT_COUNT)) &&
+                    (state->token_class = class_named(state, trees, "Token", SLOT_KIND)) &&
+                    (state->placed_class = class_named(state, trees, "PlacedToken", SLOT_KIND)) &&
+                    (state->store_type = new_store_type(module)) &&
+                    (state->folded_type = new_folded_type(module));
+    Py_XDECREF(trees);
+    return is_ready;
 }

@@ -25,9 +25,10 @@
 
 #include "tables/format.h"
 
-/* A number of trees. A value from LARGE_COUNT up is a handle: the host holds the real number. */
+/* A number of trees. A value from FIRST_HANDLE up is a *handle*: the host holds the real number.
+ * Handles are given out in order, and are used again once they are forgotten. */
 typedef int64_t Count;
-#define LARGE_COUNT ((Count)1 << 62)
+#define FIRST_HANDLE ((Count)1 << 62)
 enum { INFINITE_COUNT = -1 };
 
 /* A callback that fails returns NULL or a negative number, and the parse ends with STOPPED. */
@@ -41,8 +42,10 @@ struct Host {
     /* Runs a BY_HOST matcher. For a terminal, returns the end of its match from `start`. For a
      * condition, returns 1 if it holds from `start` to `end`, and otherwise 0. */
     int32_t (*match)(Host *, int32_t grammar, int32_t matcher, int32_t start, int32_t end);
-    /* Returns a handle for sum + left * right. If `sum` is a handle, it may be used again. */
-    Count (*add_product)(Host *, Count sum, Count left, Count right);
+    /* Stores sum + left * right under the handle `result`. */
+    int32_t (*add_product)(Host *, Count result, Count sum, Count left, Count right);
+    /* Frees the number under a handle. The host frees those that are left when the run ends. */
+    void (*forget_count)(Host *, Count handle);
     /* Lets the host stop a long parse. It is called at intervals, and may be NULL. */
     int32_t (*poll)(Host *);
 };
@@ -52,7 +55,8 @@ enum { LONGEST_INPUT = 500000000 };
 
 typedef struct {
     const uint8_t *narrow; /* a byte for each character: itself if it is ASCII, otherwise WIDE */
-    const uint32_t *wide;  /* the code points, which are read only where `narrow` has WIDE */
+    const void *wide;      /* the code points, which are read only where `narrow` has WIDE */
+    int32_t width;         /* the bytes in each code point of `wide`: 1, 2 or 4 */
     int32_t length;
     const CutToken *words; /* the tokens, if the host has cut the text; otherwise NULL */
     int32_t word_count;

@@ -36,6 +36,7 @@
 #include "trees/splits.c"
 #include "trees/greedy.c"
 #include "trees/derivations.c"
+#include "trees/numbers.c"
 #include "trees/counting.c"
 
 #include "parse/parse.c"

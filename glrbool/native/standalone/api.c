@@ -25,7 +25,7 @@ static const int32_t *stored_table(Host *host, int32_t grammar, TableKind kind, 
 }
 
 static Status run_stored(Engine *engine, const Decoded *text, Want want, Outcome *outcome) {
-    Host host = {library_resize, stored_table, NULL, NULL, NULL};
+    Host host = {.resize = library_resize, .table = stored_table};
     memset(engine, 0, sizeof *engine);
     return run_engine(engine, &host, &text->input, want, outcome);
 }

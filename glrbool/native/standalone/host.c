@@ -43,7 +43,7 @@ SHARED bool decode(Decoded *decoded, const char *utf8, size_t length) {
     const uint8_t *bytes = (const uint8_t *)utf8;
     uint64_t bits = 0, word;
     size_t offset = 0, size;
-    *decoded = (Decoded){{bytes, NULL, 0, NULL, 0, NULL, false}, NULL, length};
+    *decoded = (Decoded){{.narrow = bytes}, NULL, length};
     if (length >= LONGEST_INPUT)
         return false;
     for (; offset + sizeof word <= length; offset += sizeof word) {
@@ -66,7 +66,8 @@ SHARED bool decode(Decoded *decoded, const char *utf8, size_t length) {
             break;
         narrow[count] = size == 1 ? bytes[offset] : WIDE;
     }
-    *decoded = (Decoded){{narrow, wide, count, NULL, 0, NULL, false}, wide, offset};
+    *decoded = (Decoded){
+        {.narrow = narrow, .wide = wide, .width = sizeof *wide, .length = count}, wide, offset};
     return true;
 }
 

@@ -59,9 +59,7 @@ SHARED void explain(Parse *parse, Outcome *outcome) {
     int32_t ended = graph->phase.position;
     explainer->parse = parse;
     explainer->graph = graph;
-    parse->want = WANT_VERDICT;
-    graph->keeps_chart = false;
-    graph->chart.facts.count = 0;
+    forget_values(parse);
     map_clear(&graph->absorbed);
     start_graph(graph, program->syntax->has_follows);
     find_error_position(explainer, ended);

@@ -29,9 +29,21 @@ typedef struct {
     uint32_t mark;               /* the position is marked if this equals `Chart.mark` */
 } FactIndex;
 
+enum { PAGE_POSITIONS = 32 };
+
+/* A page holds the FactIndex of each of PAGE_POSITIONS positions in a row. */
 typedef struct {
-    VECTOR(Fact) facts; /* fact 0 stands for none */
-    VECTOR(FactIndex) by_position;
+    int32_t number;     /* its first position, divided by PAGE_POSITIONS */
+    int32_t first_fact; /* the fact for which it was made */
+} Page;
+
+/* A long input may have facts at only a few positions, so pages are made on demand, and are freed
+ * with their facts. All positions without a page share the empty page at the start of `indices`. */
+typedef struct {
+    VECTOR(Fact) facts;        /* fact 0 stands for none */
+    VECTOR(FactIndex) indices; /* the empty page, those in `pages`, and then free pages */
+    VECTOR(Page) pages;
+    Numbers page_offsets; /* by page number: where that page starts in `indices` */
     uint32_t mark;
     struct {
         int32_t start, end;
@@ -40,9 +52,14 @@ typedef struct {
     } seen;               /* the span of the last `select_span` */
 } Chart;
 
+HOT FactIndex *index_at(const Chart *chart, int32_t position) {
+    uint32_t at = (uint32_t)position;
+    return chart->indices.at + chart->page_offsets.at[at / PAGE_POSITIONS] + at % PAGE_POSITIONS;
+}
+
 /* Loops over the facts on one side of a position. No fact may be added inside the loop. */
 #define FACTS(fact, chart, side, position)                                                         \
-    for (Fact *fact = (chart)->facts.at + (chart)->by_position.at[position].latest[side];          \
+    for (Fact *fact = (chart)->facts.at + index_at(chart, position)->latest[side];                 \
          fact != (chart)->facts.at; fact = (chart)->facts.at + fact->earlier[side])
 
 /* The tag of a fact that is an entry of the plain loop. The entry holds the value of the span. */
@@ -67,32 +84,33 @@ static inline int32_t subject_of(int32_t tag) {
 
 /* The side on which the facts over one span are quicker to find. */
 HOT int32_t shorter_side(const Chart *chart, int32_t start, int32_t end) {
-    return chart->by_position.at[start].count[FROM] <= chart->by_position.at[end].count[TO] ? FROM
-                                                                                            : TO;
+    return index_at(chart, start)->count[FROM] <= index_at(chart, end)->count[TO] ? FROM : TO;
 }
 
 /* Removes all facts but the first `count`. */
 SHARED void truncate_chart(Chart *chart, int32_t count);
 
-/* The chart lends its readers one set of marked positions. */
+/* The chart lends its readers one set of marked positions. At most one position without facts may
+ * be used with that set at a time, since such positions may share a mark. Readers keep to this,
+ * because both ends of a span that matches have facts unless the span is empty. */
 
 /* Empties the set, nearly always in constant time. */
 HOT void unmark_positions(Chart *chart) {
     if (++chart->mark)
         return;
-    for (int32_t position = 0; position < chart->by_position.count; position++)
-        chart->by_position.at[position].mark = 0;
+    for (int32_t index = 0; index < chart->indices.count; index++)
+        chart->indices.at[index].mark = 0;
     chart->mark = 1;
 }
 
 HOT bool is_marked_position(const Chart *chart, int32_t position) {
-    return chart->by_position.at[position].mark == chart->mark;
+    return index_at(chart, position)->mark == chart->mark;
 }
 
 /* Returns whether the position is new to the set. */
 HOT bool mark_position(Chart *chart, int32_t position) {
     bool is_new = !is_marked_position(chart, position);
-    chart->by_position.at[position].mark = chart->mark;
+    index_at(chart, position)->mark = chart->mark;
     return is_new;
 }
 

@@ -20,6 +20,7 @@ static void find_live_nodes(Graph *graph, int32_t *new_index) {
         if (node < first || new_index[node - first] != NONE)
             continue;
         new_index[node - first] = node;
+        count_work(graph->call, 1 + graph->stack.extra_arcs.at[NODE(graph, node).extra].count);
         SOURCES(arc, graph, node)
             PUSH(graph->pool, graph->collector.unvisited, arc.member);
     }

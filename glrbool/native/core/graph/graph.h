@@ -193,7 +193,8 @@ SHARED void age_nodes(Graph *graph, int32_t first_young);
 
 /* Makes the chart readable at every position up to this one. */
 HOT void extend_chart(Graph *graph, int32_t position) {
-    COVER(graph->pool, graph->chart.by_position, position);
+    COVER(graph->pool, graph->chart.page_offsets, position / PAGE_POSITIONS);
+    COVER(graph->pool, graph->chart.indices, PAGE_POSITIONS - 1);
 }
 
 /* Prepares a span that is not empty for `rule_holds`, and adds the facts on it that leaps left

@@ -78,7 +78,7 @@ SHARED int32_t select_span(Graph *graph, int32_t symbol, int32_t start, int32_t 
     chart->seen.entries = 0;
     for (int32_t leap = NONE; leap;) {
         int32_t side = shorter_side(chart, start, end);
-        count_work(graph->call, chart->by_position.at[side == FROM ? start : end].count[side]);
+        count_work(graph->call, index_at(chart, side == FROM ? start : end)->count[side]);
         leap = 0;
         FACTS(fact, &graph->chart, side, side == FROM ? start : end) {
             if (fact->start != start || fact->end != end)

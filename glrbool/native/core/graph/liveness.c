@@ -21,9 +21,14 @@ HOT int32_t reach_instance(Graph *graph, Liveness *live, int32_t node, int32_t i
     return live->by_node.at[node] = live->instances.count - 1;
 }
 
+HOT int32_t *bucket_of(const Liveness *live, int32_t position) {
+    return &live->buckets.at[(uint32_t)position % (uint32_t)live->buckets.count];
+}
+
 static int32_t callee_at(const Liveness *live, int32_t head, int32_t position) {
-    int32_t index = position < live->by_position.count ? live->by_position.at[position] : 0;
-    while (index && live->callees.at[index].head != head)
+    int32_t index = *bucket_of(live, position);
+    while (index &&
+           (live->callees.at[index].head != head || live->callees.at[index].position != position))
         index = live->callees.at[index].sibling;
     return index;
 }
@@ -52,10 +57,10 @@ static void meet_start(Graph *graph, Liveness *live, int32_t index, const Conjun
     int32_t position = NODE(graph, INSTANCE(live, index).node).position;
     int32_t number = callee_at(live, conjunct->head, position);
     if (!number) {
-        COVER(graph->pool, live->by_position, position);
+        int32_t *bucket = bucket_of(live, position);
         PUSH(graph->pool, live->callees,
-             (Callee){conjunct->head, position, live->by_position.at[position], 0, false, false});
-        number = live->by_position.at[position] = live->callees.count - 1;
+             (Callee){conjunct->head, position, *bucket, 0, false, false});
+        number = *bucket = live->callees.count - 1;
     }
     Callee *callee = &live->callees.at[number];
     INSTANCE(live, index).earlier_start = callee->starts;
@@ -83,12 +88,13 @@ static Liveness *fresh_liveness(Graph *graph) {
     while (live->instances.count > 1)
         live->by_node.at[POP(live->instances).node] = 0;
     while (live->callees.count > 1)
-        live->by_position.at[POP(live->callees).position] = 0;
+        *bucket_of(live, POP(live->callees).position) = 0;
     live->instances.count = live->carriers.count = live->callees.count = live->roots.count = 0;
     PUSH(graph->pool, live->instances, (Instance){0, 0, 0, 0, 0, 0, false, false});
     PUSH(graph->pool, live->carriers, (Link){0, 0});
     PUSH(graph->pool, live->callees, (Callee){0, 0, 0, 0, false, false});
     COVER(graph->pool, live->by_node, graph->stack.nodes.count);
+    COVER(graph->pool, live->buckets, graph->stack.nodes.count); /* the buckets are all empty */
     return live;
 }
 
@@ -106,6 +112,7 @@ SHARED bool search_graph(Graph *graph, int32_t horizon) {
             PUSH(graph->pool, live->roots, index);
         } else if (item != conjunct->first_item) {
             SOURCES(arc, graph, node) {
+                count_work(graph->call, 1);
                 int32_t lower = reach_instance(graph, live, arc.member, item - 1);
                 PUSH(graph->pool, live->carriers, (Link){index, INSTANCE(live, lower).carriers});
                 INSTANCE(live, lower).carriers = live->carriers.count - 1;
@@ -150,8 +157,10 @@ SHARED void find_needs(Graph *graph, bool through_negative) {
         const Instance *instance = &INSTANCE(live, POP(live->work));
         Callee *callee = &live->callees.at[instance->callee];
         count_work(graph->call, 2);
-        for (int32_t link = instance->carriers; link; link = live->carriers.at[link].rest)
+        for (int32_t link = instance->carriers; link; link = live->carriers.at[link].rest) {
+            count_work(graph->call, 1);
             need(graph, live, live->carriers.at[link].member);
+        }
         if (!instance->callee || callee->is_needed)
             continue;
         callee->is_needed = true;
@@ -189,8 +198,8 @@ SHARED void forget_liveness(Graph *graph) {
     Liveness *live = graph->liveness;
     if (!live)
         return;
-    void *parts[] = {live->instances.at,   live->carriers.at, live->callees.at, live->by_node.at,
-                     live->by_position.at, live->roots.at,    live->work.at,    live};
+    void *parts[] = {live->instances.at, live->carriers.at, live->callees.at, live->by_node.at,
+                     live->buckets.at,   live->roots.at,    live->work.at,    live};
     for (size_t index = 0; index < sizeof parts / sizeof *parts; index++)
         discard(graph->pool, parts[index]);
     graph->liveness = NULL;

@@ -29,7 +29,7 @@ typedef struct {
 /* A nonterminal that starts at a position. */
 typedef struct {
     int32_t head, position;
-    int32_t sibling; /* an earlier callee at the same position */
+    int32_t sibling; /* an earlier callee in the same bucket */
     int32_t starts;  /* the latest instance that starts one of its conjuncts */
     bool is_open, is_needed;
 } Callee;
@@ -39,9 +39,9 @@ struct Liveness {
     VECTOR(Instance) instances;
     VECTOR(Link) carriers;
     VECTOR(Callee) callees;
-    Numbers by_node;     /* the latest instance at each node */
-    Numbers by_position; /* the latest callee at each position */
-    Numbers roots;       /* the instances at the root, or before the horizon */
+    Numbers by_node; /* the latest instance at each node */
+    Numbers buckets; /* a hash table by position, with the latest callee in each bucket */
+    Numbers roots;   /* the instances at the root, or before the horizon */
     Numbers work;
     int64_t cost; /* of the last search, in the units of `Graph.work` */
 };

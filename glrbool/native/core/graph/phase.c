@@ -104,6 +104,7 @@ static void visit_sources(Graph *graph, int32_t item, int32_t node) {
  * arcs, since a single path is cheaper to walk again than to remember. */
 HOT void take_walk(Graph *graph, const Walk *walk, int32_t source) {
     Visit visit = {walk->item, source};
+    count_work(graph->call, walk->item - walk->first_item);
     for (bool is_remembered = false;; is_remembered = true) {
         for (; visit.item != walk->first_item && !NODE(graph, visit.node).extra; visit.item--) {
             visit.node = step_down(graph, visit.node);
@@ -115,6 +116,7 @@ HOT void take_walk(Graph *graph, const Walk *walk, int32_t source) {
             visit_sources(graph, visit.item - 1, visit.node);
         if (!graph->phase.visits.count)
             return;
+        count_work(graph->call, 1);
         visit = POP(graph->phase.visits);
     }
 }
@@ -186,6 +188,7 @@ static void extend_layer(Graph *graph) {
             shift(graph, plan->shifts.at[index], node);
     }
     graph->work += phase->layer.count;
+    count_work(graph->call, phase->layer.count);
 }
 
 SHARED void step(Graph *graph, int32_t position, int32_t look) {

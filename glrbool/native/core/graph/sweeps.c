@@ -21,6 +21,7 @@ static bool prune(Graph *graph, int32_t index) {
     Node *node = &stack->nodes.at[index];
     ExtraArcs *extra = &stack->extra_arcs.at[node->extra];
     int32_t before = extra->count;
+    count_work(graph->call, 1 + before);
     if (!is_needed_node(graph, index))
         return false;
     for (int32_t *link = &extra->arcs; *link;) {

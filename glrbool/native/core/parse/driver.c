@@ -80,7 +80,7 @@ static bool enter_plain_loop(Parse *parse) {
             parse->loop.rope_counts.at[top] = 0;
         }
         if (parse->want == WANT_COUNT)
-            parse->loop.counts.at[top] = parse->loop.path_counts.at[index];
+            set_top_count(parse, top, parse->loop.path_counts.at[index]);
     }
     parse->graph.stack.nodes.count = top + 1;
     return true;

@@ -47,6 +47,7 @@ COLD int32_t only_viable_terminal(Parse *parse, State *state, int32_t look, int3
 
 /* Whether the conditions of a rule hold from `start` to the end of the last terminal. */
 COLD bool may_reduce(Parse *parse, const Rule *rule, int32_t start, LastShift last) {
+    count_work(parse->call, 1);
     if (start == last.end)
         return rule->holds_on_empty;
     bool needs_end = has_gaps(&parse->scanner) && reads_text(parse->program, rule);
@@ -65,8 +66,15 @@ SHARED_COLD void extend_stack(Parse *parse, int32_t index) {
         RESERVE(parse->pool, parse->loop.values, parse->loop.stack_room);
         RESERVE(parse->pool, parse->loop.rope_counts, parse->loop.stack_room);
     }
-    if (parse->want == WANT_COUNT)
-        RESERVE(parse->pool, parse->loop.counts, parse->loop.stack_room);
+}
+
+SHARED void set_top_count(Parse *parse, int32_t index, Count count) {
+    Loop *loop = &parse->loop;
+    while (loop->counts.count > index)
+        release_count(&parse->counter, POP(loop->counts));
+    while (loop->counts.count < index)
+        PUSH(parse->pool, loop->counts, 1);
+    PUSH(parse->pool, loop->counts, count);
 }
 
 /* Builds the values of the deferred reductions. The ropes that were made after an entry belong
@@ -88,10 +96,15 @@ HOT void make_values(Parse *parse) {
 static void make_counts(Parse *parse) {
     for (int32_t index = 0; index < parse->loop.moves.count; index++) {
         const Deferred *made = &parse->loop.moves.at[index];
-        Count *parts = parse->loop.counts.at + made->origin + 1, product = 1;
-        for (int32_t part = 0; part < made->plan->size; part++)
-            product = times(&parse->counter, product, parts[part]);
-        *parts = product;
+        Count product = 1;
+        count_work(parse->call, 1);
+        for (int32_t part = 1; part <= made->plan->size; part++) {
+            Count factor = parse->loop.counts.at[made->origin + part];
+            if (factor != 1)
+                replace_count(&parse->counter, &product,
+                              add_product(&parse->counter, 0, product, factor));
+        }
+        set_top_count(parse, made->origin + 1, product);
     }
 }
 
@@ -128,8 +141,12 @@ HOT const Plan *reduce_plainly(Parse *parse, Top *top, int32_t look, LastShift l
             PUSH(parse->pool, parse->loop.undos, (Undo){NODE(&parse->graph, origin), origin});
             set_entry(parse, origin, top->state, last.end);
         }
-        if (!plan->size && origin + 2 >= parse->loop.stack_room)
-            extend_stack(parse, origin + 2);
+        if (!plan->size) {
+            count_work(parse->call,
+                       1); /* any other reduction is paid for by the entries that it pops */
+            if (origin + 2 >= parse->loop.stack_room)
+                extend_stack(parse, origin + 2);
+        }
         int32_t start = NODE(&parse->graph, origin).position;
         if (plan->move == REDUCE_IF && !may_reduce(parse, &program->rules[plan->rule], start, last))
             return NULL;
@@ -175,7 +192,7 @@ HOT bool loop_for(Parse *parse, int32_t limit, Want want) {
             parse->loop.rope_counts.at[index] = parse->builder.ropes.count;
         }
         if (want == WANT_COUNT)
-            parse->loop.counts.at[index] = 1;
+            set_top_count(parse, index, 1);
         last = (LastShift){top.state->symbol, last.end, match.next};
     }
     while (!plan && parse->loop.undos.count) {

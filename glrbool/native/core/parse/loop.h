@@ -18,6 +18,10 @@ SHARED bool run_plain(Parse *parse, int32_t limit);
 /* Makes room for the entries up to an index, and for their values. */
 SHARED void extend_stack(Parse *parse, int32_t index);
 
+/* Frees the counts of the nodes from `index` on, and gives the entry at `index` a count. It takes
+ * over that reference. */
+SHARED void set_top_count(Parse *parse, int32_t index, Count count);
+
 HOT void set_entry(Parse *parse, int32_t index, State *state, int32_t position) {
     NODE(&parse->graph, index) = (Node){state, position, index - 1, 0, 0, UNCHARTED};
 }

@@ -33,3 +33,17 @@ SHARED Parse *new_parse(Lexicon *lexicon, Pool *pool, Input input) {
     join_parts(parse, lexicon, pool, input);
     return parse;
 }
+
+SHARED void forget_values(Parse *parse) {
+    Chart *chart = &parse->graph.chart;
+    parse->want = WANT_VERDICT;
+    parse->graph.keeps_chart = false;
+    FREE(parse->pool, parse->builder.tree);
+    FREE(parse->pool, parse->builder.ropes);
+    FREE(parse->pool, parse->loop.values);
+    FREE(parse->pool, parse->loop.rope_counts);
+    FREE(parse->pool, chart->facts);
+    FREE(parse->pool, chart->indices);
+    FREE(parse->pool, chart->pages);
+    FREE(parse->pool, chart->page_offsets);
+}

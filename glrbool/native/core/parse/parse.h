@@ -26,9 +26,10 @@ typedef struct {
 
 typedef struct {
     int32_t stack_room; /* there is room for the entries below this index, and for their values */
-    /* These three are indexed by node. Only their room is used, and their counts stay 0. */
+    /* These two are indexed by node. Only their room is used, and their counts stay 0. */
     VECTOR(Value) values;
     Numbers rope_counts; /* the size of the builder's `ropes` when the entry was made */
+    /* By node: the count of an entry, and 1 for any other node below the last entry. */
     VECTOR(Count) counts;
     /* Since the last shift: */
     VECTOR(Deferred) moves;
@@ -55,6 +56,9 @@ typedef struct {
 
 /* A parse that wants a verdict. Before it starts, `want` and `graph.keeps_chart` may be set. */
 SHARED Parse *new_parse(Lexicon *lexicon, Pool *pool, Input input);
+
+/* Frees the tree and the chart. From then on the parse wants only a verdict. */
+SHARED void forget_values(Parse *parse);
 
 /* Parses the whole input, and returns whether it is accepted. If so, fills in what is wanted. */
 SHARED bool parse_input(Parse *parse, Outcome *outcome);

@@ -168,6 +168,7 @@ SHARED void take_input(Scanner *scanner) {
         cut_text(scanner);
     for (int32_t index = 0; input->words && index < input->word_count; index++) {
         CutToken word = input->words[index];
+        count_work(scanner->call, 1);
         word.terminals = look_of(scanner->program, list_at(input->lists, word.terminals));
         PUSH(scanner->pool, scanner->tokens, word);
     }

@@ -67,7 +67,8 @@ HOT const Matcher *matcher_numbered(Lexicon *lexicon, int32_t number) {
 
 COLD int32_t wide_move(const Scanner *scanner, const Matcher *matcher, int32_t row,
                        int32_t offset) {
-    return move_by_class(matcher, row, class_of(matcher, scanner->input.wide[offset]));
+    count_work(scanner->call, 1);
+    return move_by_class(matcher, row, class_of(matcher, character_at(&scanner->input, offset)));
 }
 
 /* The last offset at which a match from `start` may end, or NONE. The automaton sees only the

@@ -6,7 +6,13 @@
 #include "scanner.h"
 
 HOT uint32_t character_at(const Input *input, int32_t offset) {
-    return input->narrow[offset] < WIDE ? input->narrow[offset] : input->wide[offset];
+    if (input->narrow[offset] < WIDE)
+        return input->narrow[offset];
+    if (input->width == 1)
+        return ((const uint8_t *)input->wide)[offset];
+    if (input->width == 2)
+        return ((const uint16_t *)input->wide)[offset];
+    return ((const uint32_t *)input->wide)[offset];
 }
 
 /* The offset at which the match of a terminal or an ignored pattern ends. If there is no match,

@@ -28,6 +28,7 @@ SHARED void *grow(Pool *pool, void *items, int32_t *room, int64_t needed, size_t
 
 #define PUSH(pool, v, ...) (RESERVE(pool, v, 1), (v).at[(v).count] = __VA_ARGS__, (void)(v).count++)
 #define POP(v) ((v).at[--(v).count])
+#define FREE(pool, v) (discard(pool, (v).at), (v).at = NULL, (void)((v).count = (v).room = 0))
 #define LAST(v) ((v).at[(v).count - 1])
 
 /* Makes `index` a valid index, by adding items that are all zeros. */

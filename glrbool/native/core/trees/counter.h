@@ -4,6 +4,14 @@
  * over its conjuncts. A run of a conjunct's symbols is counted by taking one symbol off the end
  * that has fewer facts, so that the shorter runs are shared between spans. Only what some tree uses
  * is entered. So if a span is met inside itself, the input has infinitely many trees.
+ *
+ * A count may have as many digits as the input has characters, so keeping one for every span would
+ * take quadratic memory. Each large number is therefore freed after its last use. A first pass,
+ * the *survey*, works out the small counts, and how often each count is used. If the result is
+ * large, a second pass works out the large counts, and frees each when its uses run out.
+ *
+ * Handles have reference counts. Every variable that stores a Count owns one reference. Functions
+ * borrow the counts that they are given, and return a new reference.
  */
 
 #ifndef GLRBOOL_TREES_COUNTER_H
@@ -16,6 +24,9 @@
 typedef struct {
     int32_t first, length, start, end;
 } CountedSpan;
+
+/* What the survey gives in place of a count that would need a handle. */
+#define TOO_LARGE (FIRST_HANDLE - 1)
 
 /* One factor of a term of a sum. */
 typedef struct {
@@ -38,8 +49,14 @@ typedef struct {
     const Count *entry_counts; /* see `count_trees` */
     bool is_infinite;
 
-    Map numbers;          /* from a CountedSpan to its index in `counts` */
+    bool is_surveying;
+    Numbers references; /* by handle, from FIRST_HANDLE */
+    VECTOR(Count) free_handles;
+
+    Map numbers;          /* from a CountedSpan to its index in `counts` and `uses` */
     VECTOR(Count) counts; /* UNKNOWN while the sum is unfinished */
+    Numbers uses;         /* how many more times the second pass will ask for the count */
+    int32_t last_number;  /* of the count that was last looked up or finished, or NONE */
     VECTOR(Factor) factors;
     VECTOR(Sum) sums; /* the unfinished ones, the innermost last */
     Numbers middles;  /* the positions at which a run may be divided */
@@ -54,7 +71,15 @@ SHARED void init_counter(Counter *counter, Graph *graph);
 SHARED Count count_trees(Counter *counter, const Count *entry_counts, int32_t symbol, int32_t start,
                          int32_t end);
 
-/* The product of two counts, either of which may be a handle. */
-SHARED Count times(Counter *counter, Count left, Count right);
+/* Returns sum + left * right. */
+SHARED Count add_product(Counter *counter, Count sum, Count left, Count right);
+
+/* Returns its argument, as a new reference. */
+SHARED Count retain_count(Counter *counter, Count count);
+
+SHARED void release_count(Counter *counter, Count count);
+
+/* Releases the count at `place`, and stores `count` there. It takes over that reference. */
+SHARED void replace_count(Counter *counter, Count *place, Count count);
 
 #endif

@@ -12,22 +12,6 @@ SHARED void init_counter(Counter *counter, Graph *graph) {
     counter->chart = &graph->chart;
 }
 
-static Count add_product(Counter *counter, Count sum, Count left, Count right) {
-    if (!left || !right)
-        return sum;
-    bool is_small = sum < LARGE_COUNT && left < LARGE_COUNT && right < LARGE_COUNT;
-    if (is_small && left <= (LARGE_COUNT - 1 - sum) / right)
-        return sum + left * right;
-    sum = counter->call->host->add_product(counter->call->host, sum, left, right);
-    if (sum < 0)
-        fail(counter->call, STOPPED);
-    return sum;
-}
-
-SHARED_HOT Count times(Counter *counter, Count left, Count right) {
-    return left == 1 ? right : right == 1 ? left : add_product(counter, 0, left, right);
-}
-
 static void add_factor(Counter *counter, List run, int32_t start, int32_t end, bool ends_term) {
     int32_t first = run.count == 1 ? run.at[0] : (int32_t)(run.at - counter->program->table);
     PUSH(counter->pool, counter->factors, (Factor){{first, run.count, start, end}, ends_term});
@@ -41,7 +25,7 @@ static void find_middles(Counter *counter, int32_t symbol, int32_t side, Counted
     Numbers *middles = &counter->middles;
     int32_t near = side == FROM ? part.start : part.end, kept = 0;
     middles->count = 0;
-    count_work(counter->call, counter->chart->by_position.at[near].count[side]);
+    count_work(counter->call, index_at(counter->chart, near)->count[side]);
     if (counter->program->symbols[symbol].is_nullable)
         PUSH(counter->pool, *middles, near);
     FACTS(fact, counter->chart, side, near)
@@ -104,19 +88,35 @@ static void list_rules(Counter *counter, CountedSpan part) {
     }
 }
 
-/* Returns the count of a part if it is known. Otherwise pushes a sum for it, and returns
- * UNKNOWN. */
-static Count enter_part(Counter *counter, CountedSpan part) {
-    if (!part.length || (part.length == 1 && part.first < counter->program->terminal_count))
-        return 1;
+/* The index of a part in `counts`. A new part starts as TOO_LARGE, which means not counted. */
+static int32_t number_of_part(Counter *counter, CountedSpan part, bool *is_new) {
     Key key = {part.first, part.length, part.start, part.end};
     int32_t *number = map_place(counter->pool, &counter->numbers, key);
-    if (*number != NONE)
-        return counter->counts.at[*number] == UNKNOWN ? INFINITE_COUNT
-                                                      : counter->counts.at[*number];
-    Sum sum = {counter->counts.count, counter->factors.count, counter->factors.count, 0, 1};
-    *number = sum.number;
-    PUSH(counter->pool, counter->counts, UNKNOWN);
+    *is_new = *number == NONE;
+    if (*is_new) {
+        *number = counter->counts.count;
+        PUSH(counter->pool, counter->counts, TOO_LARGE);
+        PUSH(counter->pool, counter->uses, 0);
+    }
+    return *number;
+}
+
+/* Returns a borrowed count of a part, if it is known. Otherwise pushes a sum for the part, and
+ * returns UNKNOWN. */
+static Count enter_part(Counter *counter, CountedSpan part) {
+    counter->last_number = NONE;
+    if (!part.length || (part.length == 1 && part.first < counter->program->terminal_count))
+        return 1;
+    bool is_new;
+    int32_t number = counter->last_number = number_of_part(counter, part, &is_new);
+    Count *count = &counter->counts.at[number];
+    counter->uses.at[number] += counter->is_surveying && counter->uses.at[number] < INT32_MAX;
+    if (*count == UNKNOWN)
+        return INFINITE_COUNT;
+    if (*count != TOO_LARGE || (counter->is_surveying && !is_new))
+        return *count;
+    Sum sum = {number, counter->factors.count, counter->factors.count, 0, 1};
+    *count = UNKNOWN;
     if (part.length > 1) {
         list_run(counter, part);
     } else {
@@ -124,7 +124,7 @@ static Count enter_part(Counter *counter, CountedSpan part) {
                           ? select_span(counter->graph, part.first, part.start, part.end)
                           : 0;
         if (is_entry_tag(tag))
-            return counter->counts.at[sum.number] = counter->entry_counts[subject_of(tag)];
+            return *count = retain_count(counter, counter->entry_counts[subject_of(tag)]);
         list_rules(counter, part);
     }
     PUSH(counter->pool, counter->sums, sum);
@@ -134,16 +134,45 @@ static Count enter_part(Counter *counter, CountedSpan part) {
 static void take_factor(Counter *counter, Sum *sum, Count count) {
     const Factor *factors = counter->factors.at;
     if (count && !factors[sum->next].ends_term) {
-        sum->product = times(counter, sum->product, count);
+        replace_count(counter, &sum->product, add_product(counter, 0, sum->product, count));
         sum->next++;
         return;
     }
-    bool is_only = sum->next + 1 == counter->factors.count && !sum->sum;
-    sum->sum = is_only ? times(counter, sum->product, count)
-                       : add_product(counter, sum->sum, sum->product, count);
-    sum->product = 1;
+    replace_count(counter, &sum->sum, add_product(counter, sum->sum, sum->product, count));
+    replace_count(counter, &sum->product, 1);
     while (!factors[sum->next++].ends_term) {
     }
+}
+
+/* Frees a large count after the last use that the survey saw. The second pass may divide a run
+ * from its other end, since the survey adds the facts of leaps to the chart, and so may ask again.
+ * The count is then worked out once more, and kept. */
+static void note_use(Counter *counter, int32_t number) {
+    int32_t *uses = &counter->uses.at[number];
+    if (*uses && !--*uses && counter->counts.at[number] >= FIRST_HANDLE)
+        replace_count(counter, &counter->counts.at[number], TOO_LARGE);
+}
+
+/* One pass. Returns a borrowed count. */
+static Count count_part(Counter *counter, CountedSpan part) {
+    Count count = enter_part(counter, part);
+    while (counter->sums.count && count != INFINITE_COUNT) {
+        Sum *sum = &LAST(counter->sums);
+        count_work(counter->call, 1);
+        if (count != UNKNOWN) {
+            take_factor(counter, sum, count);
+            if (!counter->is_surveying && counter->last_number != NONE)
+                note_use(counter, counter->last_number);
+        }
+        if (sum->next < counter->factors.count) {
+            count = enter_part(counter, counter->factors.at[sum->next].part);
+            continue;
+        }
+        count = counter->counts.at[counter->last_number = sum->number] = sum->sum;
+        counter->factors.count = sum->first;
+        counter->sums.count--;
+    }
+    return count;
 }
 
 SHARED Count count_trees(Counter *counter, const Count *entry_counts, int32_t symbol, int32_t start,
@@ -151,23 +180,18 @@ SHARED Count count_trees(Counter *counter, const Count *entry_counts, int32_t sy
     counter->entry_counts = entry_counts;
     if (counter->is_infinite)
         return 1;
-    map_clear(&counter->numbers);
-    counter->counts.count = 0;
+    CountedSpan whole = {symbol, 1, start, end};
     extend_chart(counter->graph, end);
-    Count count = enter_part(counter, (CountedSpan){symbol, 1, start, end});
-    while (counter->sums.count && count != INFINITE_COUNT) {
-        Sum *sum = &LAST(counter->sums);
-        count_work(counter->call, 1);
-        if (count != UNKNOWN)
-            take_factor(counter, sum, count);
-        if (sum->next < counter->factors.count) {
-            count = enter_part(counter, counter->factors.at[sum->next].part);
-            continue;
-        }
-        count = counter->counts.at[sum->number] = sum->sum;
-        counter->factors.count = sum->first;
-        counter->sums.count--;
-    }
+    counter->is_surveying = true;
+    Count count = count_part(counter, whole);
+    counter->is_surveying = false;
+    if (count == TOO_LARGE)
+        count = count_part(counter, whole);
     counter->is_infinite = count == INFINITE_COUNT;
-    return counter->is_infinite ? 1 : count;
+    count = counter->is_infinite ? 1 : retain_count(counter, count);
+    map_clear(&counter->numbers);
+    while (counter->counts.count)
+        release_count(counter, POP(counter->counts));
+    counter->uses.count = 0;
+    return count;
 }

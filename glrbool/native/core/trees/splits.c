@@ -36,7 +36,7 @@ HOT void advance_front(Reader *reader, int32_t side, int32_t symbol, Hop bounds)
 static int64_t cost_of_front(const Reader *reader, int32_t side) {
     int64_t cost = 0;
     EACH(position, reader->fronts[side])
-        cost += reader->chart->by_position.at[*position].count[side];
+        cost += index_at(reader->chart, *position)->count[side];
     return cost;
 }
 
@@ -70,6 +70,7 @@ SHARED void find_hops(Reader *reader, List body, int32_t start, int32_t end) {
 /* The latest end before `bound` among a symbol's hops from `start`, or NONE. */
 static int32_t longest_hop(const Reader *reader, int32_t index, int32_t start, int32_t bound) {
     int32_t best = NONE;
+    count_work(reader->call, reader->hops_of.at[index].stop - reader->hops_of.at[index].first);
     for (int32_t each = reader->hops_of.at[index].first; each < reader->hops_of.at[index].stop;
          each++) {
         const Hop *hop = &reader->hops.at[each];
@@ -95,6 +96,7 @@ HOT int32_t only_hop(const Reader *reader, int32_t symbol, int32_t side, int32_t
                      int32_t end) {
     int32_t near = side == FROM ? start : end;
     int32_t found = reader->program->symbols[symbol].is_nullable ? near : NONE;
+    count_work(reader->call, index_at(reader->chart, near)->count[side]);
     FACTS(fact, reader->chart, side, near) {
         if (fact->symbol != symbol || fact->start < start || fact->end > end)
             continue;
@@ -117,7 +119,7 @@ SHARED_HOT bool find_only_split(const Reader *reader, List body, Goal span, int3
             cut = side == FROM ? only_hop(reader, body.at[low], FROM, start, end)
                                : only_hop(reader, body.at[high - 1], TO, start, end);
         if (cut == NONE &&
-            reader->chart->by_position.at[side == FROM ? end : start].count[!side] < FEW_FACTS) {
+            index_at(reader->chart, side == FROM ? end : start)->count[!side] < FEW_FACTS) {
             side = !side;
             cut = only_hop(reader, body.at[side == FROM ? low : high - 1], side, start, end);
         }

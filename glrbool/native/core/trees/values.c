@@ -104,6 +104,7 @@ HOT void add_child(Builder *builder, Children *children, Value child) {
 static void add_spliced(Builder *builder, Children *children, Value value) {
     RopeCursor cursor = {0, 0, 0};
     for (;; value = builder->ropes.at[cursor.index++]) {
+        count_work(builder->pool->call, 1);
         if (value.what == ROPE || value.what == NAMED) {
             if (cursor.index < cursor.stop)
                 PUSH(builder->pool, builder->cursors, cursor);
@@ -262,6 +263,7 @@ SHARED_HOT Value make_value(Builder *builder, int32_t number, int32_t position, 
     if (count == 1 && rule->only_wraps && parts->what != ROPE && parts->what != NAMED &&
         parts->start < parts->end)
         return wrap(builder, number, *parts);
+    count_work(builder->pool->call, count);
     if (rule->is_blank)
         return (Value){TOKEN, offset_of(builder->scanner, position),
                        offset_of(builder->scanner, position)};
