@@ -13,7 +13,7 @@ from glrbool.native.packing import packed, packed_lists, unpacked
 from glrbool.native.rejections import Rejection
 from glrbool.native.syntax_table import SyntaxTable
 from glrbool.native.tables import Tables
-from glrbool.runtime.errors import ParseError
+from glrbool.runtime.errors import GlrboolError, ParseError
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.forest.counting import check_digits
 from glrbool.runtime.forest.derivations import Ambiguity, Choice
@@ -102,7 +102,13 @@ class NativeEngine(FastEngine):
         )
 
     def _count_natively(self, source: Source) -> int | float:
-        count: int | float = self._run(source, Want.COUNT)[1]
+        count: int | float
+        accepted, count = self._run(source, Want.COUNT)
+        if not accepted:
+            raise GlrboolError(
+                "the input was accepted, but is rejected when it is parsed again for the count: "
+                "a condition must always give the same answer for the same text"
+            )
         return check_digits(count, self.limits) if isinstance(count, int) else count
 
 

@@ -1,8 +1,10 @@
 """The C core's files stand alone and in order, and Python takes the tables' layout from them."""
 
+import os
 import re
 import shutil
 import subprocess
+import sys
 import sysconfig
 from pathlib import Path
 
@@ -66,3 +68,19 @@ def test_a_record_needs_exactly_its_fields():
             layout.LINK(**values)
     with pytest.raises(ValueError, match="plain int32_t"):
         layout.read_header("typedef struct { int32_t pair[2]; } Wrong;")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in compiler is a shell script")
+def test_every_build_compiles_again_and_optimises_whatever_cflags_says(tmp_path):
+    compiler, log = tmp_path / "cc", tmp_path / "log"
+    compiler.write_text(f'#!/bin/sh\necho "$@" >> "{log}"\n')
+    compiler.chmod(0o755)
+    built = tmp_path / "glrbool" / "native" / f"_core{sysconfig.get_config_var('EXT_SUFFIX')}"
+    built.parent.mkdir(parents=True)
+    built.touch()  # newer than every source
+    command = [sys.executable, "-W", "ignore", "-c", "import setuptools; setuptools.setup()", "-q"]
+    command += ["build_ext", "--build-lib", tmp_path, "--build-temp", tmp_path]
+    environment = os.environ | {"CC": str(compiler), "CFLAGS": "-g"}
+    subprocess.run(command, cwd=Path(__file__).parents[2], env=environment, check=True)
+    (compiling,) = [line.split() for line in log.read_text().splitlines() if "module.c" in line]
+    assert "-O3" in compiling and "-g" in compiling
