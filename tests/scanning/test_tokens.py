@@ -305,3 +305,8 @@ def test_a_token_matches_each_word_that_one_of_its_alternatives_does(rules, engi
 def test_the_longest_piece_of_ignored_text_is_skipped(ignored, cutting, engine):
     parser = parser_for(f'S -> "a" "b"?\n%ignore {ignored}\n{cutting}', engine=engine)
     assert shape(parser.parse("a#b")) == "S(a)"
+
+
+def test_caseless_ignored_text_is_skipped_around_a_lexical_rule(engine):
+    parser = parser_for('S -> "b"\n%ignore "k"\n%caseless\n%lexical S', engine=engine)
+    assert parser.accepts("KbK")

@@ -29,6 +29,7 @@ from glrbool.grammar.model import PRIME, Condition, Conjunct, Grammar, Rule, Ter
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.lexical.regrouping import empty_items_apart, fields_apart
 from glrbool.rewrite.lexical.tightness import Tightness
+from glrbool.rewrite.literals import adjust_literals
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import Test
 
@@ -49,7 +50,8 @@ def rewrite_lexical(grammar: Grammar) -> Grammar:
 
 def _gap_terminal(grammar: Grammar) -> Terminal:
     """The gap. Its pattern is never run, and only tells the analyses what a gap can start with."""
-    atoms = (atom for each in grammar.ignore for atom in regex_facts(each.pattern).first_atoms)
+    ignored = adjust_literals(grammar).ignore  # under %caseless, "k" also starts with a K
+    atoms = (atom for each in ignored for atom in regex_facts(each.pattern).first_atoms)
     first = "|".join(dict.fromkeys(atom.pattern for atom in atoms)) or "(?!)"
     return Terminal(_GAP, f"(?:{first})(?s:.*)$", role="gap")
 
