@@ -7,6 +7,7 @@ from glrbool.compile.derivatives import token_automaton
 from glrbool.grammar.model import Grammar, Terminal
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.facts import regex_facts
+from glrbool.regex.pieces import Piece
 from glrbool.regex.samples import LazySamples
 from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.limits import Limits
@@ -47,7 +48,9 @@ class TerminalCompiler:
         spec = TerminalSpec(
             spelling, name, literal, pattern, first, single, length, role, skips, token, samples
         )
-        return spec._replace(whole_patterns=_whole_patterns(rules)) if rules and token else spec
+        if rules and token:
+            return spec._replace(whole_patterns=_whole_patterns(rules))
+        return spec._replace(is_run=True) if not literal and _is_run(pattern) else spec
 
     def _token(self, rules: Grammar) -> AutomatonSpec | StoredProgram:
         rules = make_tokens(rules)
@@ -55,6 +58,18 @@ class TerminalCompiler:
             return token_automaton(rules, self._limits)
         except (Unsupported, RecursionError):
             return self._make_parser(rules)
+
+
+def _is_run(pattern: str) -> bool:
+    """Whether a regex is `X+` or `F X*`, where F and X each match one character."""
+    match regex_facts(pattern).root.parts:
+        case [Piece("repeat", least=0 | 1) as run] | [
+            Piece("atom"),
+            Piece("repeat", least=0) as run,
+        ]:
+            is_simple = [each.kind for each in run.parts[0].parts] == ["atom"]
+            return is_simple and run.most is None and not run.lazy
+    return False
 
 
 def _whole_patterns(token: Grammar) -> tuple[str, ...]:

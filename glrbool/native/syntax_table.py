@@ -74,6 +74,7 @@ class SyntaxTable:
                 map(self._condition, range(len(self.conditions)), self.conditions)
             ),
             items=packer.array([conjunct] for conjunct, _ in syntax.items),
+            runs=packer.list(n for n, t in enumerate(spec.ignore, len(spec.terminals)) if t.is_run),
             newlines=packer.list(newlines),
             indents=packer.list(indents),
             dedents=packer.list(dedents),

@@ -83,6 +83,8 @@ class TerminalSpec(NamedTuple):
     # The regexes that are whole alternatives of `token`. A word that one of them matches in full
     # matches the token, as it would if that regex were the token's only alternative.
     whole_patterns: tuple[str, ...] = ()
+    # Whether a match that starts inside another always ends where that one does, as with `/#.*/`.
+    is_run: bool = False
 
 
 class ConditionSpec(NamedTuple):

@@ -3,10 +3,12 @@
 import copy
 import math
 import pickle
+import random
 import re
 
 import pytest
-from support.helpers import count, parser_for, rejection, shape
+from support.helpers import count, parser_for, rejection, shape, true_count
+from support.twins import python_twin
 
 from glrbool import Grammar, GrammarError, LimitError, Limits, Parser, Words, lint, render
 
@@ -310,3 +312,20 @@ def test_the_longest_piece_of_ignored_text_is_skipped(ignored, cutting, engine):
 def test_caseless_ignored_text_is_skipped_around_a_lexical_rule(engine):
     parser = parser_for('S -> "b"\n%ignore "k"\n%caseless\n%lexical S', engine=engine)
     assert parser.accepts("KbK")
+
+
+@pytest.mark.parametrize(
+    "ignored",
+    ["/ +/ /#.*/", '/[ #]+/ "#!"', '"# " " #"', "/#[^!]*/ / /", "/#+?/ /  +/", "/ #+/ /#/"],
+)
+def test_a_gap_inside_remembered_ignored_text_ends_where_a_fresh_one_would(ignored):
+    """Each offset at which the gap reaches a `!` or an `x` gives one tree."""
+    parser = parser_for(f'S -> "(" /./s* E /./s*  E -> "!" | "x"\n%lexical S\n%ignore {ignored}')
+    chance = random.Random(ignored)
+    for _ in range(10):
+        text = "(" + "".join(chance.choices("   ###!\nx", k=8)) + "x"
+        assert (
+            count(parser, text)
+            == count(python_twin(parser), text)
+            == true_count(parser.grammar, text)
+        ), text

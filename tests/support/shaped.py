@@ -140,6 +140,7 @@ _COMMENT = 'S -> (K | /[a-z]/)*  K -> "/*" (/./s* & ~ /./s* "*/" /./s*) "*/"\n%i
 
 # A grammar, a table, and a function from n to an input. Parsing must take work linear in n.
 _STRING = """S -> Q*  Q -> "'" /[^']/* "'"\n%lexical Q\n%ignore """
+_TEMPLATE = """Q -> "'" (/[^'{]/ | H)* "'"  H -> "{" "}"\n%lexical Q\n%ignore """
 LINEAR = [
     (str(Grammar.bundled("anbncn")), "lalr", lambda n: "a" * n + "b" * n + "c" * n),
     (str(Grammar.bundled("calculator")), "lr0", lambda n: "2^-" * n + "1"),
@@ -163,4 +164,6 @@ LINEAR = [
     (_STRING + '" "', "lalr", lambda n: "'" + " " * n + "'"),
     (_STRING + '" "\nS -> " " "!"', "lalr", lambda n: "'" + " " * n + "'"),
     (_STRING + '"#"\nQ -> "\'" /[^\']/* "\'" "!"', "lalr", lambda n: "'" + "#" * n + "'"),
+    (_TEMPLATE + '" "', "lalr", lambda n: "'" + " " * n + "'"),
+    (_TEMPLATE + "/ +/ /#.*/", "lalr", lambda n: "'" + " " * n + "#" * n + "'"),
 ]

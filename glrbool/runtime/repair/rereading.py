@@ -22,6 +22,7 @@ class Rereader(Scanner):
         self.source, self.text = Source(text, self.source.name), text
         self.first, self.stop = self.lexicon.skip(text, 0), len(text)
         self.__dict__.pop("padded", None)
+        self.__dict__.pop("_gap", None)
 
     def read_to(self, offset: int) -> int:
         """Scan up to `offset`, and return the first position at or after it.

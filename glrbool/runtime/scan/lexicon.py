@@ -8,7 +8,8 @@ from glrbool.runtime.scan.automata import Matcher, automaton_matcher, ending_at
 from glrbool.runtime.scan.samples import MOST_SAMPLES, guess_samples
 from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, SyntaxSpec, TerminalSpec
 
-# A terminal and its matcher. The matcher is None if the first character is the whole match.
+# A terminal and its matcher. The matcher is None for a gap, and if the first character is the whole
+# match.
 Candidate = tuple[int, Matcher | None]
 Functions = Mapping[str, Callable[[str], object]]  # the function of each named condition
 
@@ -30,6 +31,8 @@ class Lexicon:
         self.ignore = spec.ignore
         self.functions = functions
         self.skippers: dict[str, Matcher | None] = {}
+        # For each of those characters that can start only one pattern, and that one `is_run`.
+        self.runs: dict[str, str] = {}
         self.cut_matchers: dict[str, Any] = {}  # the cache of cutting.py, by first character
         self._token_parser = token_parser
         self._candidates: dict[str, tuple[int, ...]] = {}
@@ -87,7 +90,7 @@ class Lexicon:
 
     def candidate(self, number: int) -> Candidate:
         terminal = self.terminals[number]
-        return number, None if terminal.single else self.matcher(terminal)
+        return number, None if terminal.single or terminal.role == "gap" else self.matcher(terminal)
 
     def candidates(self, character: str, among: tuple[int, ...]) -> tuple[Candidate, ...]:
         """The terminals in `among` that may start with `character`, with their matchers."""
@@ -99,7 +102,10 @@ class Lexicon:
     def skipper(self, character: str) -> Matcher | None:
         """A matcher for the longest piece of ignored text that starts with `character`, or None."""
         if character not in self.skippers:
-            matchers = [self.matcher(each) for each in self.ignore if self.opens(each, character)]
+            opening = [each for each in self.ignore if self.opens(each, character)]
+            matchers = list(map(self.matcher, opening))
+            if len(opening) == 1 and opening[0].is_run:
+                self.runs[character] = opening[0].pattern
 
             def longest(text: str, offset: int) -> re.Match[str] | None:
                 found = (match for matcher in matchers if (match := matcher(text, offset)))
@@ -108,14 +114,15 @@ class Lexicon:
             self.skippers[character] = longest if matchers[1:] else next(iter(matchers), None)
         return self.skippers[character]
 
-    def _piece_end(self, text: str, offset: int) -> int:
+    def piece_end(self, text: str, offset: int) -> int:
+        """The end of the longest single match of `%ignore` at `offset`, or `offset`."""
         skipper = self.skipper(text[offset]) if offset < len(text) else None
         found = skipper and skipper(text, offset)
         return found.end() if found else offset
 
     def skip(self, text: str, offset: int) -> int:
         """The offset after all the ignored text that starts at `offset`."""
-        while self.ignore and (end := self._piece_end(text, offset)) > offset:
+        while self.ignore and (end := self.piece_end(text, offset)) > offset:
             offset = end
         return offset
 
@@ -126,7 +133,7 @@ class Lexicon:
         """
         pieces = []
         while start < end:
-            after = min(end, self._piece_end(text, start))
+            after = min(end, self.piece_end(text, start))
             if after > start:
                 pieces.append((start, after))
             start = max(after, start + 1)

@@ -32,6 +32,7 @@ class Scanner:
     # that is too many, the extent of each rope that is known.
     flattened = 0
     extents: dict[int, Any] | None = None
+    _gap = (0, 0, 0)  # the start and end of a piece of ignored text, and the end of its stretch
 
     def __init__(self, lexicon: Lexicon, source: Source, start: int = 0) -> None:
         self.lexicon = lexicon
@@ -82,10 +83,30 @@ class Scanner:
             if not lexicon.ignore or not lexicon.terminals[number].skips:
                 matches[number] = (end, end)
             elif lexicon.terminals[number].role == "gap":
-                matches[number] = (position, end)
+                if (end := self._gap_end(position)) > position:
+                    matches[number] = (position, end)
             else:
                 matches[number] = (end, lexicon.skip(text, end))
         return matches
+
+    def _gap_end(self, offset: int) -> int:
+        """The same as `Lexicon.skip`.
+
+        A lexical rule may try a gap at each offset of a long stretch of ignored text. So the latest
+        stretch is remembered, and is read only once more, piece by piece, as the offsets rise.
+        """
+        lexicon, text = self.lexicon, self.text
+        piece, after, end = self._gap
+        if piece <= offset < end:
+            while after <= offset:
+                piece, after = after, lexicon.piece_end(text, after)
+            self._gap = piece, after, end
+            run = lexicon.skipper(text[offset]) and lexicon.runs.get(text[offset])
+            if piece == offset or (run and run == lexicon.runs.get(text[piece])):
+                return end
+        if (end := lexicon.skip(text, offset)) > offset:
+            self._gap = offset, offset, end
+        return end
 
     def match_any(self, position: int, among: tuple[int, ...] | None = None) -> Matches:
         """The terminals that match at `position`: of all the grammar's, or of those in `among`."""

@@ -88,15 +88,42 @@ SHARED_HOT int32_t skip(Scanner *scanner, int32_t offset) {
     return offset;
 }
 
+/* The only ignored pattern that can start at an offset, if it is one of the `runs`; or NONE. */
+static int32_t run_at(Scanner *scanner, int32_t offset) {
+    const Numbers *ignored = &candidates_at(scanner, offset)->ignored;
+    List runs = LIST(scanner->program, scanner->program->syntax->runs);
+    return ignored->count == 1 && list_has(runs, ignored->at[0]) ? ignored->at[0] : NONE;
+}
+
+/* A lexical rule may try a gap at each offset of a long stretch of ignored text. So the latest
+ * stretch is remembered, and is read only once more, piece by piece, as the offsets rise. */
+COLD Match try_gap(Scanner *scanner, int32_t offset) {
+    if (scanner->gap_piece <= offset && offset < scanner->gap_end) {
+        while (scanner->gap_piece_end <= offset) {
+            int32_t piece = scanner->gap_piece = scanner->gap_piece_end;
+            scanner->gap_piece_end = ignored_end(scanner, candidates_at(scanner, piece), piece);
+            count_work(scanner->call, 1);
+        }
+        int32_t run = run_at(scanner, offset);
+        if (scanner->gap_piece == offset ||
+            (run != NONE && run == run_at(scanner, scanner->gap_piece)))
+            return (Match){offset, scanner->gap_end};
+    }
+    int32_t end = skip(scanner, offset);
+    if (end == offset)
+        return (Match){offset, NONE};
+    scanner->gap_piece = scanner->gap_piece_end = offset;
+    return (Match){offset, scanner->gap_end = end};
+}
+
 SHARED_HOT Match try_terminal(Scanner *scanner, int32_t number, int32_t position) {
     const Terminal *terminal = &scanner->program->terminals[number];
-    int32_t end = terminal->is_gap      ? position
-                  : terminal->is_single ? position + 1
-                                        : match_end(scanner, number, position);
-    if (end <= position && !terminal->is_gap)
+    if (terminal->is_gap)
+        return try_gap(scanner, position);
+    int32_t end = terminal->is_single ? position + 1 : match_end(scanner, number, position);
+    if (end <= position)
         return (Match){position, NONE};
-    int32_t next = terminal->skips ? skip(scanner, end) : end;
-    return (Match){end, next > position ? next : NONE};
+    return (Match){end, terminal->skips ? skip(scanner, end) : end};
 }
 
 HOT Match match_of_token(const Scanner *scanner, int32_t position) {

@@ -66,6 +66,9 @@ struct Scanner {
     int32_t after_single; /* the position after a single character that skips ignored text */
     int32_t furthest;     /* the last position that any of its matches leads to */
 
+    /* The latest stretch of ignored text that a gap skipped, and one piece of it: */
+    int32_t gap_piece, gap_piece_end, gap_end;
+
     ParseToken *parse_token;
     TokenParser **token_parsers; /* by matcher number */
 };

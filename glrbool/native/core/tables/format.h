@@ -14,7 +14,7 @@
 
 #include <stdint.h>
 
-enum { TABLES_VERSION = 4 };
+enum { TABLES_VERSION = 5 };
 
 /* The tables that the core may ask its host for, each with an index. */
 typedef enum {
@@ -38,7 +38,10 @@ typedef struct {
     int32_t has_boolean_rules, has_parallel_conjuncts, has_conjunction;
     int32_t records_leads;                                    /* some symbol `may_start_with_gap` */
     int32_t terminals, symbols, conjuncts, rules, conditions; /* offsets of arrays of records */
-    int32_t items;                      /* the offset of an array with each item's conjunct */
+    int32_t items; /* the offset of an array with each item's conjunct */
+    /* A list of the matchers of some ignored patterns, such as `/ +/`: a match that starts inside
+     * another always ends where that one does. */
+    int32_t runs;
     int32_t newlines, indents, dedents; /* lists of the terminals that match layout tokens */
     int32_t conjunct_starts; /* a list of lists: terminals that start the conjuncts of one rule */
 } SyntaxTable;
