@@ -64,27 +64,26 @@ def place_empty_children(children: Children, start: int) -> tuple[Children, int]
     If no child has text, they all stand at `start`.
     """
     placed: list[Tree | Token] = []
-    count = offset = 0  # `count` children lead up to the latest text
+    end = offset = None  # of the latest text, and of the latest child after that
     for child in children:
         if child._length:
-            if not count:
+            if end is None:
                 start = child.start
-                placed = [_moved(each, start) for each in placed] if placed else placed
-            offset = child.start + child._length
+                if placed:
+                    placed = [_moved(each, start) for each in placed]
+            end = offset = child.start + child._length
             placed.append(child)
-            count = len(placed)
         elif type(child) is not GapToken:
-            if count and child.start != offset:
+            if offset is not None and child.start != offset:
                 offset = child.start if _is_placed(child) else offset
                 child = _moved(child, offset)
             placed.append(child)
-    if not count:
-        offset = start
-    elif count == len(placed) or offset == placed[count - 1].end:
-        return tuple(placed), start
-    else:
-        offset = placed[count - 1].end
-    return (*placed[:count], *(_moved(each, offset) for each in placed[count:])), start
+    if end is None or offset != end:
+        for index in reversed(range(len(placed))):
+            if placed[index]._length:
+                break
+            placed[index] = _moved(placed[index], start if end is None else end)
+    return tuple(placed), start
 
 
 def _is_placed(empty: Tree | Token) -> bool:

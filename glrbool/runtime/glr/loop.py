@@ -75,7 +75,8 @@ def run_plain(
         last = scanner.text_end(view[None].symbol, below[1])
     # In a cut text, the latest position at which `last` is that of an empty token, and may lie
     # after the end of the text before that token.
-    loose = position if starts and position and not lengths[position - 1] else -1
+    has_empty = scanner.has_empty_tokens
+    loose = position if has_empty and position and not lengths[position - 1] else -1
     matches: Matches | None = None  # set only if several terminals had to be tried one by one
     # Before these positions there is input left, and neither `limit` nor the time limit needs a
     # check, so the usual path makes one comparison. The first is used for plain text, and the
@@ -185,15 +186,18 @@ def run_plain(
                         value = tuple(values[::-1])
                         if work == BLANK:
                             value = Token(source, last, last)
-                    if (
-                        starts
-                        and kind
-                        and (start := top[1]) + 1 < position
-                        and (position == loose or not lengths[start])
-                    ):
-                        kind, work = None, BY_NODE_SPEC  # to move the empty tokens at its ends
                     if kind:
-                        start = starts[top[1]] if starts else top[1]
+                        if not starts:
+                            start = top[1]
+                        elif (
+                            has_empty
+                            and top[1] + 1 < position
+                            and (position == loose or not lengths[top[1]])
+                        ):  # the empty tokens at the node's ends may have to move
+                            value, start = place_empty_children(flatten((value,)), starts[top[1]])
+                            last, work = value[-1].end, 0
+                        else:
+                            start = starts[top[1]]
                         if work:
                             value = flatten((value,))
                             if top[1] == position:
@@ -225,7 +229,7 @@ def run_plain(
             matches = None
             if build:
                 value = scanner.token(number, position, end)
-                if starts and not value._length and (position == loose or end != last):
+                if has_empty and not value._length and (position == loose or end != last):
                     loose = after
         elif build:
             value = new(Token)

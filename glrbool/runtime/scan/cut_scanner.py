@@ -19,6 +19,7 @@ class CutScanner(Scanner):
         self.first, self.stop = 0, len(cut.starts)
         self.starts = [*cut.starts, len(self.text)]
         self.lengths = cut.lengths
+        self.has_empty_tokens = 0 in cut.lengths
         self.fault = "".join(cut.fault)
         self._terminals = cut.terminals
 

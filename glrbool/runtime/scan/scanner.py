@@ -25,6 +25,7 @@ class Scanner:
     starts: Sequence[int] = ()
     lengths: Sequence[int] = ()
     aheads: Sequence[Ahead] = ()
+    has_empty_tokens = False  # whether one of `lengths` is 0
     # The latest `?Name` node that was replaced by its only child. The root is the last node to be
     # made, and must stay a node, so `make_root` restores it from here.
     last_collapsed: Tree | None = None
