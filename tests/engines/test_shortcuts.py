@@ -88,18 +88,23 @@ def test_a_shortcut_changes_no_answer_count_or_tree(shortcut, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("rules", "text"),
+    ("grammar", "text"),
     [
-        # `"a#"` takes a `#` that the repetition would skip as a comment, with the `b` after it.
-        ('A -> ("x" | "a#" | "b")* & ~ "x" /./*\n%ignore /#[b!]*/', "xa#" + "b" * 200 + "!"),
-        # The repetition skips the spaces, and the lexical rule ends before them.
-        ('A -> L & ~ X R  L -> /./*  X -> "x"  R -> /./*\n%lexical S A L\n%ignore / +(?=!)/', ""),
+        # `"a#"` takes a `#` that the repetition would skip as a comment, with the rest of the text.
+        (
+            'S -> A "!"  A -> ("x" | "a#" | "b")* & ~ "x" /./*\n%ignore /#[b!]*/',
+            "xa#" + "b" * 200 + "!",
+        ),
+        # The repetition skips the space, and the lexical rule ends before it.
+        (
+            'S -> A " !"  A -> L & ~ X R  L -> /./*  X -> "x"  R -> /./*\n'
+            "%lexical S A L\n%ignore / +(?=!)/",
+            "x" + "a" * 200 + " !",
+        ),
     ],
+    ids=["comment", "lexical"],
 )
-def test_a_repetition_that_skips_other_text_absorbs_nothing(rules, text):
-    text = text or "x" + "a" * 200 + " !"
-    ending = '"!"' if "#" in text else '" !"'
-    parser = parser_for(f"S -> A {ending}\n{rules}")
+def test_a_repetition_that_skips_other_text_absorbs_nothing(grammar, text):
     with without("absorbing"):
-        wanted = outcome(parser_for(f"S -> A {ending}\n{rules}"), text)
-    assert wanted and outcome(parser, text) == wanted
+        wanted = outcome(parser_for(grammar), text)
+    assert wanted and outcome(parser_for(grammar), text) == wanted
