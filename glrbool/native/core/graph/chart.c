@@ -3,7 +3,7 @@
 #include "phase.h"
 
 /* Gives a position a page, for the fact that is about to be added. */
-COLD void add_page(Graph *graph, int32_t position) {
+static void add_page(Graph *graph, int32_t position) {
     Chart *chart = &graph->chart;
     if (chart->pages.count >= INT32_MAX / PAGE_POSITIONS - 2)
         fail(graph->call, NO_MEMORY);
@@ -13,26 +13,37 @@ COLD void add_page(Graph *graph, int32_t position) {
     chart->page_offsets.at[position / PAGE_POSITIONS] = offset;
 }
 
-HOT void ensure_page(Graph *graph, int32_t position) {
-    if (!graph->chart.page_offsets.at[(uint32_t)position / PAGE_POSITIONS])
-        add_page(graph, position);
+/* Makes the pages and the room for a fact. This is apart so that `add_fact` stays short. */
+COLD void prepare_fact(Graph *graph, int32_t start, int32_t end) {
+    Chart *chart = &graph->chart;
+    extend_chart(graph, end);
+    if (!chart->page_offsets.at[start / PAGE_POSITIONS])
+        add_page(graph, start);
+    if (!chart->page_offsets.at[end / PAGE_POSITIONS])
+        add_page(graph, end);
+    RESERVE(graph->pool, chart->facts, 1);
 }
 
-SHARED void add_fact(Graph *graph, int32_t symbol, int32_t tag, int32_t start, int32_t end) {
+HOT bool is_prepared(const Chart *chart, uint32_t start, uint32_t end) {
+    return end / PAGE_POSITIONS < (uint32_t)chart->page_offsets.count &&
+           chart->page_offsets.at[start / PAGE_POSITIONS] &&
+           chart->page_offsets.at[end / PAGE_POSITIONS] && chart->facts.count < chart->facts.room;
+}
+
+SHARED_HOT void add_fact(Graph *graph, int32_t symbol, int32_t tag, int32_t start, int32_t end) {
     Chart *chart = &graph->chart;
-    COVER(graph->pool, chart->page_offsets, (int32_t)((uint32_t)end / PAGE_POSITIONS));
-    ensure_page(graph, start);
-    ensure_page(graph, end);
-    FACTS(fact, &graph->chart, FROM, start) { /* a duplicate only wastes room: search briefly */
+    if (!is_prepared(chart, (uint32_t)start, (uint32_t)end))
+        prepare_fact(graph, start, end);
+    FactIndex *from = index_at(chart, start), *to = index_at(chart, end);
+    FACTS(fact, chart, FROM, start) { /* a duplicate only wastes room: search briefly */
         if (fact->end != end)
             break;
         if (fact->symbol == symbol && fact->tag == tag)
             return;
     }
-    FactIndex *from = index_at(chart, start), *to = index_at(chart, end);
-    PUSH(graph->pool, chart->facts,
-         (Fact){symbol, tag, start, end, {from->latest[FROM], to->latest[TO]}});
-    from->latest[FROM] = to->latest[TO] = chart->facts.count - 1;
+    int32_t index = chart->facts.count++;
+    chart->facts.at[index] = (Fact){symbol, tag, start, end, {from->latest[FROM], to->latest[TO]}};
+    from->latest[FROM] = to->latest[TO] = index;
     from->count[FROM]++;
     to->count[TO]++;
 }

@@ -96,7 +96,8 @@ HOT int32_t only_hop(const Reader *reader, int32_t symbol, int32_t side, int32_t
                      int32_t end) {
     int32_t near = side == FROM ? start : end;
     int32_t found = reader->program->symbols[symbol].is_nullable ? near : NONE;
-    count_work(reader->call, index_at(reader->chart, near)->count[side]);
+    if (index_at(reader->chart, near)->count[side] > FEW_FACTS)
+        count_work(reader->call, index_at(reader->chart, near)->count[side]);
     FACTS(fact, reader->chart, side, near) {
         if (fact->symbol != symbol || fact->start < start || fact->end > end)
             continue;
