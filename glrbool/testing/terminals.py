@@ -93,7 +93,12 @@ class Matching:
             ends = {each: self.end(each, offset) for each in rivals}
             end = max(ends.values(), default=offset)
             if self._ignored_end(offset) > end:
-                offset = self._ignored_end(offset)
+                piece = text[offset : self._ignored_end(offset)]
+                kept = piece.rstrip(" \t")
+                if margin is not None and kept.endswith(("\n", "\f")) and piece[0] != "\\":
+                    margin = self._margin(offset + len(kept))
+                    piece = kept + margin
+                offset += len(piece)
             elif end == offset and has_layout and text.startswith(("\n", "\r\n"), offset):
                 offset = text.index("\n", offset) + 1
                 if not depth:
@@ -113,7 +118,32 @@ class Matching:
                     depth = max(0, depth - 1)
         if has_layout and margin is None:
             tokens.append(self._after_last_token(_NEWLINE, tokens))
+        if has_layout and tokens and self._lexis.layout[_NEWLINE] not in self._last_terminals():
+            tokens.pop()
         return tokens + [self._after_last_token(_DEDENT, tokens) for _ in levels[1:]]
+
+    def _last_terminals(self) -> set[str]:
+        """What a text of the start symbol can end in, Dedents aside, by its positive conjuncts.
+
+        Each item is the name of Newline, "other" for any other terminal, or "" for none at all.
+        """
+        newline, _, dedent = self._lexis.layout
+        rules = [rule for rule in self._grammar.rules if rule.head not in self._lexis.layout]
+        rules = [rule for rule in rules if rule.head not in self._lexis.tokens]
+        last: dict[str, set[str]] = {rule.head: set() for rule in rules}
+        last |= {newline: {newline}, dedent: {""}}
+
+        def of_body(body: tuple[str, ...]) -> set[str]:
+            found = {""}
+            for symbol in body:
+                found = {own or earlier for earlier in found for own in last.get(symbol, {"other"})}
+            return found
+
+        size = -1
+        while size < (size := sum(map(len, last.values()))):
+            for rule in rules:
+                last[rule.head] |= set.intersection(*(of_body(c.body) for c in rule.positive))
+        return last.get(self._grammar.start, set())
 
     def _margin(self, offset: int) -> str:
         """The spaces and tabs at `offset`."""

@@ -40,6 +40,11 @@ _DESCRIPTIONS = {
         "Its parameters must be different names, and each use needs an argument for each.",
         "Correct the template or its use as the message says.",
     ),
+    "comment-joins-lines": Description(
+        "An ignored comment takes its line break.",
+        "Under `%indent`, a line that ends in such a comment is joined to the next line.",
+        "End the comment before its line break.",
+    ),
     "contradiction": Description(
         "The conjuncts of an alternative cannot hold together.",
         "No text satisfies them all, so the alternative never matches.",

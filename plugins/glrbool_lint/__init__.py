@@ -6,6 +6,7 @@ from glrbool_lint.contradictions import contradiction
 from glrbool_lint.cycles import infinite_ambiguity, negatively_fed_cycle
 from glrbool_lint.directives import operator_loses_level, unused_directive
 from glrbool_lint.keywords import keyword_boundary, token_stops_in_keyword
+from glrbool_lint.layout import comment_joins_lines
 from glrbool_lint.usage import (
     empty_language,
     posix_class,
@@ -30,4 +31,5 @@ def glrbool_checks() -> dict[str, Check]:
         "operator-loses-level": Check(operator_loses_level),
         "keyword-boundary": Check(keyword_boundary),
         "token-stops-in-keyword": Check(token_stops_in_keyword),
+        "comment-joins-lines": Check(comment_joins_lines),
     }

@@ -48,7 +48,7 @@ class Rereader(Scanner):
 class _WordCutter:
     """Does the job of `Cutter` for words that white space separates."""
 
-    has_ended_line = False
+    has_ended_line = is_prefix = False
 
     def __init__(self, lexicon: Lexicon, labels: dict[str, str]) -> None:
         self.cut = Cut([], [], [], [])
@@ -119,7 +119,9 @@ class CutRereader(CutScanner, Rereader):
         More text could continue the last line, or stay at its level. So the final Newline counts
         only if the text has the line break, and the final Dedents never count.
         """
+        self._cutter.is_prefix = True
         self.read_to(len(self.text))
+        self._cutter.is_prefix = False
         position = self.stop
         while position and not self.lengths[position - 1]:
             position -= 1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from glrbool.runtime.limits import checkpoint, checkpoint_interval
 from glrbool.runtime.scan.automata import Matcher
 from glrbool.runtime.scan.cut import Cut, Terminals
-from glrbool.runtime.scan.layout import Layout
+from glrbool.runtime.scan.layout import Layout, ends_in_newline
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.syntax import CuttingSpec
 
@@ -44,6 +44,8 @@ class Cutter:
         self.cut = Cut([], [], [], [])
         self._lexicon = lexicon
         self._layout = Layout(spec, self.cut) if spec.layout else None
+        self._ends_in_newline = bool(spec.layout) and ends_in_newline(lexicon, spec)
+        self.is_prefix = False  # whether more text may follow, so that the last line is not final
         # The literals that match a text. The key includes the next character, which %word looks at.
         self._literals: dict[str, Terminals] = {}
 
@@ -86,7 +88,8 @@ class Cutter:
                     tied = own if end > best else tied | own
                     best = end
             if skipper and (found := skipper(text, offset)) and (end := found.end()) > best:
-                offset = end
+                at_margin = layout and layout.level is not None
+                offset = layout.skip(text, offset, end) if layout and at_margin else end
                 continue
             if layout:
                 if not tied and (found := _LINE_BREAK(text, offset)):
@@ -104,7 +107,7 @@ class Cutter:
             tokens.append(tied)
             offset = best
         if layout:
-            layout.finish()
+            layout.finish(self.is_prefix or self._ends_in_newline)
         return True
 
 

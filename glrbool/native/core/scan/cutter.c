@@ -63,6 +63,61 @@ static int32_t break_line(Scanner *scanner, Layout *layout, int32_t offset) {
     return level.start + level.length;
 }
 
+/* Passes a piece of ignored text before a line's first token, and returns the next offset. If the
+ * piece ends in a line break or a form feed, and perhaps blanks, the margin starts afresh there.
+ * But a piece that starts with a backslash continues its line. */
+static int32_t skip_in_margin(const Input *input, Layout *layout, int32_t start, int32_t end) {
+    const uint8_t *text = input->narrow;
+    int32_t kept = end;
+    while (kept > start && (text[kept - 1] == ' ' || text[kept - 1] == '\t'))
+        kept--;
+    if (kept == start || (text[kept - 1] != '\n' && text[kept - 1] != '\f') || text[start] == '\\')
+        return end;
+    layout->level = level_at(input, kept);
+    return kept + layout->level.length;
+}
+
+/* What the last token of a symbol's text may be, leaving Dedents aside. */
+enum { NO_TOKEN = 1, NEWLINE_TOKEN = 2, OTHER_TOKEN = 4 };
+
+/* The possible last tokens of a rule, given those of each symbol in `last`. Negations and
+ * conditions are left out. */
+static int last_tokens_of(const Program *program, const Rule *rule, const uint8_t *last) {
+    int common = NO_TOKEN | NEWLINE_TOKEN | OTHER_TOKEN;
+    EACH(conjunct, LIST(program, rule->positive)) {
+        int bits = NO_TOKEN;
+        EACH(symbol, body_of(program, *conjunct))
+            bits = bits ? (last[*symbol] & ~NO_TOKEN) | (last[*symbol] & NO_TOKEN ? bits : 0) : 0;
+        common &= bits;
+    }
+    return common;
+}
+
+/* Whether a text of the start symbol can end in Newline, or in Newline and Dedents. */
+static bool ends_in_newline(Scanner *scanner) {
+    const Program *program = scanner->program;
+    const SyntaxTable *syntax = program->syntax;
+    uint8_t *last = zeroed(scanner->pool, (size_t)syntax->symbol_count, 1);
+    memset(last, OTHER_TOKEN, (size_t)syntax->terminal_count);
+    EACH(terminal, LIST(program, syntax->newlines))
+        last[*terminal] = NEWLINE_TOKEN;
+    EACH(terminal, LIST(program, syntax->dedents))
+        last[*terminal] = NO_TOKEN;
+    for (bool has_grown = true; has_grown && !(last[syntax->start] & NEWLINE_TOKEN);) {
+        has_grown = false;
+        count_work(scanner->call, syntax->rule_count);
+        for (int32_t number = syntax->rule_count - 1; number >= 0; number--) {
+            const Rule *rule = &program->rules[number];
+            int bits = last[rule->head] | last_tokens_of(program, rule, last);
+            has_grown |= bits != last[rule->head];
+            last[rule->head] = (uint8_t)bits;
+        }
+    }
+    bool is_possible = last[syntax->start] & NEWLINE_TOKEN;
+    discard(scanner->pool, last);
+    return is_possible;
+}
+
 static CutFault level_fault(const Input *input, Level level, Level innermost) {
     const uint8_t *text = input->narrow;
     for (int32_t index = 0; index < level.length + innermost.length; index++) {
@@ -135,8 +190,11 @@ static void cut_text(Scanner *scanner) {
         const Candidates *candidates = candidates_at(scanner, offset);
         CutToken token = longest_token(scanner, candidates, offset);
         end = candidates->ignored.count ? ignored_end(scanner, candidates, offset) : offset;
-        if (end > offset + token.length)
+        if (end > offset + token.length) {
+            if (has_layout && layout.level.start != NONE)
+                end = skip_in_margin(&scanner->input, &layout, offset, end);
             continue;
+        }
         if (has_layout) {
             if (!token.terminals && (end = break_line(scanner, &layout, offset)) != NONE)
                 continue;
@@ -153,6 +211,8 @@ static void cut_text(Scanner *scanner) {
     }
     if (layout.level.start == NONE)
         add_closing_token(scanner, layout.looks[NEWLINE]);
+    if (has_layout && scanner->tokens.count && !ends_in_newline(scanner))
+        scanner->tokens.count--; /* the last line's Newline */
     for (int32_t level = 1; level < layout.levels.count; level++)
         add_closing_token(scanner, layout.looks[DEDENT]);
 }
