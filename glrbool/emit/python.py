@@ -19,12 +19,23 @@ other limits, and `with_conditions({{name: function}})` has them for a grammar w
 
 _FOOTER = """
 
+class _GeneratedParser(Front):
+    # It pickles as its arguments, so that its methods can be sent to another process.
+    def __init__(self, conditions: Functions, limits: Limits) -> None:
+        self._conditions = dict(conditions)
+        program = load_program(_STORED, self._conditions) if conditions else _PROGRAM
+        super().__init__(FastEngine(program, limits), limits)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return with_conditions, (self._conditions, self.limits)
+
+
 def with_limits(limits: Limits) -> Front:
-    return Front(FastEngine(_PROGRAM, limits), limits)
+    return _GeneratedParser({}, limits)
 
 
 def with_conditions(conditions: Functions, limits: Limits = Limits()) -> Front:
-    return Front(FastEngine(load_program(_STORED, conditions), limits), limits)
+    return _GeneratedParser(conditions, limits)
 
 
 _STORED = StoredProgram(_SPEC, _K, _ROWS, _LOOKAHEADS)
