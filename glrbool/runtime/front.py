@@ -1,19 +1,44 @@
 """The methods that a `Parser` and a generated module share: `parse`, `accepts` and the others."""
 
+import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Literal, Protocol
 
 from glrbool.runtime.errors import AmbiguityWarning, ParseError
 from glrbool.runtime.forest.forest import Forest
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
-from glrbool.runtime.repair.repairing import expected_after, repaired
+from glrbool.runtime.repair.prefixes import expected_after
+from glrbool.runtime.repair.repairing import repaired
 from glrbool.runtime.repair.result import Repair
 from glrbool.runtime.source import Source, Words
 from glrbool.runtime.tree import Tree
 
 Text = str | Iterable[str] | Words | Source
+
+
+def _checked_input(given: Text) -> Text:
+    """Refuse what Python can iterate over, but what no caller means as a list of words."""
+    if isinstance(given, str | list | tuple):
+        return given
+    kind = type(given).__name__
+    if isinstance(given, os.PathLike):
+        raise TypeError(f"input must be text, not a {kind}: read it, as in path.read_text()")
+    if hasattr(given, "readline"):
+        raise TypeError(f"input must be text, not a file ({kind}): read it, as in file.read()")
+    if isinstance(given, Mapping | Set):
+        raise TypeError(f"input must be text, a list of words or Words, not a {kind}")
+    if not isinstance(given, Iterator):
+        return given
+    words = list(given)
+    lines = [each for each in words if isinstance(each, str) and each.endswith("\n")]
+    if "".join(lines).strip() and lines[: len(words) - 1] == words[:-1]:
+        raise TypeError(
+            f'this {kind} yields lines, not words: join them, as in "".join(lines), '
+            "or pass a list if each line is meant as one word"
+        )
+    return words
 
 
 class Backend(Protocol):
@@ -46,7 +71,7 @@ class Front:
         self.limits = limits
 
     def _admit(self, input: Text) -> Source:
-        source = Source.of(input)
+        source = Source.of(_checked_input(input))
         self.limits.enforce("max_input", len(source.text), "the number of characters in the input")
         return source
 
@@ -81,9 +106,9 @@ class Front:
         source = self._admit(prefix)
         with working(self.limits, source.text):
             terminals = expected_after(self._backend.program, source)
-            if terminals is None:
+            if terminals is None and not self._backend.recognise(source):
                 raise self._backend.explain(source)
-            return terminals
+            return terminals or ()
 
     def repair(self, input: Text) -> Repair:
         """Every error in the input, the edits that fix them, and the tree of the fixed text."""

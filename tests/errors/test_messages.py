@@ -1,5 +1,7 @@
 """How a rejection words what was expected, and what it shows as still open."""
 
+import re
+
 import pytest
 from support.helpers import bundled, parser_for, rejection
 
@@ -83,3 +85,37 @@ def test_an_unfinished_token_is_shown_where_it_begins(parser, text, note):
 def test_a_forbidden_span_of_many_lines_is_shown_at_its_end():
     error = rejection(bundled("declarations"), "var a;\na = 1;\na = bad + 2;\n")
     assert (error.line, error.column) == (3, 5) and "^^^ up to here" in str(error)
+
+
+def notes(error):
+    return re.findall(r"= note: (.*)", str(error))
+
+
+@pytest.mark.parametrize(
+    ("rules", "text", "note"),
+    [
+        ('"v" /[0-9]+/\n%word /\\w/', "v5", '%word keeps "v" from matching in front of "5"'),
+        ('"if"i "x"\n%word /\\w/\n%longest', "IFx", '%word keeps "if"i from matching in front'),
+        ('"if" /[a-z]+/\n%longest', "ifx", '"if" would fit, but the token is the longer "ifx"'),
+        (r'/[a-z]+(?=\()/ "("', "fg[", 'would match "fg", but a look-around or anchor in it fails'),
+        (r'/"[^"]*"(?=:)/ ":"', '"a",', "but a look-around or anchor in it fails"),
+        (r'"a" /(?<!a)b/', "ab", 'would match "b", but a look-around or anchor in it fails'),
+        (r'/a\b/ "b"', "ab", 'would match "a", but a look-around or anchor in it fails'),
+        ('N\nN -> /[0-9]+/ !"x"\n%token N', "12x", 'N would match "12", but not in front of "x"'),
+        ('"true"', "tru", '"true" can start here, but the rest does not fit it'),
+        ('"a" "==" | "="', "a=", '"==" can start here, but the rest does not fit it'),
+    ],
+)
+def test_the_one_note_says_why_a_terminal_does_not_match(rules, text, note):
+    (only,) = notes(rejection(parser_for(f"S -> {rules}"), text))
+    assert note in only
+
+
+def test_a_word_that_only_starts_with_the_expected_literal_is_shown_whole():
+    error = rejection(parser_for('S -> "v" /[0-9]+/\n%word /\\w/'), "v5")
+    assert error.message == 'unexpected "v5"; expected "v"'
+
+
+@pytest.mark.parametrize("text", ["x = [1]", "if x true", "for i index"])
+def test_another_token_with_the_same_first_character_gets_no_note(text):
+    assert "can start here" not in str(rejection(bundled("lua"), text))

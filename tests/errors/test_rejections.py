@@ -22,7 +22,8 @@ Keyword -> "if" | "let" | "end"
     [
         ("let end = 1", 4, '"end" is forbidden in Name by `~ Keyword`; expected Name'),
         ("let end", 4, '"end" is forbidden in Name by `~ Keyword`; expected Name'),
-        ("if = 1", 0, '"if" is forbidden in Name by `~ Keyword`; expected "let" or Name'),
+        ("end = 1", 0, '"end" is forbidden in Name by `~ Keyword`; expected "if", "let" or Name'),
+        ("if = 1", 3, 'unexpected "="; expected "("'),
         ("if 1", 3, 'unexpected "1"; expected "("'),
         ("let 1", 4, 'unexpected "1"; expected Name'),
         ("x =", 3, "unexpected end of input; expected /[0-9]+/"),

@@ -9,7 +9,7 @@ import pytest
 from support.helpers import bundled, parser_for, rejection
 from support.twins import FAMILIES, python_twin, sample
 
-from glrbool import Grammar, ParseError, Parser, Words
+from glrbool import Grammar, ParseError, Parser, Repair, Words
 from glrbool.emit.python import generate
 from glrbool.regex.samples import regex_samples
 from glrbool.runtime.repair import repairing
@@ -195,3 +195,19 @@ def test_samples_of_a_regex_wait_until_they_are_needed_but_generated_modules_hav
     assert parser.repair("n;").text == "n33;"
     (tmp_path / "made.py").write_text(generate(parser._backend.program))
     assert runpy.run_path(str(tmp_path / "made.py"))["repair"]("n;").text == "n33;"
+
+
+def test_every_offset_maps_back_across_each_kind_of_edit():
+    edits = [(0, 0, "<"), (1, 3, ""), (4, 5, "XYZ"), (5, 5, "+"), (6, 9, "-"), (10, 10, ">")]
+    repair = Repair([], edits, "<adXYZ+f-j>", None)  # from "abcdefghij"
+    assert list(map(repair.original, range(12))) == [0, 0, 3, 4, 4, 4, 5, 5, 6, 9, 10, 10]
+
+
+def test_kept_text_maps_to_itself_and_new_text_to_its_edit():
+    text = '{"a" 1, "b": [1,, 2], "c"= 3, "d": [4]'
+    repair = checked(bundled("json"), text)
+    origins = list(range(len(text) + 1))
+    for start, end, replacement in reversed(repair.edits):
+        origins[start:end] = [start] * len(replacement)
+    assert len(repair.edits) == 4
+    assert list(map(repair.original, range(len(repair.text) + 1))) == origins

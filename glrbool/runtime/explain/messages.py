@@ -1,19 +1,22 @@
 """Words a `ParseError`, once its place and cause are known."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import LONGEST_MARK, frame, listing, quote
 from glrbool.runtime.explain.expectation import Expectation
 from glrbool.runtime.explain.expecting import expected_words
+from glrbool.runtime.explain.near_misses import context_notes, near_miss_notes
 from glrbool.runtime.explain.unclosed import Unfinished, find_opener, find_unfinished
 from glrbool.runtime.glr.graph import Failure
 from glrbool.runtime.scan.cut_scanner import CutScanner
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.source import Source
 from glrbool.runtime.syntax import Syntax
+
+_WORD_CHARACTERS = re.compile(r"\w+")
 
 
 class Finding(NamedTuple):
@@ -95,9 +98,13 @@ def describe_forbidden(
 
 
 def describe_unexpected(
-    syntax: Syntax, scanner: Scanner, expectation: Expectation, mismatch: Failure | None
+    syntax: Syntax, scanner: Scanner, expectation: Expectation, failure: Failure | None
 ) -> Finding:
-    """The error for input that no rule can take. `mismatch` is a rule whose conjuncts disagree."""
+    """The error for input that no rule can take.
+
+    `failure` is a Boolean rule that would have let the parse go on, and gets a note. Either its
+    positive conjuncts disagree, or it forbids a span that another parse got past.
+    """
     position, matches = expectation.position, scanner.match_any(expectation.position)
     expected = [terminal for terminal in expectation.terminals if terminal not in matches]
     expectation = expectation._replace(terminals=expected or expectation.terminals)
@@ -105,23 +112,30 @@ def describe_unexpected(
     marks, spellings = _marks_over(scanner.text, start, end), spellings_of(scanner, expectation)
     if isinstance(scanner, CutScanner) and scanner.fault and start < end and not matches:
         return Finding(scanner.fault, marks, [], spellings)
-    notes: list[str] = []
-    unfinished = find_unfinished(scanner, expectation)
+    is_text = start < end and scanner.source.words is None
+    notes = context_notes(scanner, start, expected) if is_text else []
+    unfinished = None if notes else find_unfinished(scanner, expectation)
+    if notes and (word := _WORD_CHARACTERS.match(scanner.text, start)) and word.end() > end:
+        # Otherwise the message could read: unexpected "v"; expected "v".
+        marks, found = _marks_over(scanner.text, *word.span()), quote(word[0], 40)
     if not unfinished:
         marks += _opener_marks(syntax, scanner, expectation)
-        if start < end and scanner.source.words is None:
-            notes += _near_misses(scanner, start, end, set(expected))
+        if is_text and not notes:
+            notes += near_miss_notes(scanner, position, end, expected)
     elif unfinished.offset < start:
         marks.append((unfinished.offset, unfinished.offset + len(unfinished.closer), "opened here"))
     words = expected_words(syntax, expectation)
     message = f"unexpected {found}" + (f"; expected {listing(words)}" if words else "")
-    if mismatch is not None:
-        text = quote(scanner.between(mismatch.start, mismatch.end), 40)
-        notes.append(f"note: on {text}, {_disagreement(syntax, mismatch)}")
+    if failure is None:
         if not words:
-            message = f"{text} does not match {syntax.rules[mismatch.rule].owner}"
-    elif not words:
-        notes.append("note: the grammar allows nothing here, not even the end of the input")
+            notes.append("note: the grammar allows nothing here, not even the end of the input")
+    elif all(failure.matched[: len(syntax.rules[failure.rule].positive)]):
+        notes.append(_why_not(syntax, scanner, failure))
+    else:
+        text = quote(scanner.between(failure.start, failure.end), 40)
+        notes.append(f"note: on {text}, {_disagreement(syntax, failure)}")
+        if not words:
+            message = f"{text} does not match {syntax.rules[failure.rule].owner}"
     return Finding(message, marks, notes, spellings, unfinished)
 
 
@@ -138,18 +152,15 @@ def _what_is_at(scanner: Scanner, position: int) -> tuple[int, int, str]:
     return start, end, quote(scanner.text[start:end], 40)
 
 
-def _near_misses(scanner: Scanner, start: int, end: int, expected: set[int]) -> Iterator[str]:
-    """Notes on the expected terminals that begin as the text does."""
-    lexicon, outrun, broken = scanner.lexicon, set[str](), set[str]()
-    for number in expected.intersection(lexicon.starting_with(scanner.text[start])):
-        found = lexicon.matcher(lexicon.terminals[number])(scanner.text, start)
-        names = outrun if found and found.end() > start else broken
-        names.add(lexicon.terminals[number].display_name)
-    if outrun:
-        longer = quote(scanner.text[start:end], 40)
-        yield f"note: {listing(sorted(outrun))} would fit, but the token is the longer {longer}"
-    if broken:
-        yield f"note: {listing(sorted(broken))} can start here, but the rest does not fit it"
+def _why_not(syntax: Syntax, scanner: Scanner, failure: Failure) -> str:
+    """The note on a forbidden span that another parse got past."""
+    rule = syntax.rules[failure.rule]
+    index = failure.matched.index(True, len(rule.positive))
+    text = quote(scanner.between(failure.start, failure.end), 40)
+    return (
+        f"note: {text} is not read as {rule.owner} here, because of `{rule.texts[index]}` "
+        f"({rule.path}, line {rule.lines[index]})"
+    )
 
 
 def _disagreement(syntax: Syntax, failure: Failure) -> str:

@@ -3,19 +3,29 @@
 The *error position* is the last position at which the start symbol can still be completed. A
 Boolean rule is the *cause* if it failed on a span around that position, and the parse would have
 gone on had the rule held. The pass is the same whichever engine rejected the input.
+
+The failure that got furthest wins. In `else c`, the rule `Name -> ... & ~ "else"` fails on `else`,
+but the rule `"else" ":" ...` takes that word and fails after it. So the error is the missing
+colon. A forbidden span is the error only if no other parse got past the span.
 """
 
 from collections.abc import Callable
 
 from glrbool.runtime.errors import ParseError
-from glrbool.runtime.explain.expectation import Expectation
+from glrbool.runtime.explain.assuming import (
+    all_wanted,
+    assumed_matches,
+    expectation_of,
+    has_allowed_reading,
+    step_assuming,
+)
 from glrbool.runtime.explain.messages import Finding, describe_forbidden, describe_unexpected
 from glrbool.runtime.glr.driver import Driver
 from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.glr.liveness import Liveness, is_alive
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.glr.sweeps import Sweeper
-from glrbool.runtime.scan.scanner import Matches, Scanner
+from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import END
 
 _MOST_TRIALS = 64  # failed rules to try as the cause
@@ -24,9 +34,8 @@ _MOST_TRIALS = 64  # failed rules to try as the cause
 def explain_rejection(program: Program, scanner: Scanner) -> ParseError:
     start = beginning(program, scanner)
     graph_at_error = last_live_graph(start, scanner.stop)
-    return diagnose(graph_at_error, lambda position: advanced(start, position))[0].error(
-        scanner.source
-    )
+    finding, _ = diagnose(graph_at_error, lambda position: advanced(start, position))
+    return finding.error(scanner.source)
 
 
 def diagnose(
@@ -36,15 +45,20 @@ def diagnose(
 
     `before(position)` gives the graph that has finished the layers before that position.
     """
-    syntax, expectation, cause = graph_at_error.syntax, expectation_of(graph_at_error), None
+    syntax, scanner = graph_at_error.syntax, graph_at_error.scanner
+    expectation, cause = expectation_of(graph_at_error, None), None
+    can_go_on = bool(expectation.terminals) or expectation.can_end
     if syntax.boolean_rules_of:
         cause = _decisive_failure(graph_at_error) or _empty_failure(graph_at_error)
-        if cause is None and not expectation.terminals and not expectation.can_end:
+        if cause is None and not can_go_on:
             cause = _any_failure(graph_at_error)
-    if cause and all(cause.matched[: len(syntax.rules[cause.rule].positive)]):
-        expectation = expectation_of(swept(before(cause.start)))._replace(position=cause.start)
-        return describe_forbidden(syntax, graph_at_error.scanner, expectation, cause), cause
-    return describe_unexpected(syntax, graph_at_error.scanner, expectation, cause), cause
+    if cause is None or not all(cause.matched[: len(syntax.rules[cause.rule].positive)]):
+        return describe_unexpected(syntax, scanner, expectation, cause), cause
+    ends_here = cause.start < cause.end == expectation.position
+    if ends_here and can_go_on and has_allowed_reading(graph_at_error):
+        return describe_unexpected(syntax, scanner, expectation, cause), None
+    expectation = expectation_of(swept(before(cause.start)), None)._replace(position=cause.start)
+    return describe_forbidden(syntax, scanner, expectation, cause), cause
 
 
 def beginning(program: Program, scanner: Scanner) -> Graph:
@@ -78,55 +92,6 @@ def last_live_graph(graph: Graph, high: int) -> Graph:
         else:
             high = middle - 1
     return swept(graph)
-
-
-def _step_assuming(graph: Graph, terminals: frozenset[int]) -> Graph:
-    """A branch of the graph after one more step, taken as if all of `terminals` matched."""
-    trial = graph.branch()
-    trial.failures = []
-    trial.step(_assumed_matches(graph, terminals))
-    return trial
-
-
-def _assumed_matches(graph: Graph, terminals: frozenset[int]) -> Matches:
-    beyond = graph.scanner.stop + 1
-    return dict.fromkeys(terminals, (beyond, beyond))
-
-
-def _all_wanted(graph: Graph) -> frozenset[int]:
-    return frozenset([END]).union(*(state.wanted for state in graph.layers[min(graph.layers)]))
-
-
-def expectation_of(graph: Graph) -> Expectation:
-    """The terminals that positive conjuncts want at the next layer, and whether input may end."""
-    if not graph.layers:
-        return Expectation(graph.position, [], False, [])
-    syntax, lexicon = graph.syntax, graph.program.lexicon
-    trial = _step_assuming(graph, _all_wanted(graph))
-    nodes = tops = list(trial.layers.get(graph.scanner.stop + 1, {}).values())
-    shifted = frozenset(node.state.symbol for node in nodes)
-    if syntax.has_parallel_conjuncts:
-        needed = Liveness(trial).needs(negative=False).arcs
-        nodes = [node for node in nodes if node in needed]
-    expected = sorted({node.state.symbol for node in nodes})
-    expected = [terminal for terminal in expected if lexicon.terminals[terminal].role != "gap"]
-
-    def may_overlap(one: int, other: int) -> bool:
-        for left, right in (one, other), (other, one):
-            if literal := lexicon.terminals[left].literal:
-                return right in lexicon.starting_with(literal[0])
-        return True
-
-    # Every positive conjunct must be able to take the terminal's text.
-    if any(len(rule.positive) > 1 for rule in syntax.rules):
-        expected = [
-            terminal
-            for terminal in expected
-            if is_alive(
-                _step_assuming(graph, frozenset(t for t in shifted if may_overlap(terminal, t)))
-            )
-        ]
-    return Expectation(min(graph.layers), expected, trial.can_end, tops)
 
 
 def _decisive_failure(graph: Graph) -> Failure | None:
@@ -167,7 +132,7 @@ def _goes_on(graph: Graph, assumed: Failure | None) -> bool:
 def _any_failure(graph: Graph) -> Failure | None:
     """A needed rule that fails here whatever comes next."""
     needed = Liveness(graph).needs(negative=False).calls
-    failures = _step_assuming(graph, _all_wanted(graph)).failures or []
+    failures = step_assuming(graph, all_wanted(graph)).failures or []
     rules = graph.syntax.rules
     return next(
         (f for f in _in_order(graph, failures) if (rules[f.rule].head, f.start) in needed), None
@@ -179,7 +144,7 @@ def _empty_failure(graph: Graph) -> Failure | None:
     syntax, position = graph.syntax, min(graph.layers)
     ahead = set(graph.scanner.match_any(position)) if position < graph.scanner.stop else {END}
     trial = graph.branch()
-    layer = trial.step(_assumed_matches(graph, _all_wanted(graph)))
+    layer = trial.step(assumed_matches(graph, all_wanted(graph)))
     needed = Liveness(trial).needs(negative=False).calls | {(syntax.spec.start, position)}
     for number, rule in enumerate(syntax.rules):
         if not rule.negative or rule.head in syntax.nullable or (rule.head, position) not in needed:

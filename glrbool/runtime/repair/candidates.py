@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
+from glrbool.runtime.explain.assuming import expectation_of
 from glrbool.runtime.explain.messages import Finding
-from glrbool.runtime.explain.rejection import expectation_of
 from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.repair.completion import completion
 from glrbool.runtime.repair.edits import CLOSERS, Editor
@@ -55,6 +55,10 @@ class Candidates:
             for start, after in pairwise(starts)
         ]
         self._previous_end = self._tokens[-1][1] if self._tokens else self.offset
+        # If the error is a Newline, `offset` is already in the next line, or at the end.
+        cutting, position = scanner.lexicon.spec.cutting, min(graph_at_error.layers)
+        newlines = cutting.layout[0] if cutting and editor.has_layout else ()
+        self._is_at_newline = bool(newlines and scanner.match_any(position, newlines))
         self._cause_start = cause and scanner.offset(cause.start)
         self._closing = self._completion(graph_at_error, trials.text)
         self._expectation = cache(self._find_expectation)
@@ -79,7 +83,7 @@ class Candidates:
     def _single_edits(self, start: int, previous_end: int) -> Iterator[Edit]:
         """Edits of one token at `start`. Those that lose the least text come first, to win ties."""
         editor, text = self.editor, self._trials.text
-        words = self._expectation(start, "")[0]
+        words = self._expectation(self._insertion_point(start), "")[0]
         ends = [end for end in editor.ends(start) if end > start]
         deletions = [editor.edit(start, end, "") for end in ends]
         insertions = {word: self._insertion(start, previous_end, word) for word in words}
@@ -94,6 +98,10 @@ class Candidates:
         yield from insertions.values()
         yield from (editor.edit(start, end, word) for end in ends for word in words)
         yield from deletions
+
+    def _insertion_point(self, start: int) -> int:
+        """The offset from which to ask what may be inserted before the token at `start`."""
+        return self._previous_end if self._is_at_newline and start == self.offset else start
 
     def _insertion(self, start: int, previous_end: int, word: str) -> Edit:
         """Insert `word` before the token at `start`.
@@ -135,7 +143,7 @@ class Candidates:
         for run in self._runs(length - 1):
             if self._trials.is_spent:
                 return
-            words, future = self._expectation(self.offset, run)
+            words, future = self._expectation(self._insertion_point(self.offset), run)
             if future not in seen:
                 seen.add(future)
                 yield from (self.editor.joined([run, word]) for word in words)

@@ -1,19 +1,17 @@
-"""The main loop of `repair`, which goes from each error to the next, and also `expected`."""
+"""The main loop of `repair`, which goes from each error to the next."""
 
 from collections.abc import Callable
 
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import quote
-from glrbool.runtime.explain.messages import Finding, spellings_of
-from glrbool.runtime.explain.rejection import advanced, beginning, diagnose, expectation_of
-from glrbool.runtime.glr.liveness import is_alive
+from glrbool.runtime.explain.messages import Finding
+from glrbool.runtime.explain.rejection import diagnose
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.repair.candidates import Candidates, Fix
-from glrbool.runtime.repair.rereading import Rereader, rereader_for
+from glrbool.runtime.repair.rereading import rereader_for
 from glrbool.runtime.repair.result import Offsets, Repair
 from glrbool.runtime.repair.search import find_fix
 from glrbool.runtime.repair.trials import Trials
-from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.source import WORD, Source
 from glrbool.runtime.tree import Tree
 
@@ -23,17 +21,6 @@ _BUDGET_FOR_AN_ERROR = 2_500
 _BUDGET_FOR_ALL = 60_000
 _CHARACTERS_FOR_A_TRIAL = 10
 _GIVING_UP = "note: no repair was found within the budget, so what follows is not checked"
-
-
-def expected_after(program: Program, source: Source) -> tuple[str, ...] | None:
-    """The spellings of the terminals that may follow `source`, or None if it has an error."""
-    scanner = (rereader_for if source.words is None else scanner_for)(program.lexicon, source)
-    end = scanner.open_end() if isinstance(scanner, Rereader) else scanner.stop
-    graph = advanced(beginning(program, scanner), end)
-    expectation = expectation_of(graph) if is_alive(graph) else None
-    if not expectation or not (expectation.terminals or expectation.can_end):
-        return None
-    return spellings_of(scanner, expectation)
 
 
 def repaired(program: Program, source: Source, parse: Callable[[Source], Tree | None]) -> Repair:

@@ -1,6 +1,7 @@
 /* Finding the Boolean rule that is the *cause* of a rejection: the rule failed on a span around
  * the error position, and the parse would have gone on if it had held. */
 
+#include "../graph/phase.h"
 #include "explainer.h"
 
 enum { MOST_TRIALS = 64 }; /* how many failed rules are tried */
@@ -134,4 +135,75 @@ SHARED void find_cause(Explainer *explainer) {
         restore_graph(graph, &explainer->graph_at_error);
         find_any_failure(explainer);
     }
+}
+
+/* The rest of this file finds which instances of the last search would still be found if every
+ * rule in `probe.failures` that forbids its span were closed. Those are marked in `survives`. */
+
+static bool is_allowed(const Graph *graph, const bool *survives, const Callee *callee,
+                       int32_t number) {
+    const Program *program = graph->program;
+    const Liveness *live = graph->liveness;
+    for (int32_t index = 0; index < graph->probe.failures.count; index++) {
+        const Failure *failure = &graph->probe.failures.at[index];
+        if (failure->rule == number && failure->start == callee->position && !failure->is_mismatch)
+            return false;
+    }
+    EACH(conjunct, LIST(program, program->rules[number].positive)) {
+        int32_t start = callee->starts, item = program->conjuncts[*conjunct].first_item;
+        while (start && !(survives[start] && INSTANCE(live, start).item == item))
+            start = INSTANCE(live, start).earlier_start;
+        if (!start)
+            return false;
+    }
+    EACH(conjunct, LIST(program, program->rules[number].negative))
+        if (has_absorbed(graph, *conjunct, callee->position))
+            return false;
+    return true;
+}
+
+/* An instance survives if it is in a pending layer, if a survivor carries it on, or if it waits
+ * for a nonterminal that has an allowed rule and a surviving start at the same node. */
+static bool is_survivor(const Graph *graph, const bool *survives, const Instance *instance) {
+    const Program *program = graph->program;
+    const Liveness *live = graph->liveness;
+    if (NODE(graph, instance->node).position > graph->phase.position)
+        return true;
+    for (int32_t link = instance->carriers; link; link = live->carriers.at[link].rest)
+        if (survives[live->carriers.at[link].member])
+            return true;
+    const Callee *callee = &live->callees.at[instance->callee];
+    bool starts_here = false, has_allowed_rule = false;
+    for (int32_t start = callee->starts; start; start = INSTANCE(live, start).earlier_start) {
+        if (!survives[start])
+            continue;
+        starts_here |= INSTANCE(live, start).node == instance->node;
+        int32_t conjunct = program->item_conjuncts[INSTANCE(live, start).item];
+        EACH(rule, LIST(program, program->conjuncts[conjunct].rules))
+            has_allowed_rule = has_allowed_rule || is_allowed(graph, survives, callee, *rule);
+    }
+    return starts_here && has_allowed_rule;
+}
+
+SHARED bool has_allowed_reading(Graph *graph) {
+    step_assuming(graph, look_of_all_wanted(graph));
+    if (graph->phase.can_end)
+        return true;
+    search_graph(graph, 0);
+    const Liveness *live = graph->liveness;
+    bool *survives = zeroed(graph->pool, (size_t)live->instances.count, sizeof *survives);
+    /* The search numbered the instances from the top down, so one pass settles nearly all. */
+    for (bool has_grown = true; has_grown;) {
+        has_grown = false;
+        for (int32_t index = 1; index < live->instances.count; index++) {
+            count_work(graph->call, 1);
+            if (!survives[index] && is_survivor(graph, survives, &INSTANCE(live, index)))
+                has_grown = survives[index] = true;
+        }
+    }
+    bool has_reading = false;
+    EACH(root, live->roots)
+        has_reading |= survives[*root];
+    discard(graph->pool, survives);
+    return has_reading;
 }

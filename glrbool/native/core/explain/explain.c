@@ -41,6 +41,16 @@ static bool is_forbidden(const Program *program, const Numbers *cause) {
     return !list_has((List){cause->at + 3, positive.count}, false);
 }
 
+/* Whether another parse took the whole span of a forbidding cause, and failed only after it. The
+ * failure that got furthest is the error, so the cause is then only worth a note. */
+static bool is_overtaken(Explainer *explainer, int32_t error_position) {
+    int32_t start = explainer->cause.at[1], end = explainer->cause.at[2];
+    if (start == end || end != error_position || !(explainer->expected.count || explainer->can_end))
+        return false;
+    restore_graph(explainer->graph, &explainer->graph_at_error);
+    return has_allowed_reading(explainer->graph);
+}
+
 /* Removes the terminals that do match at the error position from `expected`, unless that would
  * leave none. */
 static void drop_matching(Explainer *explainer, int32_t position) {
@@ -67,7 +77,8 @@ SHARED void explain(Parse *parse, Outcome *outcome) {
     find_expected(explainer);
     if (program->syntax->has_boolean_rules)
         find_cause(explainer);
-    outcome->is_forbidden = is_forbidden(program, &explainer->cause);
+    outcome->is_forbidden =
+        is_forbidden(program, &explainer->cause) && !is_overtaken(explainer, outcome->position);
     if (outcome->is_forbidden) {
         outcome->position = explainer->cause.at[1];
         if (explainer->graph_before_error.limit <= outcome->position)

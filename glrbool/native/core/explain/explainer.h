@@ -36,6 +36,11 @@ SHARED int32_t look_of_all_wanted(Graph *graph);
  * end there. The graph is left as it was. */
 SHARED void find_expected(Explainer *explainer);
 
+/* Whether some parse reaches the next layer without a rule that forbids the text up to it. With
+ * `Name -> Letter+ & ~ "if"`, the text `if` could still grow into a name. That does not count, but
+ * the start of a rule `"if" Condition` does. The graph is left one assumed step further on. */
+SHARED bool has_allowed_reading(Graph *graph);
+
 /* Sets `cause`, if there is one. The graph must be at the error position, and is left anywhere. */
 SHARED void find_cause(Explainer *explainer);
 
