@@ -1,9 +1,9 @@
-"""`expected` beside everything that looks at the text to come."""
+"""`expected` and `ParseError.expected` beside everything that looks at the text to come."""
 
 import random
 
 import pytest
-from support.helpers import bundled, parser_for
+from support.helpers import bundled, parser_for, rejection
 
 from glrbool import GrammarError, ParseError
 from glrbool.runtime.explain.lookarounds import looks_ahead, texts_looked_for
@@ -26,11 +26,16 @@ VAR = 'S -> Var ("(" ")" | "[" "]" | "=" | "==" | ";")\nVar -> /[a-z]+/ '
 )
 def test_what_a_not_before_forbids_is_left_out(look, terminals, engine):
     parser = parser_for(VAR + look, engine=engine)
-    assert parser.expected("f") == tuple(terminals.split())
+    assert parser.expected("f") == rejection(parser, "f?").expected == tuple(terminals.split())
 
 
 def test_a_not_before_on_words():
     assert parser_for(VAR + '!"="').expected(["f"]) == ('"("', '";"', '"=="', '"["')
+
+
+def test_the_wrong_text_at_an_error_does_not_decide_a_not_before(engine):
+    error = rejection(parser_for('S -> Var ";"  Var -> /[a-z]+/ !"("', engine=engine), "f(")
+    assert (error.offset, error.message) == (1, 'unexpected "("; expected ";"')
 
 
 def test_a_not_before_under_a_negation(engine):
@@ -141,5 +146,5 @@ def test_no_terminal_that_a_not_before_names_is_expected(directive):
     for forbidden in TERMINALS:
         rules = f'S -> "=" !{forbidden} ({" | ".join(TERMINALS)} | ";")\nT -> "c"+\n%token T\n'
         parser = parser_for(rules + directive)
-        terminals = parser.expected("=")
-        assert '";"' in terminals and forbidden not in terminals
+        for terminals in parser.expected("="), rejection(parser, "=?").expected:
+            assert '";"' in terminals and forbidden not in terminals

@@ -124,6 +124,6 @@ def test_generated_c(cli, tmp_path):
     (tmp_path / "main.c").write_text(MAIN)
     assert cli("generate", "g.bg", "-o", "made.c").status == 0
     subprocess.run(["cc", "main.c", "made.c", "-o", "main"], check=True)
-    texts = ["go;", "= go\n a", "= a\n\f b\n"]
+    texts = ["go;", "= go\n a", "a=", "= a\n\f b\n"]
     done = subprocess.run(["./main", *texts], capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines() == ['2 - ":"', "2 Name /[a-z]+/", ""]
+    assert done.stdout.splitlines() == ['2 - ":"', "2 Name /[a-z]+/", '1 - ";"', ""]

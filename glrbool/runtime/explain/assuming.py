@@ -82,12 +82,11 @@ def _always_fails(scanner: Scanner, not_before: NotBefore, number: int) -> bool:
     return any(each in starting and lexicon.terminals[each].single for each in not_before)
 
 
-def expectation_of(graph: Graph, failing: frozenset[NotBefore] | None = frozenset()) -> Expectation:
+def expectation_of(graph: Graph, failing: frozenset[NotBefore] = frozenset()) -> Expectation:
     """The terminals that positive conjuncts want at the next layer, and whether input may end.
 
     A `!` at that position fails for the terminals that it certainly forbids, and those in
-    `failing` fail for every terminal. All others are taken to hold. If `failing` is None, each `!`
-    is tested on the text instead.
+    `failing` fail for every terminal. All others are taken to hold.
     """
     if not graph.layers:
         return Expectation(graph.position, [], False, [])
@@ -99,8 +98,7 @@ def expectation_of(graph: Graph, failing: frozenset[NotBefore] | None = frozense
     has_conjunction = any(len(rule.positive) > 1 for rule in syntax.rules)
     needed = cache(lambda own: _needed_terminals(trial(own)))
     for terminal in sorted(wanted - {END}):
-        certain = (each for each in tests if _always_fails(scanner, each, terminal))
-        own = None if failing is None else failing.union(certain)
+        own = failing.union(each for each in tests if _always_fails(scanner, each, terminal))
         if terminal not in needed(own) or syntax.spec.terminals[terminal].role == "gap":
             continue
         if has_conjunction:  # every positive conjunct must be able to take the terminal's text

@@ -46,7 +46,7 @@ def diagnose(
     `before(position)` gives the graph that has finished the layers before that position.
     """
     syntax, scanner = graph_at_error.syntax, graph_at_error.scanner
-    expectation, cause = expectation_of(graph_at_error, None), None
+    expectation, cause = expectation_of(graph_at_error), None
     can_go_on = bool(expectation.terminals) or expectation.can_end
     if syntax.boolean_rules_of:
         cause = _decisive_failure(graph_at_error) or _empty_failure(graph_at_error)
@@ -57,7 +57,7 @@ def diagnose(
     ends_here = cause.start < cause.end == expectation.position
     if ends_here and can_go_on and has_allowed_reading(graph_at_error):
         return describe_unexpected(syntax, scanner, expectation, cause), None
-    expectation = expectation_of(swept(before(cause.start)), None)._replace(position=cause.start)
+    expectation = expectation_of(swept(before(cause.start)))._replace(position=cause.start)
     return describe_forbidden(syntax, scanner, expectation, cause), cause
 
 

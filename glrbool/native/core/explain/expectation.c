@@ -50,15 +50,34 @@ static bool may_overlap(Lexicon *lexicon, int32_t one, int32_t other) {
     return list_has((List){candidates->all.at, candidates->all.count}, is_known ? other : one);
 }
 
+/* Like `step_assuming`, but each `!` is decided as if the terminal `next` came next. */
+static void step_before(Graph *graph, int32_t look, int32_t next) {
+    graph->scanner->assumes_next = true;
+    graph->scanner->assumed_next = next;
+    step_assuming(graph, look);
+    graph->scanner->assumes_next = false;
+}
+
+/* Whether some `!` of the grammar fails in front of every match of a terminal. */
+static bool is_forbidden_somewhere(Scanner *scanner, int32_t terminal) {
+    const Program *program = scanner->program;
+    const SyntaxTable *syntax = program->syntax;
+    int32_t count = syntax->matcher_count - syntax->terminal_count - syntax->ignored_count;
+    for (int32_t index = 0; index < count; index++)
+        if (always_fails_before(scanner, &program->conditions[index], terminal))
+            return true;
+    return false;
+}
+
 /* Whether the parse could survive a terminal. Under `&`, every other positive conjunct must take
  * the same text, by some terminal that may overlap this one. */
 static bool all_may_take(Explainer *explainer, int32_t terminal) {
     Graph *graph = explainer->graph;
-    int32_t look = 0;
+    int32_t look = look_with(graph->program, 0, terminal);
     EACH(other, explainer->shifted)
-        if (may_overlap(graph->scanner->lexicon, terminal, *other))
+        if (*other != terminal && may_overlap(graph->scanner->lexicon, terminal, *other))
             look = look_with(graph->program, look, *other);
-    step_assuming(graph, look);
+    step_before(graph, look, terminal);
     bool is_taken = is_alive(graph);
     roll_back(graph, &explainer->rollback);
     return is_taken;
@@ -80,6 +99,35 @@ static void keep_graph(Explainer *explainer) {
                    2 * stack->arcs.count);
 }
 
+/* Prepares for `was_shifted` to tell which nodes are needed. */
+static void find_needed_nodes(Graph *graph) {
+    if (graph->program->syntax->has_parallel_conjuncts) {
+        search_graph(graph, 0);
+        find_needs(graph, false);
+    }
+}
+
+/* Whether the last assumed step shifted a terminal: at all, or for a needed positive conjunct. */
+static bool was_shifted(const Graph *graph, int32_t terminal, bool if_needed) {
+    bool takes_any = !if_needed || !graph->program->syntax->has_parallel_conjuncts;
+    EACH(node, graph->stack.pending)
+        if (NODE(graph, *node).state->symbol == terminal &&
+            NODE(graph, *node).position > graph->scanner->stop &&
+            (takes_any || is_needed_node(graph, *node)))
+            return true;
+    return false;
+}
+
+/* Whether a terminal is needed, given that each `!` that certainly forbids it fails. */
+static bool is_needed_despite_not_before(Explainer *explainer, int32_t wanted, int32_t terminal) {
+    Graph *graph = explainer->graph;
+    step_before(graph, wanted, terminal);
+    find_needed_nodes(graph);
+    bool is_needed = was_shifted(graph, terminal, true);
+    roll_back(graph, &explainer->rollback);
+    return is_needed;
+}
+
 SHARED void find_expected(Explainer *explainer) {
     Graph *graph = explainer->graph;
     const Program *program = graph->program;
@@ -90,31 +138,26 @@ SHARED void find_expected(Explainer *explainer) {
     if (!graph->stack.pending.count)
         return;
     prepare_rollback(graph, &explainer->rollback);
-    step_assuming(graph, look_of_all_wanted(graph));
+    int32_t wanted = look_of_all_wanted(graph);
+    step_before(graph, wanted, END);
     explainer->can_end = graph->phase.can_end;
     keep_graph(explainer);
-    if (program->syntax->has_parallel_conjuncts) {
-        search_graph(graph, 0);
-        find_needs(graph, false);
-    }
-    for (int32_t terminal = 0; terminal < program->terminal_count; terminal++) {
-        bool is_shifted = false, is_needed = false;
-        EACH(node, graph->stack.pending) {
-            if (NODE(graph, *node).state->symbol != terminal ||
-                NODE(graph, *node).position <= graph->scanner->stop)
-                continue;
-            is_shifted = true;
-            is_needed |= !program->syntax->has_parallel_conjuncts || is_needed_node(graph, *node);
-        }
-        if (is_shifted)
+    find_needed_nodes(graph);
+    bool *is_needed = zeroed(graph->pool, (size_t)program->terminal_count, sizeof *is_needed);
+    for (int32_t terminal = END + 1; terminal < program->terminal_count; terminal++) {
+        if (was_shifted(graph, terminal, false))
             PUSH(graph->pool, explainer->shifted, terminal);
-        if (is_needed && !program->terminals[terminal].is_gap)
-            PUSH(graph->pool, *expected, terminal);
+        is_needed[terminal] = was_shifted(graph, terminal, true);
     }
     roll_back(graph, &explainer->rollback);
-    int32_t kept = 0;
-    EACH(terminal, *expected)
-        if (!program->syntax->has_conjunction || all_may_take(explainer, *terminal))
-            expected->at[kept++] = *terminal;
-    expected->count = kept;
+    for (int32_t terminal = END + 1; terminal < program->terminal_count; terminal++) {
+        if (program->terminals[terminal].is_gap || !set_has(&program->looks, wanted, terminal))
+            continue;
+        if (is_forbidden_somewhere(graph->scanner, terminal))
+            is_needed[terminal] = is_needed_despite_not_before(explainer, wanted, terminal);
+        if (is_needed[terminal] &&
+            (!program->syntax->has_conjunction || all_may_take(explainer, terminal)))
+            PUSH(graph->pool, *expected, terminal);
+    }
+    discard(graph->pool, is_needed);
 }

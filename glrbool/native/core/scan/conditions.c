@@ -76,6 +76,30 @@ SHARED bool reads_text(const Program *program, const Rule *rule) {
     return false;
 }
 
+/* A test for a gap comes from the rewriting of `%lexical`, and is not a `!`. */
+static bool is_not_before(const Program *program, const Condition *condition) {
+    List named = LIST(program, condition->terminals);
+    return condition->test == TEST_NEXT && !(named.count && program->terminals[named.at[0]].is_gap);
+}
+
+SHARED bool always_fails_before(Scanner *scanner, const Condition *condition, int32_t number) {
+    const Program *program = scanner->program;
+    const Terminal *terminal = &program->terminals[number];
+    List named = LIST(program, condition->terminals);
+    if (number == END || !is_not_before(program, condition))
+        return false;
+    if (!named.count)
+        return !list_has(LIST(program, program->syntax->newlines), number) &&
+               !list_has(LIST(program, program->syntax->indents), number) &&
+               !list_has(LIST(program, program->syntax->dedents), number);
+    if (list_has(named, number))
+        return true;
+    if (terminal->first_character == NONE || (scanner->is_cut && !terminal->is_single))
+        return false;
+    int32_t singles = candidates_of(scanner->lexicon, (uint32_t)terminal->first_character)->singles;
+    return look_meets_list(program, singles, named);
+}
+
 SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t start, int32_t end,
                                 Text text) {
     const Program *program = scanner->program;
@@ -95,6 +119,8 @@ SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t star
                                     GREATER(text.start, text.end));
         } else if (condition->test == TEST_SAME)
             found = any_matches(scanner, terminals, start, end);
+        else if (scanner->assumes_next && is_not_before(program, condition))
+            found = always_fails_before(scanner, condition, scanner->assumed_next);
         else if (condition->test == TEST_NEXT && !terminals.count)
             found = has_text_left(scanner, end);
         else

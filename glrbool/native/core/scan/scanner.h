@@ -69,6 +69,11 @@ struct Scanner {
     /* The latest stretch of ignored text that a gap skipped, and one piece of it: */
     int32_t gap_piece, gap_piece_end, gap_end;
 
+    /* While an error is explained: each `!` is decided as if the terminal `assumed_next` came
+     * next, whatever the text has there. */
+    bool assumes_next;
+    int32_t assumed_next;
+
     ParseToken *parse_token;
     TokenParser **token_parsers; /* by matcher number */
 };
@@ -131,6 +136,11 @@ SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t star
 
 /* Whether both a gap and a terminal that takes text may start a rule's span of an uncut text. */
 SHARED bool has_doubtful_start(Scanner *scanner, const Rule *rule, int32_t start);
+
+/* Whether a condition is a `!` that fails in front of every match of a terminal. It does if it
+ * names that terminal, or one character with which that literal starts. In a cut text, the
+ * character must be the whole literal. No `!` fails in front of END. */
+SHARED bool always_fails_before(Scanner *scanner, const Condition *condition, int32_t terminal);
 
 /* Whether any of a rule's conditions looks at the text of its span. */
 SHARED bool reads_text(const Program *program, const Rule *rule);
