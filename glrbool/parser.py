@@ -66,6 +66,8 @@ class Parser(Front):
         )
         self._pipeline = Pipeline(grammar, self._choices, plugin_registry)
         super().__init__(self._pipeline.backend, limits)
+        # `Front` would ask the `fast` engine, which a parser with another engine may never need.
+        self._reads_bytes = grammar.lexis.reads_bytes
 
     @property
     def table(self) -> Table | Report:

@@ -1,5 +1,6 @@
 """Turning files, standard input or `-s TEXT` into what a parser reads."""
 
+import os
 import re
 import sys
 from ast import literal_eval
@@ -24,16 +25,30 @@ def input_names(settings: Settings, files: tuple[str, ...]) -> tuple[str, ...]:
     return files or (STANDARD_INPUT,)
 
 
+def refuse_text_flags(settings: Settings, grammar: Grammar, *names: str) -> None:
+    """Raise a usage error if the grammar has `%bytes`, and one of these flags was given.
+
+    A setting from a configuration file is for all of a project's grammars, so it is no error.
+    """
+    for name in names if grammar.lexis.reads_bytes else ():
+        if getattr(settings, name) and name not in settings.configured:
+            raise click.UsageError(
+                f"--{name} is for text, but the grammar has %bytes, so its input is read as it is"
+            )
+
+
 class Inputs:
     """Reads the inputs for one grammar.
 
     Text editors add a final line break, and some write CRLF. If no terminal of the grammar can
     match a line feed, final line breaks are removed. If none can match a carriage return, CRLF
-    becomes LF. `--exact` turns both off.
+    becomes LF. `--exact` turns both off. Under `%bytes`, nothing is decoded or changed.
     """
 
     def __init__(self, settings: Settings, grammar: Grammar) -> None:
+        refuse_text_flags(settings, grammar, "encoding", "words")
         self._settings = settings
+        self._reads_bytes = grammar.lexis.reads_bytes
         terminals = [*trimmed(grammar).terminals.values(), *grammar.ignore]
         self._keep_returns = settings.exact or any(t.can_contain("\r") for t in terminals)
         self._keep_ending = settings.exact or any(t.can_contain("\n") for t in terminals)
@@ -44,18 +59,12 @@ class Inputs:
 
     def read(self, name: str) -> Source:
         settings = self._settings
+        if self._reads_bytes:
+            return Source.of_bytes(*self._data(name))
         if settings.string is not None:
             text, name = settings.string, "<string>"
         else:
-            if name != STANDARD_INPUT:
-                data = read_file(name, settings.limits, "max_input")
-            elif sys.stdin is None:
-                raise FileError("standard input is closed; give a file, or -s TEXT")
-            else:
-                name = "<stdin>"
-                if sys.stdin.isatty():
-                    tell("reading standard input until its end; or give a file, or -s TEXT")
-                data = read_stream(sys.stdin.buffer, name, settings.limits, "max_input")
+            data, name = self._data(name)
             text = decode(data, name, settings.encoding, _ADVICE)
             text = text if self._keep_returns else text.replace("\r\n", "\n")
             end = len(text)
@@ -66,6 +75,19 @@ class Inputs:
             return Source(text, name)
         has_escapes = self._whitespace_literals and "\\" in text
         return split_words(text, name, self._unescape if has_escapes else None)
+
+    def _data(self, name: str) -> tuple[bytes, str]:
+        """An input's bytes, and its name in messages."""
+        settings = self._settings
+        if settings.string is not None:  # this undoes Python's decoding of the arguments
+            return os.fsencode(settings.string), "<string>"
+        if name != STANDARD_INPUT:
+            return read_file(name, settings.limits, "max_input"), name
+        if sys.stdin is None:
+            raise FileError("standard input is closed; give a file, or -s TEXT")
+        if sys.stdin.isatty():
+            tell("reading standard input until its end; or give a file, or -s TEXT")
+        return read_stream(sys.stdin.buffer, "<stdin>", settings.limits, "max_input"), "<stdin>"
 
     def _unescape(self, word: str) -> str:
         r"""Under `--words`, turn a word such as `\n` or `'\n'` into the literal that it stands for.

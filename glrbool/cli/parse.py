@@ -73,7 +73,11 @@ class Job:
         if self.settings.format == "json" and self.wanted != "nothing":
             errors = list(map(_details, repair.errors))
             whole = {"file": name, "accepted": False, "error": errors[0], "errors": errors}
-            line = json.dumps(whole | {"edits": repair.edits, "repaired": repair.tree is not None})
+            edits = [
+                (start, end, text if isinstance(text, str) else text.decode("latin-1"))
+                for start, end, text in repair.edits
+            ]
+            line = json.dumps(whole | {"edits": edits, "repaired": repair.tree is not None})
         tally = [f"{source.name}: {len(outcomes)} errors"] if outcomes[1:] else []
         return Outcome(1, line, "\n\n".join([*(each.message for each in outcomes), *tally]))
 
@@ -96,7 +100,7 @@ class Job:
     def _failure(self, name: str, source: Source | None, error: GlrboolError) -> Outcome:
         message = as_message(error, self.settings.configured)
         if isinstance(error, ParseError):
-            if source is not None and looks_like_utf16(source.text):
+            if source is not None and not source.is_bytes and looks_like_utf16(source.text):
                 message += (
                     "\nThis looks like UTF-16 without a byte-order mark: try --encoding utf-16-le."
                 )

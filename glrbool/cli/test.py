@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from glrbool.cli.inputs import refuse_text_flags
 from glrbool.cli.settings import ENGINE, GRAMMAR, Settings, flags
 from glrbool.cli.terminal import complain, show, status_of
 from glrbool.runtime.errors import GlrboolError
@@ -20,6 +21,7 @@ def command(grammars: tuple[str, ...], **given: Any) -> int:
     for name in grammars:
         try:
             parser = settings.parser(settings.grammar(name))
+            refuse_text_flags(settings, parser.grammar, "words")
             examples = parser.grammar.examples
             failures = list(failed_examples(parser, examples, as_words=settings.words))
         except GlrboolError as error:

@@ -106,6 +106,7 @@ class NumberedGrammar:
                 sorted({self._set(each) for each in hazards.conjunct_starts(grammar, maybe_empty)})
             ),
             may_start_with_gap=self._set(doubtful),
+            reads_bytes=grammar.lexis.reads_bytes,
         )
 
     def _terminal_specs(self) -> Iterator[TerminalSpec]:

@@ -230,7 +230,10 @@ class Example(NamedTuple):
 
 @dataclass(frozen=True)
 class Lexis:
-    """The directives that say how text is cut into terminals. It is falsy if there are none."""
+    """The directives that say how text is cut into terminals.
+
+    It is falsy if there are none but `%bytes`, which changes nothing about where a terminal ends.
+    """
 
     tokens: tuple[str, ...] = ()  # the rules under `%token`
     ignored: tuple[str, ...] = ()  # the rules under `%ignore`; `Grammar.ignore` has the terminals
@@ -242,9 +245,10 @@ class Lexis:
     caseless: tuple[str, ...] | None = None  # the listed literals; () for all, None for none
     literals: tuple[Terminal, ...] = ()  # the literals under `%token`, which compete even if unused
     rivals: tuple[str, ...] = ()  # the terminals that compete under `%longest`; see `make_tokens`
+    reads_bytes: bool = False  # `%bytes`; linking has already applied it to the patterns
 
     def __bool__(self) -> bool:
-        return self != Lexis()
+        return self != Lexis(reads_bytes=self.reads_bytes)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -36,6 +36,8 @@ def _rule(grammar: "Grammar", name: str) -> str:
 
 
 def _directives(lexis: "Lexis") -> Iterator[str]:
+    if lexis.reads_bytes:
+        yield "%bytes"
     yield from _wrapped("%token", [*lexis.tokens, *(each.spelling for each in lexis.literals)])
     listed = {
         "%ignore": lexis.ignored,

@@ -17,6 +17,7 @@ from glrbool.grammar.model import (
 )
 from glrbool.grammar.terminals import may_be_empty, regex_terminal
 from glrbool.linking import repetition
+from glrbool.linking.byte_terminals import byte_condition, byte_terminal
 from glrbool.linking.faults import Faults
 from glrbool.runtime.limits import checkpoint
 
@@ -38,7 +39,7 @@ class Assembly:
     equal groups share one helper.
     """
 
-    def __init__(self, faults: Faults) -> None:
+    def __init__(self, faults: Faults, reads_bytes: bool) -> None:
         self.rules: dict[str, dict[object, Rule]] = {}  # by head, then by `_identity`
         self.helpers: dict[str, list[Rule]] = {}
         self.fields: dict[str, tuple[str, str]] = {}  # of each helper `name:X`, its name and X
@@ -47,6 +48,7 @@ class Assembly:
         self.terminals: dict[str, Terminal] = {}
         self.places: dict[str, Place] = {}
         self._faults = faults
+        self._reads_bytes = reads_bytes
         self._size = 0
 
     def grow(self, amount: int, place: Place) -> None:
@@ -60,6 +62,8 @@ class Assembly:
         if symbol in self.places:
             return symbol
         self.places[symbol] = place
+        if self._reads_bytes:
+            terminal = byte_terminal(terminal, place, self._faults)
         if terminal.text or not may_be_empty(terminal):
             self.terminals[symbol] = terminal
         else:
@@ -72,6 +76,8 @@ class Assembly:
         return symbol
 
     def condition(self, condition: Condition) -> str:
+        if self._reads_bytes:
+            condition = byte_condition(condition, self._faults)
         return self.conditions.setdefault(condition.text, condition).text
 
     def not_before(self, terminals: Sequence[str], place: Place) -> str:

@@ -234,7 +234,7 @@ class Builder:
     def directive(self, name: str, span: Span, arguments: Sequence[tuple[str, Span]] = ()) -> None:
         """Add `%token`, `%ignore`, `%word`, `%longest`, `%indent`, `%lexical` or `%caseless`.
 
-        Each argument is a symbol with its span.
+        Each argument is a symbol with its span. `%bytes`, which has none, is added in this way too.
         """
         self.draft.directives.append(DraftDirective(name, span, tuple(arguments)))
 

@@ -70,6 +70,7 @@ def read_lexis(
         brackets=brackets,
         lexical=symbols("%lexical"),
         caseless=() if all_caseless else symbols("%caseless") or None,
+        reads_bytes=bool(given("%bytes")),
     )
 
 

@@ -7,6 +7,7 @@ from glrbool.diagnostics import Diagnostic, Place
 from glrbool.grammar.analysis import reachable
 from glrbool.grammar.model import PRIME, Grammar, Terminal
 from glrbool.linking.assembly import Assembly
+from glrbool.linking.byte_terminals import require_bytes
 from glrbool.linking.directives import LAYOUT_PATTERN, Directive, read_lexis
 from glrbool.linking.draft import Alternative, Definition, Draft, Term
 from glrbool.linking.expansion import Expansion
@@ -33,7 +34,8 @@ class _Linker:
         self._root = root
         self._files = root.files()
         self._faults = faults
-        self._assembly = Assembly(faults)
+        reads_bytes = any(d.name == "%bytes" for draft in self._files for d in draft.directives)
+        self._assembly = Assembly(faults, reads_bytes)
         self._own = [name for name, each in root.definitions.items() if not each.parameters]
         self._written = sum(len(each.alternatives) for each in root.definitions.values())
         self._declare_layout()
@@ -47,6 +49,8 @@ class _Linker:
         start = self._start(chosen)
         directives = self._directives()
         lexis = read_lexis(directives, assembly.rules, assembly.terminals, faults)
+        for example in root.examples if lexis.reads_bytes else ():
+            require_bytes(example.text, "example", example.place, faults)
         ignore = [expansion.terminal(draft, each) for draft in self._files for each in draft.ignore]
         levels = link_levels(root, expansion, assembly, faults)
         rules, terminals, owners = assembly.in_use(self._written)

@@ -23,6 +23,7 @@ DIRECTIVES = {  # for each directive, the kinds of lexeme that it takes and an e
     "%indent": ({"name", "literal"}, 'Newline Indent Dedent "(" ")"'),
     "%lexical": ({"name"}, "Name"),
     "%caseless": ({"literal"}, '"select" "from"'),
+    "%bytes": (set(), ""),
     "%allow": ({"name"}, "unused-rule Name"),
     "%accept": ({"literal"}, '"text"'),
     "%reject": ({"literal"}, '"text"'),
@@ -52,7 +53,7 @@ def _read_directive(builder: Builder, name: Lexeme, arguments: list[Lexeme]) -> 
         arguments.pop()
     extra = arguments[1:] if name.text in ("%start", "%word") else []
     wrong = [each for each in arguments if each.kind not in kinds] + extra
-    if wrong or not (arguments or name.text in ("%longest", "%caseless")):
+    if wrong or not (arguments or name.text in ("%longest", "%caseless", "%bytes")):
         if not wrong:
             builder.error(name.span, f"{name.text} has nothing after it", usage)
         elif wrong[0].kind != "stray":

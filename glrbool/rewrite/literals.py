@@ -26,7 +26,8 @@ def adjust_literals(grammar: Grammar) -> Grammar:
         text = terminal.text
         ignores_case = caseless is not None and (not listed or terminal.spelling in listed)
         if ignores_case and terminal.literal and text.lower() != text.upper():
-            terminal = replace(terminal, pattern=f"(?i){terminal.pattern}", literal="")
+            pattern = f"(?a:{terminal.pattern})" if grammar.lexis.reads_bytes else terminal.pattern
+            terminal = replace(terminal, pattern=f"(?i){pattern}", literal="")
         # A literal that does not skip is inside a lexical rule, where `%word` does not apply.
         if text and word_character and terminal.skips and re.match(word_character, text[-1]):
             terminal = replace(terminal, pattern=f"{terminal.pattern}(?-i:(?!{word_character}))")

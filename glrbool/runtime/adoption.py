@@ -22,6 +22,7 @@ def adopted(value: Any) -> Any:
     def own_source(foreign: Any) -> Source:
         source = Source(foreign.text, foreign.name, foreign.words)
         source.whole = getattr(foreign, "whole", False)
+        source.is_bytes = getattr(foreign, "is_bytes", False)
         return source
 
     def own(link: Any) -> Any:

@@ -10,6 +10,8 @@ Marks = Sequence[tuple[int, int, str]]  # each a start, an end and a label
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 LONGEST_MARK = 60
 _CONTEXT = 60  # characters of a long line that are shown on each side of a mark
+_DUMP_WIDTH = 16  # bytes in each row of a hex dump
+_HIGH_BYTES = {code: f"\\x{code:02x}" for code in range(0x80, 0x100)}
 NEW_LINE = "\n    "  # starts an indented continuation line inside a note
 
 
@@ -25,6 +27,16 @@ def quote(text: str, longest: int | None = None) -> str:
     if longest is not None and len(text) > longest:
         return f"{quote(text[: longest * 2 // 3])}...{quote(text[-(longest // 3) :])}"
     return '"' + printable(text.replace("\\", "\\\\").replace('"', '\\"')) + '"'
+
+
+def escape_bytes(source: Source, message: str) -> str:
+    r"""A message about `source`. If that is bytes, the byte E9 is shown as `\xe9`, and not as é."""
+    return message.translate(_HIGH_BYTES) if source.is_bytes else message
+
+
+def quote_input(source: Source, text: str, longest: int | None = None) -> str:
+    """The same as `quote`, for a part of `source`."""
+    return escape_bytes(source, quote(text, longest))
 
 
 def columns(text: str) -> int:
@@ -53,17 +65,44 @@ def frame(
 ) -> str:
     """A message, then the source lines with their marks underlined, then the notes.
 
-    The first mark is the message's place. `elsewhere` has the marks in other files.
+    The first mark is the message's place. `elsewhere` has the marks in other files. An input of
+    bytes has a hex dump in place of lines.
     """
+    if source.is_bytes:
+        gutter = " " * len(f"{len(source.text):08x}")
+        lines = [escape_bytes(source, title), *_marked_dump(source, marks, gutter)]
+        return _with_notes(lines, (escape_bytes(source, each) for each in notes), gutter)
     files = [(source, marks), *elsewhere]
     last_line = max(file.locate(start)[0] for file, own in files for start, _, _ in own)
     gutter = " " * len(str(last_line))
     lines = [title]
     for number, (file, own) in enumerate(files):
         lines += _marked_lines(file, own, gutter, is_first=not number)
+    return _with_notes(lines, notes, gutter)
+
+
+def _with_notes(lines: list[str], notes: Iterable[str], gutter: str) -> str:
     for first, *rest in (note.split(NEW_LINE) for note in notes):
         lines += [f" {gutter} = {first}", *(f" {gutter}       {line}" for line in rest)]
     return "\n".join(map(printable, lines))
+
+
+def _marked_dump(source: Source, marks: Marks, gutter: str) -> Iterator[str]:
+    """The row in which each mark starts, and the row before the first mark's, as context."""
+    yield f"{gutter} --> {source.where(marks[0][0])}"
+    yield f" {gutter} |"
+    context = marks[0][0] // _DUMP_WIDTH - 1
+    for row in sorted({context, *(start // _DUMP_WIDTH for start, _, _ in marks)} - {-1}):
+        left = row * _DUMP_WIDTH
+        text = source.text[left : left + _DUMP_WIDTH]
+        digits = text.encode("latin-1").hex(" ").ljust(3 * _DUMP_WIDTH)
+        legible = "".join(c if " " <= c <= "~" else "." for c in text)
+        yield f" {left:0{len(gutter)}x} | {digits} {legible}".rstrip()
+        for index, (start, end, label) in enumerate(marks):
+            if start // _DUMP_WIDTH == row:
+                size = max(1, min(end, left + len(text)) - start)
+                underline = ("-" if index else "^") * (3 * size - 1)
+                yield f" {gutter} | {'   ' * (start - left)}{underline} {label}".rstrip()
 
 
 def _marked_lines(source: Source, marks: Marks, gutter: str, is_first: bool) -> Iterator[str]:

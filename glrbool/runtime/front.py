@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Set
+from functools import cached_property
 from typing import Literal, Protocol
 
 from glrbool.runtime.errors import AmbiguityWarning, ParseError
@@ -11,11 +12,11 @@ from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.repair.prefixes import expected_after
 from glrbool.runtime.repair.repairing import repaired
-from glrbool.runtime.repair.result import Repair
-from glrbool.runtime.source import Source, Words
+from glrbool.runtime.repair.result import Repair, in_bytes
+from glrbool.runtime.source import Bytes, Source, Words
 from glrbool.runtime.tree import Tree
 
-Text = str | Iterable[str] | Words | Source
+Text = str | Iterable[str] | Words | Source | Bytes
 
 
 def _checked_input(given: Text) -> Text:
@@ -70,8 +71,12 @@ class Front:
         self._backend = backend
         self.limits = limits
 
+    @cached_property
+    def _reads_bytes(self) -> bool:
+        return self._backend.program.syntax.spec.reads_bytes
+
     def _admit(self, input: Text) -> Source:
-        source = Source.of(_checked_input(input))
+        source = Source.of_bytes(input) if self._reads_bytes else Source.of(_checked_input(input))
         self.limits.enforce("max_input", len(source.text), "the number of characters in the input")
         return source
 
@@ -114,7 +119,8 @@ class Front:
         """Every error in the input, the edits that fix them, and the tree of the fixed text."""
         source = self._admit(input)
         with working(self.limits, source.text):
-            return repaired(self._backend.program, source, self._first_tree)
+            repair = repaired(self._backend.program, source, self._first_tree)
+        return in_bytes(repair) if source.is_bytes else repair
 
     def _first_tree(self, source: Source) -> Tree | None:
         try:

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Any, cast
 
 Splitter = Callable[[str, int, int], list[tuple[int, int]]]
+Bytes = bytes | bytearray | memoryview
 
 WORD = re.compile(r"\S+")
 _LINE_BREAK_CHARACTER = re.compile(r"[\r\n]")
@@ -47,6 +48,7 @@ class Source:
 
     # What terminals match for each word, if not the word's own text.
     labels: list[str] | None = None
+    is_bytes = False  # whether the input was bytes, each of which is one character of `text`
     whole = False  # true in the copy of the source that a tree's root holds
     # `splitter` divides the text between two tokens into pieces of ignored text. It cannot be
     # pickled, so an unpickled tree has its results in `splits` instead.
@@ -62,7 +64,14 @@ class Source:
         self.words = words
 
     def __getstate__(self) -> dict[str, object]:
-        return {"text": self.text, "name": self.name, "words": self.words, "whole": self.whole}
+        state = {"text": self.text, "name": self.name, "words": self.words, "whole": self.whole}
+        return {**state, "is_bytes": True} if self.is_bytes else {**state}
+
+    def with_text(self, text: str, words: list[tuple[int, int]] | None = None) -> "Source":
+        """A source of the same name and kind, with another text."""
+        source = Source(text, self.name, words)
+        source.is_bytes = self.is_bytes
+        return source
 
     def ignored_between(self, start: int, end: int) -> list[tuple[int, int]]:
         if self.splitter is not None:
@@ -70,7 +79,29 @@ class Source:
         return self.splits.get((start, end), [(start, end)])
 
     @classmethod
-    def of(cls, given: "str | Iterable[str] | Words | Source") -> "Source":
+    def of_bytes(cls, given: object, name: str = "<input>") -> "Source":
+        """Wrap what a caller passed to the parser of a grammar with `%bytes`."""
+        if isinstance(given, Source) and given.is_bytes:
+            return given
+        if not isinstance(given, bytes | bytearray | memoryview):
+            advice = "pass the data itself, as bytes, a bytearray or a memoryview"
+            if isinstance(given, str):
+                advice = 'open the file with "rb", or encode the text, as in text.encode("utf-8")'
+            raise TypeError(
+                f"the grammar has %bytes, so input must be bytes, not {type(given).__name__}: "
+                + advice
+            )
+        with memoryview(given) as view:
+            if view.itemsize != 1:
+                raise TypeError(
+                    f"this memoryview has items of {view.itemsize} bytes: pass view.tobytes()"
+                )
+            source = cls(str(view if view.c_contiguous else view.tobytes(), "latin-1"), name)
+        source.is_bytes = True
+        return source
+
+    @classmethod
+    def of(cls, given: "str | Iterable[str] | Words | Source | Bytes") -> "Source":
         """Wrap what a caller passed. A list of words is joined with one space between words."""
         if isinstance(given, Source):
             return given
@@ -122,7 +153,9 @@ class Source:
         return line + breaks, offset - line_start + 1
 
     def where(self, offset: int) -> str:
-        """An offset as `name:line:column`."""
+        """An offset as `name:line:column`. Bytes have no lines, so there it stays an offset."""
+        if self.is_bytes:
+            return f"{self.name}, offset {offset} ({offset:#x})"
         return "{}:{}:{}".format(self.name, *self.locate(offset))
 
 

@@ -180,6 +180,7 @@ class SyntaxSpec(NamedTuple):
     # The nonterminals for which a condition needs to know whether a reading starts with a gap: see
     # glr/endings.py. They are all in `needs_graph`.
     may_start_with_gap: tuple[int, ...] = ()
+    reads_bytes: bool = False  # whether the grammar has %bytes
 
 
 class Syntax:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from glrbool.runtime.adoption import adopted
-from glrbool.runtime.excerpts import listing, quote
+from glrbool.runtime.excerpts import listing, quote_input
 from glrbool.runtime.tree import Tree
 
 
@@ -87,8 +87,9 @@ def _apply(method: Method, node: Tree, value: Callable[[Any], Any]) -> Any:
             error.args = (
                 f"{method.name}{method.signature} does not fit {rule}, which gives {given}",
             )
-        place = f"line {node.line}, column {node.column}"
-        error.add_note(f"while transforming {rule} {quote(node.text, 40)} at {place}")
+        source, place = node._source, f"line {node.line}, column {node.column}"
+        place = f"offset {node.start}" if source.is_bytes else place
+        error.add_note(f"while transforming {rule} {quote_input(source, node.text, 40)} at {place}")
         raise
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import Any, cast
 
-from glrbool.runtime.excerpts import quote
+from glrbool.runtime.excerpts import quote_input
 from glrbool.runtime.source import Source
 
 # What sort of node a tree is: `(name, label)`, or `(name, label, fields)` if it has fields. Each
@@ -50,6 +50,14 @@ class Span:
         """The part of the input from `start` to `end`."""
         return self._source.text[self.start : self.start + self._length]
 
+    def __bytes__(self) -> bytes:
+        """The bytes from `start` to `end`, for a grammar with `%bytes`."""
+        if not self._source.is_bytes:
+            raise TypeError(
+                "only a grammar with %bytes gives nodes of bytes: write node.text.encode() for text"
+            )
+        return self.text.encode("latin-1")
+
     @property
     def line(self) -> int:
         """The line on which the span starts, counted from 1."""
@@ -87,7 +95,7 @@ class Token(Span):
         return self.text
 
     def __repr__(self) -> str:
-        return f"Token({quote(self.text, 60)}, {self.start}..{self.end})"
+        return f"Token({quote_input(self._source, self.text, 60)}, {self.start}..{self.end})"
 
 
 class PlacedToken(Token):
@@ -280,7 +288,8 @@ class Tree(Span):
 
     def __repr__(self) -> str:
         label = f" => {self.label}" if self.label else ""
-        return f"Tree({self.name}{label}, {quote(self.text, 60)}, {self.start}..{self.end})"
+        text = quote_input(self._source, self.text, 60)
+        return f"Tree({self.name}{label}, {text}, {self.start}..{self.end})"
 
 
 def field_indices(tree: Tree) -> dict[str, Any]:

@@ -54,6 +54,7 @@ class Matching:
         caseless, word = self._lexis.caseless, self._lexis.word
         is_listed = caseless is not None and (not caseless or terminal.spelling in caseless)
         flags = re.IGNORECASE if terminal.text and is_listed else 0
+        flags |= re.ASCII if self._lexis.reads_bytes else 0
         if not (found := re.compile(terminal.pattern, flags).match(self._text, start)):
             return start
         if terminal.text and word and not lexical:

@@ -70,6 +70,11 @@ _DESCRIPTIONS = {
         "On such a cycle a match can go on justifying itself after the negation has failed.",
         "Make each turn of the cycle consume text. `glrbool lint --fix` can often do so.",
     ),
+    "not-a-byte": Description(
+        "A grammar with %bytes asks for Unicode.",
+        "A literal, regex or example has a character above U+00FF, a category, or the flag u.",
+        "Write the bytes themselves, as escapes.",
+    ),
     "not-checked": Description(
         "A grammar could not be checked.",
         "A limit was reached or a plugin failed, so the grammar may have other faults.",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from glrbool.runtime.errors import ParseError
-from glrbool.runtime.excerpts import LONGEST_MARK, frame, listing, quote
+from glrbool.runtime.excerpts import LONGEST_MARK, escape_bytes, frame, listing, quote
 from glrbool.runtime.explain.expectation import Expectation
 from glrbool.runtime.explain.expecting import expected_words
 from glrbool.runtime.explain.near_misses import context_notes, near_miss_notes
@@ -41,11 +41,12 @@ class Finding(NamedTuple):
         if self.unfinished:
             offset, name, closer = self.unfinished
             line, column = source.locate(original(offset))
-            what = f"the {name.lstrip('_')} at {line}:{column}"
+            place = f"offset {original(offset)}" if source.is_bytes else f"{line}:{column}"
+            what = f"the {name.lstrip('_')} at {place}"
             notes.insert(0, f"note: {what} is never closed with {quote(closer)}")
         start = marks[0][0]
         report = frame(self.message, source, marks, notes)
-        error = ParseError(report, self.message, start, *source.locate(start))
+        error = ParseError(report, escape_bytes(source, self.message), start, *source.locate(start))
         error.expected = self.expected
         return error
 

@@ -3,7 +3,7 @@
 from itertools import zip_longest
 
 from glrbool.runtime.errors import AmbiguityError
-from glrbool.runtime.excerpts import columns, frame, printable, quote
+from glrbool.runtime.excerpts import columns, frame, printable, quote_input
 from glrbool.runtime.forest.derivations import Ambiguity, Choice
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax, node_name
@@ -15,7 +15,8 @@ def describe_ambiguity(syntax: Syntax, scanner: Scanner, ambiguity: Ambiguity) -
     source, start = scanner.source, scanner.offset(ambiguity.start)
     text = scanner.between(ambiguity.start, ambiguity.start + ambiguity.length)
     owner = syntax.rules[ambiguity.choices[0][0]].owner
-    message = f"the input is ambiguous: {owner} can read {quote(text, 40)} in more than one way"
+    quoted = quote_input(source, text, 40)
+    message = f"the input is ambiguous: {owner} can read {quoted} in more than one way"
     left, right = (_reading(syntax, scanner, choice) for choice in ambiguity.choices)
     width = max(map(columns, left))
     rows = [
@@ -36,7 +37,10 @@ def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
     is_own = node_name(name) == rule.owner
     title = f"{name} -> {rule.text}{label}" if is_own else f"{name} in {rule.owner}"
     parts = [
-        (printable(syntax.spec.names[symbol]), quote(scanner.between(start, end), 24))
+        (
+            printable(syntax.spec.names[symbol]),
+            quote_input(scanner.source, scanner.between(start, end), 24),
+        )
         for conjunct, cuts in zip(rule.positive, choice[1], strict=True)
         for symbol, start, end in zip(syntax.bodies[conjunct], cuts, cuts[1:], strict=False)
     ]

@@ -19,7 +19,7 @@ class Rereader(Scanner):
 
     def reread(self, text: str, position: int) -> None:
         """Switch to `text`, which is unchanged up to the start of the token at `position`."""
-        self.source, self.text = Source(text, self.source.name), text
+        self.source, self.text = self.source.with_text(text), text
         self.first, self.stop = self.lexicon.skip(text, 0), len(text)
         self.__dict__.pop("padded", None)
         self.__dict__.pop("_gap", None)
@@ -42,7 +42,7 @@ class Rereader(Scanner):
 
     def text_for_parser(self, text: str) -> Source:
         """`text` as the same kind of input as the original: plain text, or words."""
-        return Source(text, self.source.name)
+        return self.source.with_text(text)
 
 
 class _WordCutter:
@@ -88,7 +88,7 @@ class CutRereader(CutScanner, Rereader):
         self._unchanged = 0  # the number of tokens that no change of the text has touched
 
     def reread(self, text: str, position: int) -> None:
-        self.source = Source(text, self.source.name, self.source.words and [])
+        self.source = self.source.with_text(text, self.source.words and [])
         self.text, self._has_ended = text, False
         self._take_back(min(position, self._unchanged, self.stop))
         self._unchanged = position

@@ -2,8 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.tree import Tree
@@ -36,11 +37,14 @@ class Repair:
 
     `text` is the input with the edits applied, and `tree` is the first tree of `text`. If the
     repair gave up, `tree` is None and the last error says so.
+
+    Under `%bytes`, `text` and the replacements are `bytes`, so that `text` can be parsed again.
     """
 
     errors: list[ParseError]
-    edits: list[tuple[int, int, str]]
-    text: str
+    # `Any` stands for `bytes`, so that type checkers ask no test of code that repairs only text.
+    edits: list[tuple[int, int, str | Any]]
+    text: str | Any
     tree: Tree | None
 
     def original(self, offset: int) -> int:
@@ -50,3 +54,9 @@ class Repair:
     @cached_property
     def _offsets(self) -> Offsets:
         return Offsets(self.edits)
+
+
+def in_bytes(repair: Repair) -> Repair:
+    """The repair of an input of bytes, as users get it."""
+    edits = [(start, end, text.encode("latin-1")) for start, end, text in repair.edits]
+    return replace(repair, edits=edits, text=repair.text.encode("latin-1"))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from glrbool.runtime.errors import GlrboolError, LimitError
-from glrbool.runtime.excerpts import quote
+from glrbool.runtime.excerpts import quote_input
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.scan.scanner import Scanner
@@ -113,5 +113,6 @@ def _call(lexicon: Lexicon, name: str, source: Source, start: int, end: int) -> 
     except LimitError:
         raise
     except Exception as error:
-        error.add_note(f"in the condition @{name}, on {quote(text, 40)} at {source.where(start)}")
+        quoted = quote_input(source, text, 40)
+        error.add_note(f"in the condition @{name}, on {quoted} at {source.where(start)}")
         raise

@@ -74,6 +74,7 @@ class Lexicon:
             self._samples[terminal.spelling] = [
                 text
                 for text in guess_samples(terminal)
+                if not self.spec.reads_bytes or max(text, default="") <= "\xff"
                 if terminal.length or ((found := match(text, 0)) and found.end() == len(text))
             ][:MOST_SAMPLES]
         return self._samples[terminal.spelling]
