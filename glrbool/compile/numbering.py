@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from glrbool.compile import hazards
 from glrbool.compile.kinds import kind_of, root_of
 from glrbool.compile.terminals import TerminalCompiler, display_names
+from glrbool.compile.tree_order import TreeOrder
 from glrbool.diagnostics import Place
 from glrbool.grammar import analysis
 from glrbool.grammar.feeding import refuse_self_negation
@@ -12,6 +13,7 @@ from glrbool.grammar.model import PRIME, Condition, Rule
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.absorbing import skips_at_end
 from glrbool.rewrite.folding import Folding
+from glrbool.runtime.forest.choices import FRAGMENT
 from glrbool.runtime.glr.program import Paths, Row
 from glrbool.runtime.syntax import (
     END,
@@ -59,12 +61,14 @@ class NumberedGrammar:
         maybe_empty = analysis.nullable(grammar)
         chains = list(analysis.links(grammar, maybe_empty))
         graph = analysis.link_graph(grammar, chains)
+        order = TreeOrder(grammar)
+        joined = order.join_copies(graph, chains)
         components = analysis.components(graph)
         ranks = {symbol: rank for rank, each in enumerate(components, 1) for symbol in each}
         looping = [link for link in chains if ranks[link.rule.head] == ranks[link.target]]
         if looping and not self._on_trial:
             refuse_self_negation(grammar)
-        cyclic = {link.target for link in looping}
+        cyclic = {link.target for link in looping} | joined
         empty_rules = analysis.empty_rules(grammar)
         spliced = set(filter(grammar.is_spliced, grammar.nonterminals))
         doubtful = hazards.with_doubtful_text_start(grammar, maybe_empty)
@@ -81,7 +85,12 @@ class NumberedGrammar:
                 (END, (start,)),
             ),
             rules=tuple(self._rule(rule) for rule in grammar.rules),
-            choices=tuple(map(self._choices, self.symbols)),
+            choices=tuple(map(order.choices, self.symbols)),
+            orders=order.rule_orders(),
+            originals=tuple(
+                FRAGMENT if s in order.fragments else self.symbols[order.originals.get(s, s)]
+                for s in self.symbols
+            ),
             empty_rules=tuple(sorted(self.rules[rule] for rule in empty_rules)),
             ranks=tuple(ranks.get(symbol, 0) for symbol in self.symbols),
             cyclic=self._set(cyclic),
@@ -163,20 +172,6 @@ class NumberedGrammar:
             spelled(*brackets[::2]),
             spelled(*brackets[1::2]),
         )
-
-    def _choices(self, symbol: str) -> tuple[int, ...]:
-        """A symbol's rules, in the order in which the user wrote them.
-
-        A rule that only steps down to the next level of precedence is replaced by that level's
-        rules.
-        """
-        rules = list(self.grammar.nonterminals.get(symbol, ()))
-        if rules and rules[-1].role == "step":
-            while rules and rules[-1].role == "step":
-                head, (lower,) = rules.pop().positive[0]
-                rules += self.grammar.nonterminals[lower] if lower != head else ()
-            rules.sort(key=self.rules.__getitem__)
-        return tuple(map(self.rules.__getitem__, rules))
 
     def rows(self, table: Table) -> Callable[[int], Row]:
         """A function from the number of a state to its numbered row, which it builds on demand."""

@@ -15,8 +15,9 @@ from glrbool.native.syntax_table import SyntaxTable
 from glrbool.native.tables import Tables
 from glrbool.runtime.errors import GlrboolError, ParseError
 from glrbool.runtime.fast import FastEngine
+from glrbool.runtime.forest.choices import Choice
 from glrbool.runtime.forest.counting import check_digits
-from glrbool.runtime.forest.derivations import Ambiguity, Choice
+from glrbool.runtime.forest.derivations import Ambiguity
 from glrbool.runtime.forest.forest import Forest, Others, forest_of
 from glrbool.runtime.forest.values import whole_source
 from glrbool.runtime.glr.program import Program

@@ -120,6 +120,7 @@ class SyntaxTable:
                 choices=listed(spec.choices[symbol]),
                 follows=listed(spec.follows[symbol] if spec.follows else ()),
                 cycle=listed(cycles.get(rank, ())),
+                original=spec.originals[symbol],
             )
 
     def _conjuncts(self) -> Iterator[Record]:
@@ -153,6 +154,7 @@ class SyntaxTable:
                 holds_on_empty=number in syntax.empty_rules,
                 is_guard=number in syntax.guards,
                 repeats=rule.repeats,
+                order=syntax.spec.orders[number] if number < len(syntax.rules) else 0,
                 is_written=bool(rule.texts[-1]),
                 makes_node=rule.kind is not None and not rule.blank,
                 is_blank=rule.blank,

@@ -159,6 +159,9 @@ class SyntaxSpec(NamedTuple):
     conjuncts: tuple[tuple[int, tuple[int, ...]], ...]  # head and body; the last is S' -> S
     rules: tuple[RuleSpec, ...]
     choices: tuple[tuple[int, ...], ...]  # each symbol's rules, in the order that trees prefer
+    # For these two, see compile/tree_order.py.
+    orders: tuple[int, ...]  # by rule: the same for the variants of one written rule
+    originals: tuple[int, ...]  # by symbol: the same for its copies; -1 for a fragment
     empty_rules: tuple[int, ...]  # the rules that hold on the empty string
     # By symbol. If a chain leads from A to B, then rank(A) >= rank(B), and the ranks are equal only
     # if A and B are on one cycle.

@@ -181,7 +181,9 @@ def test_the_last_terminal_with_a_level_gives_it(cast):
 )
 def test_what_has_no_level_stays_ambiguous_in_written_order(rules):
     parser = parser_for(rules + LEVELS)
-    assert list(map(brackets, parser.forest("1*1@1"))) == ["[[1]*[[1]@[1]]]", "[[[1]*[1]]@[1]]"]
+    longer_first = ["[[[1]*[1]]@[1]]", "[[1]*[[1]@[1]]]"]
+    in_order = longer_first[:: -1 if "Binary" in rules else 1]  # the rule counts before the length
+    assert list(map(brackets, parser.forest("1*1@1"))) == in_order
     assert list(map(brackets, parser.forest("1+1@1"))) == ["[[[1]+[1]]@[1]]", "[[1]+[[1]@[1]]]"]
 
 

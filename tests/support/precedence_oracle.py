@@ -5,6 +5,7 @@ the same operators through other rules, groups and options, and must give the sa
 """
 
 import itertools
+import re
 from typing import NamedTuple
 
 from glrbool import Tree
@@ -150,6 +151,42 @@ def any_grammar(chance):
             chance.choice(levels).append(member)
     lines = (f"%{chance.choice(['left', 'right'])} {' '.join(each)}\n" for each in levels if each)
     return rules, "".join(lines)
+
+
+def operator_grammar(chance):
+    """Rules and levels for operators that stay ambiguous, amid options, repetitions and cycles."""
+    letters = ['"a"', '"b"', '"c"']
+
+    def operator():
+        one, other = chance.choices(letters, k=2)
+        forms = [one, one, one, "Op", f"{one} {other}?", f"{one}? {other}", f"({one} | {other})"]
+        return chance.choice([*forms, f"{one} {other}*", f"({one} | {one} {other})", f"op:{one}"])
+
+    def operand():
+        return chance.choice(["E"] * 9 + ["E?", "E+", "P", "x:E", "(E)", "_q"])
+
+    def alternative():
+        forms = ["NoN"] * 5 + ["oN", "oN", "No", "N(oN)*", "N(oN)+", "oN(oN)?", "NN", "NT", "P"]
+        form = chance.choice([*forms, "E*", "N", "E?o", "(No)*N"])
+        pieces = ({"N": operand, "o": operator}.get(each, each.strip)() for each in form)
+        return re.sub(r" (?=[?*+])", "", " ".join(pieces)) + chance.choice([""] * 6 + [" => l"])
+
+    listed = [alternative() for _ in range(chance.randint(2, 4))] + ['"x"']
+    chance.shuffle(listed)
+    rules = (
+        f"{chance.choice(['', '', '?'])}E -> {' | '.join(listed)}\n"
+        f"P -> {operand()} {operator()} E | {chance.choice(['E', *letters, alternative()])}\n"
+        f"T -> {operator()} E | {operator()} {operand()}\n"
+        f'_q -> E | {chance.choice(letters)}\nOp -> "a" | "b" {chance.choice(letters)}? | "c"\n'
+    )
+    if chance.random() < 0.25:
+        rules += f'%ignore " "\n%lexical {chance.choice(["E", "P", "T", "Op", "E P", "P T"])}\n'
+    levels = [[], [], []]
+    for member in *letters, *["l"] * ("=> l" in rules):
+        if chance.random() < 0.85:
+            chance.choice(levels).append(member)
+    kinds = ["left", "left", "right", "right", "precedence"]
+    return rules, "".join(f"%{chance.choice(kinds)} {' '.join(e)}\n" for e in levels if e)
 
 
 def derived(chance, grammar):

@@ -35,6 +35,8 @@
 #include "trees/values.c"
 #include "trees/splits.c"
 #include "trees/greedy.c"
+#include "trees/readings.c"
+#include "trees/preference.c"
 #include "trees/derivations.c"
 #include "trees/numbers.c"
 #include "trees/counting.c"

@@ -24,7 +24,6 @@ Around the steps, `simplifying` takes look-aheads and `within` out of the rules 
 
 import math
 import re
-from collections.abc import Container
 from dataclasses import replace
 from itertools import combinations, product, starmap
 
@@ -46,7 +45,7 @@ def resolve_precedence(grammar: Grammar) -> Grammar:
     if not grammar.precedence:
         return grammar
     simplified = Simplified(grammar)
-    grammar, levels, conflicts = _analysed(simplified)
+    grammar, levels, conflicts = _analysed(simplified.grammar)
     return simplified.restored(build_ladder(grammar, Copies(grammar, levels, conflicts).blocks()))
 
 
@@ -54,15 +53,14 @@ def idle_levels(grammar: Grammar) -> list[Level]:
     """The levels of precedence that certainly never decide between two trees."""
     if not grammar.precedence:
         return []
-    grammar, levels, conflicts = _analysed(Simplified(outside_tokens(grammar)))
+    grammar, levels, conflicts = _analysed(Simplified(outside_tokens(grammar)).grammar)
     Copies(grammar, levels, conflicts).blocks()
     return [each for n, each in enumerate(grammar.precedence) if n not in conflicts.deciding]
 
 
-def _analysed(simplified: Simplified) -> tuple[Grammar, Levels, Conflicts]:
+def _analysed(grammar: Grammar) -> tuple[Grammar, Levels, Conflicts]:
     """Steps 1 to 4. The grammar that is returned has its groups of operators spread."""
-    grammar = simplified.grammar
-    groups = _operator_groups(grammar, simplified.with_look_ahead)
+    groups = _operator_groups(grammar)
     grammar = grammar.with_rules(r for rule in grammar.rules for r in _spread(rule, groups))
     operands = find_operands(grammar, nullable(grammar))
     levels = Levels(grammar, operands.symbols)
@@ -70,7 +68,7 @@ def _analysed(simplified: Simplified) -> tuple[Grammar, Levels, Conflicts]:
     return grammar, levels, Conflicts(grammar, operands.symbols, alternatives)
 
 
-def _operator_groups(grammar: Grammar, with_look_ahead: Container[int]) -> dict[str, list[str]]:
+def _operator_groups(grammar: Grammar) -> dict[str, list[str]]:
     """The groups that only choose among terminals, one of which has a level; and the terminals.
 
     A group is left out if two of its terminals may match the same text. Once it was spread,
@@ -84,7 +82,6 @@ def _operator_groups(grammar: Grammar, with_look_ahead: Container[int]) -> dict[
             and any(grammar.spell(each) in ranks for each in operators)
             and grammar.form(symbol) == "group"
             and all(rule == Rule(symbol, rule.positive[:1]) for rule in rules)
-            and not any(rule.number in with_look_ahead for rule in rules)
             and len(operators) <= _MOST_SPREAD
             and all(starmap(_differ, combinations(map(grammar.terminals.get, operators), 2)))
         ):

@@ -37,9 +37,9 @@ class Simplified:
         self._carriers = {rule.head: rule for rule in grammar.rules if carries_look_ahead(rule)}
         self._carrier_copies: dict[tuple[str, tuple[str, ...]], Rule] = {}
         self._terminals: dict[str, str] = {}  # the terminal behind each alias
-        # The numbers of the rules that have lost a look-ahead, and of those with an alias.
-        self.with_look_ahead: set[int] = set()
-        self._with_alias: set[int] = set()
+        self._changed: set[int] = set()  # the numbers of the rules that must be restored
+        # For each group such as `("+" !"+" | "-")`, the carrier around each terminal that has one.
+        self._carried: dict[str, dict[str, str]] = {}
         if self._carriers:
             others = (rule for rule in grammar.rules if rule.head not in self._carriers)
             grammar = grammar.with_rules(map(self._without_look_aheads, others))
@@ -48,20 +48,31 @@ class Simplified:
     def _without_look_aheads(self, rule: Rule) -> Rule:
         if all(self._carriers.keys().isdisjoint(each.body) for each in rule.conjuncts):
             return rule
-        self.with_look_ahead.add(rule.number)
-        positive, negative = (
-            tuple(Conjunct(rule.head, tuple(self._in_place(each.body))) for each in side)
-            for side in (rule.positive, rule.negative)
+        self._changed.add(rule.number)
+        conjuncts, fields = [], []
+        for index in range(len(rule.conjuncts)):
+            named = list(self._in_place(rule, index))
+            conjuncts.append(Conjunct(rule.head, tuple(symbol for symbol, _ in named)))
+            fields.append(tuple(names for _, names in named))
+        count = len(rule.positive)
+        if len(conjuncts[0].body) == 1 and self._written.form(rule.head) == "group":
+            self._carried.setdefault(rule.head, {})[conjuncts[0].text] = rule.positive[0].text
+        return replace(
+            rule,
+            positive=tuple(conjuncts[:count]),
+            negative=tuple(conjuncts[count:]),
+            fields=tuple(fields[:count]) if any(map(any, fields[:count])) else (),
         )
-        return replace(rule, positive=positive, negative=negative, fields=())
 
-    def _in_place(self, body: tuple[str, ...]) -> Iterator[str]:
-        rest = list(reversed(body))
+    def _in_place(self, rule: Rule, conjunct: int) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """The symbols of a conjunct with its carriers written out, each with its field names."""
+        rest = _named_symbols(rule, conjunct)[::-1]
         while rest:
-            if (symbol := rest.pop()) in self._carriers:
-                rest += reversed(self._carriers[symbol].positive[0].body)
+            symbol, names = rest.pop()
+            if symbol in self._carriers:
+                rest += reversed(_named_symbols(self._carriers[symbol], 0))
             else:
-                yield symbol
+                yield symbol, names
 
     def _with_aliases(self, grammar: Grammar) -> Grammar:
         own = _aliases_by_rule(grammar)
@@ -95,7 +106,7 @@ class Simplified:
             checkpoint()
             for rule in grammar.nonterminals[head]:
                 if aliases:
-                    self._with_alias.add(rule.number)
+                    self._changed.add(rule.number)
                     body = tuple(aliased(symbol, aliases) for symbol in rule.positive[0].body)
                     label = aliases.get(rule.label or "", rule.label)
                     rule = replace(renamed(rule, name, body), label=label)
@@ -104,8 +115,12 @@ class Simplified:
 
     def restored(self, result: Grammar) -> Grammar:
         """The result of the steps, with its look-aheads and without aliases."""
-        changed = self.with_look_ahead | self._with_alias
-        written = {rule.number: rule for rule in self._written.rules if rule.number in changed}
+        written = {
+            rule.number: rule
+            for rule in self._written.rules
+            if rule.number in self._changed
+            or not self._carried.keys().isdisjoint(rule.positive[0].body)
+        }
         rules = [
             self._as_written(rule, written[rule.number]) if rule.number in written else rule
             for rule in result.rules
@@ -126,10 +141,12 @@ class Simplified:
         while True:
             holder, body = stack[-1]
             if len(body) < len(holder.positive[0].body):
-                if carrier := self._carriers.get(holder.positive[0].body[len(body)]):
-                    stack.append((carrier, []))
-                else:
-                    body.append(next(symbols))
+                if (own := holder.positive[0].body[len(body)]) in self._carriers:
+                    stack.append((self._carriers[own], []))
+                    continue
+                # A group of operators may have been spread, and stand as one of its terminals.
+                symbol = next(symbols)
+                body.append(self._carried.get(own, {}).get(symbol, symbol))
             elif holder is written:
                 return renamed(written, rule.head, tuple(body))
             else:
@@ -144,6 +161,12 @@ class Simplified:
             name = f"{carrier.head}#{len(self._carrier_copies) + 2}"
             self._carrier_copies[carrier.head, body] = renamed(carrier, name, body)
         return self._carrier_copies[carrier.head, body].head
+
+
+def _named_symbols(rule: Rule, conjunct: int) -> list[tuple[str, tuple[str, ...]]]:
+    body = rule.conjuncts[conjunct].body
+    names = rule.fields[conjunct] if conjunct < len(rule.fields) else [()] * len(body)
+    return list(zip(body, names, strict=True))
 
 
 def _aliases_by_rule(grammar: Grammar) -> dict[str, _Aliases]:

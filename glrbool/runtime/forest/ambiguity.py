@@ -4,7 +4,8 @@ from itertools import zip_longest
 
 from glrbool.runtime.errors import AmbiguityError
 from glrbool.runtime.excerpts import columns, frame, printable, quote_input
-from glrbool.runtime.forest.derivations import Ambiguity, Choice
+from glrbool.runtime.forest.choices import Choice
+from glrbool.runtime.forest.derivations import Ambiguity
 from glrbool.runtime.scan.scanner import Scanner
 from glrbool.runtime.syntax import Syntax, node_name
 

@@ -8,6 +8,7 @@ from glrbool.runtime.forest.ambiguity import describe_ambiguity
 from glrbool.runtime.forest.chart import Chart
 from glrbool.runtime.forest.counting import TreeCounter
 from glrbool.runtime.forest.derivations import Ambiguity, Derivations
+from glrbool.runtime.forest.listing import Listing
 from glrbool.runtime.forest.ropes import Value
 from glrbool.runtime.forest.values import make_root
 from glrbool.runtime.limits import Limits, deadline, working
@@ -87,8 +88,8 @@ class Forest:
         with working(self._limits, self.first._source.text):
             chart = self._chart = self._chart or self._others.chart()
             syntax, scanner = chart.syntax, chart.scanner
-            values = Derivations(chart).every(*_whole_span(syntax, scanner))
-            next(values)
+            values = Listing(chart).every(*_whole_span(syntax, scanner))
+            next(values, None)  # `first`; none if precedence has left only trees with a cycle
         while True:
             with deadline(self._limits):
                 value = next(values, None)

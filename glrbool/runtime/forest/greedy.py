@@ -1,32 +1,44 @@
-"""Divides a repetition into items, each as long as the remaining items allow.
+"""Divides a repetition into items, in every way, the ways with longer early items first.
 
 `X*` is the rule `H -> "" | H X`, so its tree is taken apart starting from the last item. But the
 order of trees prefers a long first item. So a pass backward from the end finds each boundary from
-which the rest can be completed, and keeps the longest item that starts there. Following those items
-from the start gives the first tree.
+which the rest can be completed, with the items that start there. A pass forward then follows them.
+
+Precedence may have made copies of `H`, so a boundary can be reached by several symbols at once.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import Any
 
 from glrbool.runtime.forest.chart import Chart, common
+from glrbool.runtime.forest.choices import UNENCLOSED, Goal, excluded_from, splits_of_each
+from glrbool.runtime.forest.readings import bodies_of
 from glrbool.runtime.limits import checkpoint
 
 Boundary = tuple[int, int]  # a repetition's symbol, and the position where its items so far end
+NextBoundaries = dict[Boundary, list[Boundary]]
+
+_NO_ITEMS = -1  # the symbol of the boundary at the start
 
 
-def greedy_items(
-    chart: Chart, start: int, last: Boundary, is_one_item: Callable[[int, int], bool]
-) -> dict[Boundary, int]:
-    """For each boundary in the first tree, the position at which the item before it starts.
+class Division:
+    """A way to divide the text up to `end` into items, and the `symbols` that can do so."""
 
-    The path to each of these boundaries is also the best path to it, so an entry holds for the
-    shorter repetition that ends there too. `is_one_item(symbol, end)` says whether all the text
-    from `start` to `end` can be a single item.
-    """
-    syntax = chart.syntax
-    origin = (-1, start)
-    onward: dict[Boundary, Boundary] = {}
-    work = [last]
+    __slots__ = ("earlier", "end", "known", "symbols")
+
+    def __init__(self, end: int, symbols: set[int], earlier: "Division | None") -> None:
+        self.end = end
+        self.symbols = symbols
+        self.earlier = earlier  # without the last item; None if there is no item
+        self.known: dict[Goal, Any] = {}  # lent to listing.py, so that its entries die with this
+
+
+def next_boundaries(chart: Chart, goal: Goal, *, longest_only: bool) -> NextBoundaries:
+    """For each boundary that leads to the goal's end, the boundaries one item later."""
+    syntax, start = chart.syntax, goal[1]
+    origin = (_NO_ITEMS, start)
+    found: NextBoundaries = {}
+    work = [(goal[0], goal[2])]
     while work:
         checkpoint()
         symbol, end = boundary = work.pop()
@@ -34,20 +46,49 @@ def greedy_items(
         # are already decided.
         settled = (symbol, start, end) in chart.values
         chart.record_postponed(start, end)
-        before = [origin] if settled or is_one_item(symbol, end) else []
+        part = goal if end == goal[2] else (symbol, start, end, UNENCLOSED)
+        before = [origin] if settled or _is_one_item(chart, part) else []
         for number in syntax.spec.choices[symbol]:
             if syntax.rules[number].repeats and not settled:
                 earlier, *item = syntax.bodies[syntax.rules[number].positive[0]]
                 cuts = common(chart.origins(item, start, end), chart.ends(earlier, start))
                 before += [(earlier, cut) for cut in cuts if start < cut < end]
         for each in before:
-            if each not in onward and each != origin:
+            if each not in found and each != origin:
                 work.append(each)
-            if each not in onward or onward[each][1] < end:
-                onward[each] = boundary
-    items = {}
-    boundary = origin
-    while boundary in onward:
-        items[onward[boundary]] = boundary[1]
-        boundary = onward[boundary]
-    return items
+            later = found.get(each)
+            if later is None or (longest_only and later[0][1] < end):
+                found[each] = [boundary]
+            elif not longest_only or later[0][1] == end:
+                later.append(boundary)
+    return found
+
+
+def _is_one_item(chart: Chart, goal: Goal) -> bool:
+    symbol, start, end, _ = goal
+    syntax, excluded = chart.syntax, excluded_from(chart, goal)
+    for number in syntax.spec.choices[symbol]:
+        (body,), repeats = bodies_of(syntax, number), syntax.rules[number].repeats
+        can_start = not repeats or body[0] in syntax.nullable
+        if can_start and any(splits_of_each(chart, [body[repeats:]], start, end, excluded)):
+            return True
+    return False
+
+
+def divisions_of(goal: Goal, later: NextBoundaries) -> Iterator[Division]:
+    """The divisions of the goal's span, in order.
+
+    A part of the first division is also the first for its own shorter span: a better one there
+    would make a better whole.
+    """
+    stack = [Division(goal[1], {_NO_ITEMS}, None)]
+    while stack:
+        checkpoint()
+        division = stack.pop()
+        if division.end == goal[2]:
+            yield division
+        ends: dict[int, set[int]] = {}
+        for own in division.symbols:
+            for symbol, end in later.get((own, division.end), ()):
+                ends.setdefault(end, set()).add(symbol)
+        stack += (Division(end, ends[end], division) for end in sorted(ends))

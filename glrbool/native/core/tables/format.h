@@ -14,7 +14,7 @@
 
 #include <stdint.h>
 
-enum { TABLES_VERSION = 5 };
+enum { TABLES_VERSION = 6 };
 
 /* The tables that the core may ask its host for, each with an index. */
 typedef enum {
@@ -68,6 +68,7 @@ typedef struct {
     int32_t choices;            /* a list of its rules, in the order in which trees prefer them */
     int32_t follows;            /* a list of terminals */
     int32_t cycle;              /* a list of the symbols on its cycles */
+    int32_t original; /* the same for all the copies of a written symbol; -1 for a fragment */
 } Symbol;
 
 typedef struct {
@@ -85,6 +86,7 @@ typedef struct {
     int32_t positive, negative, conditions; /* lists */
     int32_t is_boolean, holds_on_empty, is_guard;
     int32_t repeats;    /* it is the `H -> H X` of a repetition */
+    int32_t order;      /* the same for all the variants of a written rule */
     int32_t is_written; /* the user wrote it, so a message may name it as a cause */
     int32_t makes_node;
     int32_t is_blank;   /* its value is an empty token */

@@ -46,6 +46,15 @@ HOT bool choose_only(Reader *reader, Goal goal) {
     return find_only_split(reader, body, goal, choices->at + 1);
 }
 
+/* Puts in `choices` the first choice that needs no symbol inside that very symbol. */
+static void choose_acyclic(Reader *reader, Goal goal, int32_t last_item) {
+    if (goal.start < goal.end)
+        select_span(reader->graph, goal.symbol, goal.start, goal.end);
+    find_excluded(reader, goal, false);
+    list_choices(reader, goal, last_item, 1);
+    reader->excluded.count = 0;
+}
+
 /* Puts a goal's first choice at the start of `choices`. The goal's span must be the selected
  * one. */
 static void choose_first(Reader *reader, Goal goal) {
@@ -54,15 +63,13 @@ static void choose_first(Reader *reader, Goal goal) {
         return;
     note_ambiguity(reader, goal);
     bool is_greedy = symbol->is_repetition && goal.start < goal.end;
-    if (!is_greedy && !symbol->is_cyclic)
-        return;
-    int32_t last_item = is_greedy ? last_item_of(reader, goal) : NONE;
-    if (is_greedy)
-        select_span(reader->graph, goal.symbol, goal.start, goal.end);
-    find_excluded(reader, goal);
-    if (!list_choices(reader, goal, last_item, 1))
-        list_choices(reader, goal, NONE, 1);
-    reader->excluded.count = 0;
+    if (needs_study(reader, goal.symbol)) {
+        /* Precedence may have left only trees that go round a written cycle. */
+        if (!prefer_choice(reader, goal))
+            choose_acyclic(reader, goal, NONE);
+    } else if (is_greedy || symbol->is_cyclic) {
+        choose_acyclic(reader, goal, is_greedy ? last_item_of(reader, goal) : NONE);
+    }
 }
 
 /* Whether a symbol has just one empty reading, which adds no child. `X?` and `X*` mostly do. */
@@ -83,18 +90,13 @@ HOT bool leaves_nothing(const Program *program, int32_t symbol) {
 /* Pushes the task of building a goal from the first choice, and above it a task for each part. */
 HOT void plan_parts(Reader *reader, Task task) {
     const Program *program = reader->program;
-    const Symbol *symbol = &program->symbols[task.goal.symbol];
     const int32_t *cuts = reader->choices.at + 1;
     int32_t own = reader->tasks.count, first_slot = reader->values.count;
     task.rule = reader->choices.at[0];
     PUSH(reader->pool, reader->tasks, task);
     EACH(conjunct, LIST(program, program->rules[task.rule].positive)) {
         EACH(part, body_of(program, *conjunct)) {
-            Goal inner = {*part, cuts[0], cuts[1], 0};
-            if (symbol->is_cyclic && inner.start == task.goal.start && inner.end == task.goal.end &&
-                program->symbols[*part].rank == symbol->rank)
-                inner.enclosing = set_with(reader->pool, &reader->enclosures, task.goal.enclosing,
-                                           task.goal.symbol);
+            Goal inner = inner_goal(reader, task.goal, *part, cuts[0], cuts[1]);
             bool is_nothing = inner.start == inner.end && leaves_nothing(program, *part);
             if (!is_nothing &&
                 (*part >= program->terminal_count || has_gaps(reader->graph->scanner)))
@@ -152,7 +154,8 @@ SHARED Value first_value(Reader *reader, const Value *entry_values, int32_t symb
     reader->entry_values = entry_values;
     map_clear(&reader->known);
     map_clear(&reader->last_items);
-    reader->remembered.count = 0;
+    map_clear(&reader->studied);
+    reader->remembered.count = reader->studies.count = reader->words.count = reader->failures = 0;
     extend_chart(reader->graph, end);
     PUSH(reader->pool, reader->values, (Value){NOTHING, 0, 0});
     PUSH(reader->pool, reader->tasks, (Task){{symbol, start, end, 0}, 0, NONE, 0});

@@ -5,6 +5,10 @@
  *
  * A *split* of a conjunct is the list of the positions around its symbols. A *choice* is a rule
  * followed by a split of each of its positive conjuncts.
+ *
+ * That order is stated for the written grammar. Rewriting may have made *copies* of a symbol,
+ * divided a rule into *variants*, and moved some of a rule's symbols into a *fragment*. The Python
+ * engine's forest/readings.py gives the order in full, and preference.c here follows it.
  */
 
 #ifndef GLRBOOL_TREES_READER_H
@@ -38,8 +42,22 @@ typedef struct {
 /* A repetition up to the end of one of its items. See greedy.c. */
 typedef struct {
     Goal goal;
-    int32_t next; /* the boundary after the longest item that can follow, or NONE */
+    int32_t next;    /* a list in `later`: the boundaries after the longest items that can follow */
+    bool is_reached; /* it is on the way that the first tree takes */
 } Boundary;
+
+/* What is known about the first tree of a goal. Ranges and offsets are into `Reader.words`. */
+typedef struct {
+    Goal goal;
+    /* The choices that tie for first place on their rule and their outline, one after another.
+     * There is none if the goal is an entry of the plain loop, or needs a cycle. */
+    Range contenders;
+    Range outline; /* of the first contender */
+    int32_t tree;  /* the offset of what the first tree is compared by, or NONE if it has a cycle */
+    int32_t winner;   /* the offset of the first tree's choice */
+    int32_t failures; /* `Reader.failures` when the contenders were found, or NONE before that */
+    bool is_entry, has_tree;
+} Study;
 
 typedef struct {
     Pool *pool;
@@ -68,6 +86,20 @@ typedef struct {
     Map last_items; /* from a repetition's goal to the start of its last item */
     Map boundaries; /* from a goal to its index in `boundaries_met` */
     VECTOR(Boundary) boundaries_met;
+    VECTOR(Link) later;
+
+    /* readings.c and preference.c: */
+    VECTOR(Study) studies;
+    Map studied;        /* from a goal to its index in `studies` */
+    Numbers unstudied;  /* the studies whose contenders are needed, the most urgent last */
+    Numbers uncompared; /* likewise, those whose trees are needed */
+    Numbers words, found, outlines[2], leaves, pending;
+    /* A study *fails* if all its trees go round a cycle, which can happen only where precedence
+     * has copied the symbols of a cycle. Each failure outdates all unfinished contenders. */
+    int32_t failures;
+    const Goal *avoiding; /* if set, hops for this goal leave out the studies that have failed */
+    enum { NOT_ASKED, NO_COPIED_CYCLE, COPIED_CYCLE } cycles;
+    Map compared; /* the pairs of trees that one comparison has met */
 } Reader;
 
 /* Sets up a reader that is all zeros. */

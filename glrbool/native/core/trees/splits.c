@@ -40,6 +40,16 @@ static int64_t cost_of_front(const Reader *reader, int32_t side) {
     return cost;
 }
 
+/* Whether a hop for the goal `avoiding` is known to have only trees that go round a cycle. */
+static bool has_failed(Reader *reader, int32_t symbol, int32_t start, int32_t end) {
+    if (!reader->failures || !reader->avoiding)
+        return false;
+    Goal goal = inner_goal(reader, *reader->avoiding, symbol, start, end);
+    int32_t study = map_get(&reader->studied, key_of(goal));
+    return study != NONE && reader->studies.at[study].has_tree &&
+           reader->studies.at[study].tree == NONE;
+}
+
 SHARED void find_hops(Reader *reader, List body, int32_t start, int32_t end) {
     reader->hops.count = reader->fronts[FROM].count = reader->fronts[TO].count = 0;
     RESERVE(reader->pool, reader->hops_of, body.count);
@@ -57,9 +67,14 @@ SHARED void find_hops(Reader *reader, List body, int32_t start, int32_t end) {
     for (int32_t index = body.count - 1; index >= 0; index--) {
         Range *own = &reader->hops_of.at[index];
         int32_t kept = own->first;
-        for (int32_t hop = own->first; hop < own->stop; hop++)
-            if (is_marked_position(reader->chart, reader->hops.at[hop].end))
-                reader->hops.at[kept++] = reader->hops.at[hop];
+        bool is_excluded = list_has(AS_LIST(reader->excluded), body.at[index]);
+        for (int32_t each = own->first; each < own->stop; each++) {
+            Hop hop = reader->hops.at[each];
+            if (is_marked_position(reader->chart, hop.end) &&
+                !(is_excluded && hop.start == start && hop.end == end) &&
+                !has_failed(reader, body.at[index], hop.start, hop.end))
+                reader->hops.at[kept++] = hop;
+        }
         own->stop = kept;
         unmark_positions(reader->chart);
         for (int32_t hop = own->first; hop < kept; hop++)
@@ -137,7 +152,8 @@ static int32_t list_splits(Reader *reader, List body, Goal span, int32_t first_c
     int32_t found = 0;
     RESERVE(reader->pool, reader->cuts, body.count + 2);
     int32_t *cuts = reader->cuts.at;
-    if (find_only_split(reader, body, span, cuts)) {
+    bool may_have_failed = reader->failures && reader->avoiding && body.count;
+    if (!may_have_failed && find_only_split(reader, body, span, cuts)) {
         if (is_covered(reader, body, cuts) || (first_cut != NONE && first_cut != cuts[1]))
             return 0;
         append_numbers(reader->pool, &reader->splits, cuts, body.count + 1);
@@ -152,7 +168,7 @@ static int32_t list_splits(Reader *reader, List body, Goal span, int32_t first_c
             index--;
         } else if (index < body.count - 1) {
             cuts[++index + 1] = INT32_MAX;
-        } else if (!is_covered(reader, body, cuts)) {
+        } else {
             append_numbers(reader->pool, &reader->splits, cuts, body.count + 1);
             found++;
         }
@@ -192,28 +208,49 @@ static int32_t list_rule(Reader *reader, int32_t rule, Goal span, int32_t first_
     return 2;
 }
 
+static int32_t list_with_item(Reader *reader, int32_t rule, Goal goal, int32_t last_item,
+                              int32_t most) {
+    if (reader->program->rules[rule].repeats)
+        return list_rule(reader, rule, goal, last_item, most);
+    bool may_be_all = last_item == NONE || last_item == goal.start;
+    return may_be_all ? list_rule(reader, rule, goal, NONE, most) : 0;
+}
+
+SHARED bool add_choice(Reader *reader, int32_t rule, Goal goal, int32_t last_item) {
+    return list_with_item(reader, rule, goal, last_item, 1) > 0;
+}
+
 SHARED int32_t list_choices(Reader *reader, Goal goal, int32_t last_item, int32_t most) {
     const Program *program = reader->program;
     int32_t found = reader->choices.count = 0;
     EACH(rule, LIST(program, program->symbols[goal.symbol].choices)) {
-        if (found == most || !rule_holds(program, *rule, goal.start == goal.end))
-            continue;
-        if (program->rules[*rule].repeats)
-            found += list_rule(reader, *rule, goal, last_item, most - found);
-        else if (last_item == NONE || last_item == goal.start)
-            found += list_rule(reader, *rule, goal, NONE, most - found);
+        if (found < most && rule_holds(program, *rule, goal.start == goal.end))
+            found += list_with_item(reader, *rule, goal, last_item, most - found);
     }
     return found;
 }
 
-SHARED void find_excluded(Reader *reader, Goal goal) {
+static bool is_same_symbol(const Program *program, int32_t one, int32_t other, bool copies_too) {
+    return copies_too ? program->symbols[one].original == program->symbols[other].original
+                      : one == other;
+}
+
+/* Whether a symbol over the goal's whole span would be inside itself. A fragment never is, since
+ * it is only a piece of the rule that uses it. */
+static bool encloses(const Reader *reader, Goal goal, int32_t symbol, bool copies_too) {
+    bool found = is_same_symbol(reader->program, symbol, goal.symbol, copies_too);
+    MEMBERS(link, reader->enclosures, goal.enclosing)
+        found = found || is_same_symbol(reader->program, symbol, link.member, copies_too);
+    return found && !is_fragment(reader->program, symbol);
+}
+
+SHARED void find_excluded(Reader *reader, Goal goal, bool copies_too) {
     List cycle = LIST(reader->program, reader->program->symbols[goal.symbol].cycle);
     COPY(reader->pool, reader->excluded, cycle);
     for (int32_t index = 0; index < reader->excluded.count; index++) {
         Goal other = {reader->excluded.at[index], goal.start, goal.end, 0};
         count_work(reader->call, 1);
-        if (other.symbol != goal.symbol &&
-            !set_has(&reader->enclosures, goal.enclosing, other.symbol) &&
+        if (!encloses(reader, goal, other.symbol, copies_too) &&
             list_choices(reader, other, NONE, 1)) {
             reader->excluded.at[index] = LAST(reader->excluded);
             reader->excluded.count--;
