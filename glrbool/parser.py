@@ -34,6 +34,8 @@ class Parser(Front):
     - `disable`: the names of checks or plugins to turn off.
     - `options`: settings for a plugin's engine.
     - `conditions`: for each `@name` in the grammar, a function from a span's text to a truth value.
+    - `scanners`: for each `@name(field, ...)`, a function from the text, a start and the texts of
+      the fields to the end of the match, or None.
 
     Raises `GrammarError` if a blocking check refuses the grammar or a condition has no function,
     `PluginError` if the table or the engine is missing or broken, and `LimitError` if a limit is
@@ -52,6 +54,7 @@ class Parser(Front):
         disable: Iterable[str] = (),
         options: Mapping[str, str] | None = None,
         conditions: Mapping[str, Callable[[str], object]] | None = None,
+        scanners: Mapping[str, Callable[..., int | None]] | None = None,
     ) -> None:
         if not isinstance(grammar, Grammar):
             raise TypeError("Parser takes a Grammar: make one with Grammar.from_text or from_file")
@@ -61,9 +64,8 @@ class Parser(Front):
         self._plugins = tuple(plugins)
         plugin_registry = registry(self._plugins, disable)
         self._disabled = sorted(plugin_registry.disabled)
-        self._choices = Choices(
-            table, k, engine, limits, dict(options or {}), dict(conditions or {})
-        )
+        given = (dict(each or {}) for each in (conditions, scanners))
+        self._choices = Choices(table, k, engine, limits, dict(options or {}), *given)
         self._pipeline = Pipeline(grammar, self._choices, plugin_registry)
         super().__init__(self._pipeline.backend, limits)
         # `Front` would ask the `fast` engine, which a parser with another engine may never need.

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from glrbool.compile.numbering import NumberedGrammar
 from glrbool.compile.token_parsers import terminal_compiler
+from glrbool.dependent.cutting import cut_at_fields
 from glrbool.diagnostics import PluginError
 from glrbool.engines.adapter import PluginEngine
 from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar
 from glrbool.host.checking import require_sound
-from glrbool.host.conditions import find_conditions
+from glrbool.host.conditions import find_functions
 from glrbool.host.registry import Registry
 from glrbool.native.engine import NATIVE, NativeEngine
 from glrbool.rewrite.folding import fold, unfolded
@@ -26,6 +27,7 @@ from glrbool.runtime.glr.loading import make_lexicon
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.scan.lexicon import Functions
+from glrbool.runtime.syntax import Step, StoredProgram, SyntaxSpec
 from glrbool.tables.table import Table, build_table
 
 if TYPE_CHECKING:
@@ -41,13 +43,23 @@ class Choices(NamedTuple):
     limits: Limits
     options: Mapping[str, str]
     conditions: Functions
+    scanners: Functions = {}  # noqa: RUF012 - nothing changes it
 
 
 def rewritten(grammar: Grammar) -> Grammar:
     """The grammar with its directives, such as `%left`, expressed as rules and terminals."""
-    for rewrite in make_tokens, resolve_precedence, rewrite_lexical, adjust_literals:
+    for rewrite in make_tokens, cut_at_fields, resolve_precedence, rewrite_lexical, adjust_literals:
         grammar = trimmed(rewrite(grammar))
     return grammar
+
+
+def _is_beyond_the_core(spec: SyntaxSpec) -> bool:
+    return any(
+        each.steps
+        or isinstance(each.token, Step)
+        or (isinstance(each.token, StoredProgram) and _is_beyond_the_core(each.token.spec))
+        for each in (*spec.terminals, *spec.ignore)
+    )
 
 
 class Pipeline:
@@ -57,7 +69,7 @@ class Pipeline:
     """
 
     def __init__(self, grammar: Grammar, choices: Choices, plugins: Registry) -> None:
-        _, k, engine, limits, options, conditions = self._choices = choices
+        _, k, engine, limits, options, conditions, scanners = self._choices = choices
         limits.enforce("max_k", k, f"k = {k}")
         self._strategy = plugins.get("table", choices.table)
         factory = plugins.get("engine", engine)
@@ -67,7 +79,7 @@ class Pipeline:
         self.backend: Backend
         with working(limits, grammar.source.text):
             require_sound(grammar, plugins)
-            self._functions = find_conditions(grammar, conditions, plugins)
+            self._functions = find_functions(grammar, conditions, scanners, plugins)
             self._plain = rewritten(grammar)
             if factory is None:
                 self.backend = self.fast if engine == "fast" else self.networkx
@@ -90,7 +102,9 @@ class Pipeline:
         """
         numbered = NumberedGrammar(fold(pruned(self._plain)), self._terminals)
         program = self._program(numbered, self.new_table(numbered.grammar))
-        return (NativeEngine if NATIVE else FastEngine)(program, self._choices.limits)
+        return (
+            NativeEngine if NATIVE and not _is_beyond_the_core(program.syntax.spec) else FastEngine
+        )(program, self._choices.limits)
 
     @cached_property
     def networkx(self) -> "NetworkxEngine":

@@ -10,7 +10,7 @@ from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import tell
 from glrbool.emit.c import MARK, generate_c, name_fault
 from glrbool.emit.python import generate
-from glrbool.host.conditions import named_conditions
+from glrbool.host.conditions import named_conditions, named_scanners
 from glrbool.host.files import write_whole
 from glrbool.runtime.limits import deadline
 
@@ -37,9 +37,10 @@ def command(grammar: str, output: str, **given: Any) -> None:
     ):
         raise click.BadParameter(fault, param_hint="--output")
     loaded = settings.grammar(grammar)
-    # The functions of `@name` conditions are supplied later, by the code that uses the parser.
-    unknown = dict.fromkeys(named_conditions(loaded), bool)
-    program = settings.pipeline(loaded, conditions=unknown).fast.program
+    # The functions of conditions and scanners are supplied later, by the code that uses the parser.
+    conditions = dict.fromkeys(named_conditions(loaded), bool)
+    scanners = dict.fromkeys(named_scanners(loaded), bool)
+    program = settings.pipeline(loaded, conditions=conditions, scanners=scanners).fast.program
     with deadline(settings.limits):
         texts = generate_c(loaded, program, name) if is_c else [generate(program)]
     for each, text in zip(paths, texts, strict=True):

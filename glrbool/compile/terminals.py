@@ -1,9 +1,13 @@
 """Compiles each terminal to a `TerminalSpec`, which has a regex, an automaton or a parser."""
 
 import re
+import sys
 from collections.abc import Callable, Sequence
 
 from glrbool.compile.derivatives import token_automaton
+from glrbool.dependent.cutting import cut_at_fields, has_dependent_terminals
+from glrbool.dependent.steps import token_step
+from glrbool.grammar.analysis import trimmed
 from glrbool.grammar.model import Grammar, Terminal
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.facts import regex_facts
@@ -11,7 +15,14 @@ from glrbool.regex.pieces import Piece
 from glrbool.regex.samples import LazySamples
 from glrbool.rewrite.tokens import make_tokens
 from glrbool.runtime.limits import Limits
-from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, TerminalSpec, node_name
+from glrbool.runtime.syntax import (
+    AutomatonSpec,
+    Step,
+    Steps,
+    StoredProgram,
+    TerminalSpec,
+    node_name,
+)
 
 
 class TerminalCompiler:
@@ -23,7 +34,7 @@ class TerminalCompiler:
     def __init__(self, limits: Limits, make_parser: Callable[[Grammar], StoredProgram]) -> None:
         self._limits = limits
         self._make_parser = make_parser
-        self._tokens: dict[str, AutomatonSpec | StoredProgram] = {}
+        self._tokens: dict[str, AutomatonSpec | StoredProgram | Step] = {}
 
     def spec(self, terminal: Terminal, display_name: str | None = None) -> TerminalSpec:
         spelling, pattern, literal = terminal.spelling, terminal.pattern, terminal.literal
@@ -50,10 +61,23 @@ class TerminalCompiler:
         )
         if rules and token:
             return spec._replace(whole_patterns=_whole_patterns(rules))
+        if terminal.steps:
+            steps = tuple(map(self._step, terminal.steps))
+            return spec._replace(steps=steps, has_prefix=terminal.has_prefix)
         return spec._replace(is_run=True) if not literal and _is_run(pattern) else spec
 
-    def _token(self, rules: Grammar) -> AutomatonSpec | StoredProgram:
+    def _step(self, step: Step) -> Step:
+        if step.kind == "count" and _is_any_character(step.choices[0]):
+            return step._replace(choices=())
+        choices = tuple(tuple(map(self._step, each)) for each in step.choices)
+        return step._replace(terminals=tuple(map(self.spec, step.terminals)), choices=choices)
+
+    def _token(self, rules: Grammar) -> AutomatonSpec | StoredProgram | Step:
         rules = make_tokens(rules)
+        if has_dependent_terminals(rules):
+            if step := token_step(rules):
+                return self._step(step)
+            return self._make_parser(trimmed(cut_at_fields(rules)))
         try:
             return token_automaton(rules, self._limits)
         except (Unsupported, RecursionError):
@@ -80,7 +104,15 @@ def _whole_patterns(token: Grammar) -> tuple[str, ...]:
         symbols += sorted(units - seen)
         seen |= units
     terminals = (token.terminals[each] for each in symbols if each in token.terminals)
-    return tuple(each.pattern for each in terminals if not each.text)
+    return tuple(each.pattern for each in terminals if not (each.text or each.dependence))
+
+
+def _is_any_character(item: Steps) -> bool:
+    """Whether the item of a count takes any one character, so that none need be looked at."""
+    if item[0].kind != "terminal" or item[0].terminals[0].role != "pattern":
+        return False
+    facts = regex_facts(item[0].terminals[0].pattern)
+    return facts.single and facts.first_characters.ranges == [(0, sys.maxunicode)]
 
 
 def display_names(grammar: Grammar) -> dict[str, str]:

@@ -14,6 +14,7 @@ _HEADER = '''"""A parser made by glrbool {version}. Do not edit it: run `glrbool
 It needs only the standard library of Python 3.11 or later. Call `parse`, `accepts`, `forest`,
 `expected` or `repair` with a string or a list of words. `with_limits(Limits(...))` has them under
 other limits, and `with_conditions({{name: function}})` has them for a grammar with `@name`.
+`with_scanners({{name: function}}, conditions=...)` has them for one with `@name(field)`.
 """
 '''
 
@@ -21,21 +22,28 @@ _FOOTER = """
 
 class _GeneratedParser(Front):
     # It pickles as its arguments, so that its methods can be sent to another process.
-    def __init__(self, conditions: Functions, limits: Limits) -> None:
-        self._conditions = dict(conditions)
-        program = load_program(_STORED, self._conditions) if conditions else _PROGRAM
+    def __init__(self, conditions: Functions, limits: Limits, scanners: Functions) -> None:
+        self._conditions, self._scanners = dict(conditions), dict(scanners)
+        functions = self._conditions | {scanner_key(name): f for name, f in scanners.items()}
+        program = load_program(_STORED, functions) if functions else _PROGRAM
         super().__init__(FastEngine(program, limits), limits)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return with_conditions, (self._conditions, self.limits)
+        return with_scanners, (self._scanners, self.limits, self._conditions)
 
 
 def with_limits(limits: Limits) -> Front:
-    return _GeneratedParser({}, limits)
+    return _GeneratedParser({}, limits, {})
 
 
 def with_conditions(conditions: Functions, limits: Limits = Limits()) -> Front:
-    return _GeneratedParser(conditions, limits)
+    return _GeneratedParser(conditions, limits, {})
+
+
+def with_scanners(
+    scanners: Functions, limits: Limits = Limits(), conditions: Functions | None = None
+) -> Front:
+    return _GeneratedParser(conditions or {}, limits, scanners)
 
 
 _STORED = StoredProgram(_SPEC, _K, _ROWS, _LOOKAHEADS)
@@ -47,7 +55,7 @@ expected, repair = _DEFAULT.expected, _DEFAULT.repair
 __all__ = [
     "AmbiguityError", "AmbiguityWarning", "Forest", "GlrboolError", "LimitError", "Limits",
     "ParseError", "Repair", "Token", "Transformer", "Tree", "Words", "accepts", "expected",
-    "forest", "parse", "repair", "with_conditions", "with_limits",
+    "forest", "parse", "repair", "with_conditions", "with_limits", "with_scanners",
 ]
 """
 

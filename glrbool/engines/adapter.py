@@ -131,12 +131,22 @@ class PluginEngine:
 
 
 def _refuse_conditions(grammar: Grammar, engine: str) -> None:
-    """Raise a `GrammarError` if a rule has a condition.
+    """Raise a `GrammarError` if a rule has a condition or a dependent terminal.
 
     A plugin's engine gives a single parse, and has no way to learn that a condition has failed.
     """
     faults = {}
-    for rule in grammar.rules:
+    for symbol, terminal in grammar.terminals.items():
+        if terminal.steps:
+            message = f"the engine `{engine}` cannot take {terminal.spelling}"
+            faults[terminal.spelling] = Diagnostic.at(
+                grammar.places[symbol],
+                "not-context-free",
+                f"{message}, which depends on earlier text",
+                severity="error",
+                help="use the `fast` engine, or move it into a %token",
+            )
+    for rule in grammar.rules if not faults else ():
         for condition in rule.conditions:
             what = f"`{condition.text}`" if condition.text else "%lexical beside %ignore"
             faults[what] = Diagnostic.at(

@@ -84,8 +84,10 @@ def reachable(grammar: Grammar, roots: Iterable[str] | None = None) -> frozenset
     found = set(roots)
     stack = list(found)
     while stack:
-        rules = grammar.nonterminals.get(stack.pop(), ())
+        rules = grammar.nonterminals.get(last := stack.pop(), ())
         fresh = {symbol for rule in rules for symbol in rule.symbols}
+        if not rules and (terminal := grammar.terminals.get(last)) and terminal.dependence:
+            fresh.update(filter(None, [terminal.dependence.item]))
         stack += fresh - found
         found |= fresh
     return frozenset(found)

@@ -20,7 +20,7 @@ from glrbool.regex.characters import CharacterSet
 from glrbool.regex.facts import RegexFacts, regex_facts
 from glrbool.runtime.limits import Limits
 from glrbool.runtime.source import Source
-from glrbool.runtime.syntax import Role, Test
+from glrbool.runtime.syntax import Role, Steps, Test
 
 Associativity = Literal["left", "right", "nonassoc", "precedence"]
 
@@ -32,12 +32,32 @@ Associativity = Literal["left", "right", "nonassoc", "precedence"]
 #   "group"       `( ... )`, or a count such as `X{2,5}`
 #   "option"      `X?`
 #   "repetition"  `X*` or `X+`
-#   "regex"       a regex that can match the empty string, such as `/x*/`
-Form = Literal["rule", "collapsing", "inlined", "group", "option", "repetition", "regex"]
+#   "regex"       a terminal that can match the empty string, such as `/x*/` or `=name`
+#   "field"       `name:X`, where a dependent terminal uses the name
+Form = Literal["rule", "collapsing", "inlined", "group", "option", "repetition", "regex", "field"]
 
 ANY_CHARACTER = "/./s"
 ANY_TEXT = "/./s*"  # the positive conjunct of a rule that is written without one
 PRIME = "\N{PRIME}"  # marks a symbol that was made from another
+
+
+class Dependence(NamedTuple):
+    """How `=name`, `X{name}`, `...` or `@name(field)` is written, which are in order the kinds."""
+
+    kind: Literal["same", "count", "until", "scanner"]
+    fields: tuple[str, ...] = ()  # the names that it uses
+    item: str = ""  # the X of a count
+    argument: str = ""  # how a count is spelled: "decimal", "hex", "be" or "le"; a scanner's name
+    addend: int = 0  # to a count
+    counts_tokens: bool = False  # whether the item is a %token
+
+    def __str__(self) -> str:
+        if self.kind == "count":
+            base = f":{self.argument}" * (self.argument != "decimal")
+            return f"{self.item}{{{self.fields[0]}{base}{f'{self.addend:+}' * bool(self.addend)}}}"
+        if self.kind == "scanner":
+            return f"@{self.argument}({', '.join(self.fields)})"
+        return f"={self.fields[0]}" if self.kind == "same" else "..."
 
 
 @dataclass(frozen=True)
@@ -47,8 +67,9 @@ class Terminal:
     For a literal, `text` is the text between the quotes. `literal` is the same text if the literal
     is case-sensitive. Both are empty for any other terminal.
 
-    A `%token`, a layout token and a gap are not matched by their `pattern`. For these roles the
-    pattern is only an over-approximation, from which facts such as `first_set` are taken.
+    A `%token`, a layout token, a gap and a dependent terminal are not matched by their `pattern`.
+    For these roles the pattern is only an over-approximation, from which facts such as `first_set`
+    are taken.
     """
 
     spelling: str
@@ -58,9 +79,14 @@ class Terminal:
     role: Role = "pattern"
     rules: "Grammar | None" = field(default=None, compare=False, repr=False)  # of a `%token`
     skips: bool = True  # whether ignored text is skipped after it
+    dependence: Dependence | None = None  # of a dependent terminal, as it is written
+    # Rewriting replaces that by the steps which match it: see `Step`, and dependent/cutting.py.
+    steps: Steps = field(default=(), repr=False)
+    has_prefix: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
-        if not self.text and self.spelling.startswith('"'):  # format 1 has no `text`
+        # Format 1 has no `text`.
+        if not self.text and self.spelling.startswith('"') and self.role == "pattern":
             text = re.sub(r"(?s)\\(.)", r"\1", self.pattern.removeprefix("(?i)"))
             object.__setattr__(self, "text", text)
 

@@ -31,7 +31,7 @@ def outside_tokens(grammar: Grammar) -> Grammar:
     lexis = grammar.lexis
     if not lexis.tokens and not lexis.ignored:
         return grammar
-    tokens = {name: _terminal(grammar, name) for name in (*lexis.tokens, *lexis.ignored)}
+    tokens = {name: token_terminal(grammar, name) for name in (*lexis.tokens, *lexis.ignored)}
     rules: list[Rule] = []
     for head, own in grammar.nonterminals.items():
         if head in lexis.tokens:
@@ -70,7 +70,7 @@ def _inside(grammar: Grammar, *names: str) -> Grammar:
     )
 
 
-def _terminal(grammar: Grammar, name: str) -> Terminal:
+def token_terminal(grammar: Grammar, name: str) -> Terminal:
     """The terminal for the token `name`.
 
     The token is matched by its rules. Its pattern is an over-approximation, `first more*$`, which

@@ -67,3 +67,13 @@ def glrbool_engines() -> Mapping[str, EngineFactory]:
 def glrbool_conditions() -> Mapping[str, Callable[[str], object]]:
     """Offer functions for `@name` conditions: pure functions from a span's text to a bool."""
     return {}
+
+
+@hookspec
+def glrbool_scanners() -> Mapping[str, Callable[..., int | None]]:
+    """Offer functions for `@name(field, ...)` terminals.
+
+    Each is pure. It takes the text, a start and the texts of the fields, and returns the end of its
+    match or None.
+    """
+    return {}

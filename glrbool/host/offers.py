@@ -17,7 +17,7 @@ from glrbool.linking.builder import Reader
 from glrbool.runtime.excerpts import listing
 
 # The kinds of thing that a plugin can offer. Each has a hook, such as `glrbool_tables`.
-KINDS = ("table", "check", "format", "reader", "engine", "condition")
+KINDS = ("table", "check", "format", "reader", "engine", "condition", "scanner")
 
 _HOOKS = {f"glrbool_{kind}s": kind for kind in KINDS}
 _TYPES: dict[str, type] = {"check": hookspecs.Check, "reader": Reader}

@@ -11,6 +11,7 @@ from glrbool.grammar.model import (
     PRIME,
     Condition,
     Conjunct,
+    Dependence,
     Form,
     Rule,
     Terminal,
@@ -22,6 +23,7 @@ from glrbool.linking.faults import Faults
 from glrbool.runtime.limits import checkpoint
 
 _FORMS: dict[str, Form] = {"?": "option", "*": "repetition", "+": "repetition"}
+_ANY_TEXT = "(?s:.+)$"  # the `$` marks the pattern as a bound, which is no exact description
 
 
 class PlacedTerm(NamedTuple):
@@ -67,12 +69,31 @@ class Assembly:
         if terminal.text or not may_be_empty(terminal):
             self.terminals[symbol] = terminal
         else:
-            self.terminals[symbol + PRIME], self.places[symbol + PRIME] = terminal, place
-            self.forms[symbol] = "regex"
-            self.helpers[symbol] = [
-                Rule(symbol, (Conjunct(symbol, ()),), places=(place,), role="blank"),
-                Rule(symbol, (Conjunct(symbol, (symbol + PRIME,)),), places=(place,)),
-            ]
+            self._add_empty_or_terminal(terminal, place)
+        return symbol
+
+    def _add_empty_or_terminal(self, terminal: Terminal, place: Place) -> None:
+        """Add a terminal that may match nothing, as a helper: `/x*/ -> "" | /x*/′`."""
+        symbol = terminal.spelling
+        self.terminals[symbol + PRIME], self.places[symbol + PRIME] = terminal, place
+        self.forms[symbol] = "regex"
+        self.helpers[symbol] = [
+            Rule(symbol, (Conjunct(symbol, ()),), places=(place,), role="blank"),
+            Rule(symbol, (Conjunct(symbol, (symbol + PRIME,)),), places=(place,)),
+        ]
+
+    def dependent(self, dependence: Dependence, place: Place) -> str:
+        """Until its sequence is cut, all that is known of it is that it may match any text."""
+        if dependence.item in self.fields:  # a template's argument, as in `repeat`
+            name, inner = self.fields[dependence.item]
+            return self.field(name, self.dependent(dependence._replace(item=inner), place), place)
+        if dependence.kind == "count":
+            dependence = dependence._replace(item=dependence.item or self._empty(place))
+        symbol = str(dependence)
+        if symbol not in self.places:
+            self.places[symbol] = place
+            terminal = Terminal(symbol, _ANY_TEXT, role="dependent", dependence=dependence)
+            self._add_empty_or_terminal(terminal, place)
         return symbol
 
     def condition(self, condition: Condition) -> str:
@@ -120,7 +141,9 @@ class Assembly:
         if self.forms.get(symbol) == "group" and len(inner_rules := self.helpers[symbol]) == 1:
             body = inner_rules[0].positive[0].body
             # `(A B)*` becomes `H -> H A B`, which saves a reduction for each item.
-            item = body if body and inner_rules[0].is_plain else item
+            # A closer must not run on into the next item, so a group with `...` stays one.
+            is_simple = body and inner_rules[0].is_plain and "..." not in map(self._unnamed, body)
+            item = body if is_simple else item
 
         def written(part: repetition.Count) -> tuple[str, ...]:
             if part == repetition.ONE:
@@ -196,6 +219,9 @@ class Assembly:
         owners: dict[str, str] = {}
         for rule in rules:  # grows
             symbols = rule.symbols
+            for symbol in symbols:  # the list grows by the item of each `X{name}`
+                if (terminal := self.terminals.get(symbol)) and terminal.dependence:
+                    symbols += filter(None, [terminal.dependence.item])
             looked_for = (self.conditions[s].symbols for s in symbols if s in self.conditions)
             for symbol in chain(symbols, *looked_for):
                 if symbol in self.terminals:

@@ -7,13 +7,22 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from glrbool.diagnostics import Place
-from glrbool.grammar.model import PRIME, Associativity, Condition, Example, Grammar, Terminal
+from glrbool.grammar.model import (
+    PRIME,
+    Associativity,
+    Condition,
+    Dependence,
+    Example,
+    Grammar,
+    Terminal,
+)
 from glrbool.grammar.terminals import BadRegex, literal_terminal, may_be_empty, regex_terminal
 from glrbool.linking.draft import (
     Allowance,
     Alternative,
     Call,
     Definition,
+    Dependent,
     Draft,
     DraftDirective,
     DraftLevel,
@@ -139,6 +148,11 @@ class Builder:
         The symbols before it in its term must not all be able to match the empty string.
         """
         return self._part(f"!({' | '.join(terminals)})", Look(tuple(terminals), span))
+
+    def _dependent(self, dependence: Dependence, span: Span) -> str:
+        """A terminal that depends on earlier text. Only the `.bg` reader has such."""
+        symbols = (dependence.item,) * bool(dependence.item)
+        return self._part(str(dependence), Dependent(symbols, span, dependence), bool(symbols))
 
     def group(self, alternatives: Iterable[Sequence[Term]], span: Span) -> str:
         """A helper rule with these alternatives."""

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from glrbool.grammar.model import Associativity, Condition, Example, Terminal
+from glrbool.grammar.model import Associativity, Condition, Dependence, Example, Terminal
 from glrbool.runtime.source import Source
 
 Span = tuple[int, int]  # the start and end offsets in a file's text
@@ -71,7 +71,15 @@ class Reference(NamedTuple):
     name: str
 
 
-Part = Group | Repeat | Field | Call | Look | Reference
+class Dependent(NamedTuple):
+    """`=name`, `X{name}`, `...` or `@name(field)`. `symbols` holds the X, if there is one."""
+
+    symbols: tuple[str, ...]
+    span: Span
+    dependence: Dependence
+
+
+Part = Dependent | Group | Repeat | Field | Call | Look | Reference
 
 
 class Alternative(NamedTuple):

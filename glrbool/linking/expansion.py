@@ -15,6 +15,7 @@ from glrbool.linking.assembly import Assembly, PlacedTerm
 from glrbool.linking.draft import (
     Alternative,
     Call,
+    Dependent,
     Draft,
     Field,
     Group,
@@ -166,6 +167,8 @@ class Expansion:
                 return assembly.field(part.name, inner[0], place)
             case Look():
                 return assembly.not_before(inner, place)
+            case Dependent():
+                return assembly.dependent(part.dependence._replace(item="".join(inner)), place)
             case Reference():
                 target = self.names.elsewhere(draft, part.name)
                 is_rule = target and not target.definition.parameters

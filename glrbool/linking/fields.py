@@ -3,13 +3,19 @@
 Until this pass, `name:X` is a helper rule with the body `X`. Afterwards the rule that used the
 helper has `X` itself, with the name in `Rule.fields`, and `Rule.shape` lists the fields of its
 node.
+
+A field that a dependent terminal uses, as in `tag:Name ... =tag`, is part of what its sequence
+matches, even in a negative conjunct. So its helper stays, until dependent/cutting.py removes it.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 
-from glrbool.grammar.model import Conjunct, Grammar, Rule
+from glrbool.dependent.elements import is_look_helper
+from glrbool.grammar.analysis import reachable
+from glrbool.grammar.model import Conjunct, Form, Grammar, Rule
 from glrbool.runtime.limits import checkpoint
 
 _SEVERAL = 2  # counts stop here: a field holds either one child or a list
@@ -20,12 +26,44 @@ def inline_fields(grammar: Grammar, helpers: Mapping[str, tuple[str, str]]) -> G
     """`helpers` maps each helper `name:X` to its `name` and its `X`."""
     if not helpers:
         return grammar
-    rules = (_inlined(rule, helpers) for rule in grammar.rules if rule.head not in helpers)
-    owners = {helper: owner for helper, owner in grammar.helpers.items() if helper not in helpers}
-    return _with_shapes(replace(grammar, rules=tuple(rules), helpers=owners))
+    used = _UsedNames(grammar)
+    rules = [_inlined(rule, helpers, used) for rule in grammar.rules if rule.head not in helpers]
+    kept = list(dict.fromkeys(s for rule in rules for s in rule.symbols if s in helpers))
+    for helper in kept:  # the list grows, since `a:b:X` uses `b:X`
+        name, symbol = helpers[helper]
+        (rule,) = grammar.nonterminals[helper]
+        rule = replace(rule, positive=(Conjunct(helper, (symbol,)),))
+        rules.append(rule if name.startswith("_") else replace(rule, fields=(((name,),),)))
+        kept += [symbol] * (symbol in helpers and symbol not in kept)
+    owners = {h: owner for h, owner in grammar.helpers.items() if h not in helpers or h in kept}
+    forms: dict[str, Form] = {**grammar.forms, **dict.fromkeys(kept, "field")}
+    return _with_shapes(replace(grammar, rules=tuple(rules), helpers=owners, forms=forms))
 
 
-def _inlined(rule: Rule, helpers: Mapping[str, tuple[str, str]]) -> Rule:
+class _UsedNames:
+    """Finds the fields that dependent terminals use."""
+
+    def __init__(self, grammar: Grammar) -> None:
+        self._grammar = grammar
+        self._anywhere = self._used_by(grammar.terminals)
+
+    @cached_property
+    def _helpers(self) -> Grammar:
+        grammar = self._grammar
+        return grammar.with_rules(rule for rule in grammar.rules if rule.head in grammar.helpers)
+
+    def _used_by(self, symbols: Iterable[str]) -> set[str]:
+        terminals = filter(None, map(self._grammar.terminals.get, symbols))
+        return {name for each in terminals if each.dependence for name in each.dependence.fields}
+
+    def after(self, conjunct: Conjunct, position: int) -> set[str]:
+        """The names that are used later in a sequence. That of a `!` goes on outside its helper."""
+        if not self._anywhere or is_look_helper(self._grammar, conjunct.head):
+            return self._anywhere
+        return self._used_by(reachable(self._helpers, conjunct.body[position + 1 :]))
+
+
+def _inlined(rule: Rule, helpers: Mapping[str, tuple[str, str]], used: _UsedNames) -> Rule:
     """Replace a rule's field helpers. Conjuncts that differ only in field names are merged."""
     signed: tuple[dict[Conjunct, list[tuple[str, ...]]], ...] = ({}, {})
     places = []
@@ -33,6 +71,8 @@ def _inlined(rule: Rule, helpers: Mapping[str, tuple[str, str]]) -> Rule:
         bare, names = list(body), [list[str]() for _ in body]
         for position in range(len(body)):
             while bare[position] in helpers:
+                if helpers[bare[position]][0] in used.after(Conjunct(head, body), position):
+                    break
                 name, bare[position] = helpers[bare[position]]
                 names[position].append(name)
         side, conjunct = signed[index >= len(rule.positive)], Conjunct(head, tuple(bare))

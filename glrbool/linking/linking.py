@@ -8,6 +8,7 @@ from glrbool.grammar.analysis import reachable
 from glrbool.grammar.model import PRIME, Grammar, Terminal
 from glrbool.linking.assembly import Assembly
 from glrbool.linking.byte_terminals import require_bytes
+from glrbool.linking.dependence import link_dependent_terminals
 from glrbool.linking.directives import LAYOUT_PATTERN, Directive, read_lexis
 from glrbool.linking.draft import Alternative, Definition, Draft, Term
 from glrbool.linking.expansion import Expansion
@@ -75,7 +76,9 @@ class _Linker:
         grammar = attach_not_before(grammar, assembly.conditions, faults)
         check_layout(grammar, faults)
         faults.raise_any()
-        return inline_fields(grammar, assembly.fields)
+        grammar = link_dependent_terminals(inline_fields(grammar, assembly.fields), faults)
+        faults.raise_any()
+        return grammar
 
     def _declare_layout(self) -> None:
         """Define the three names of `%indent`, each as a rule for one layout terminal.

@@ -11,6 +11,7 @@ states as little as possible.
 from collections.abc import Mapping
 from dataclasses import replace
 
+from glrbool.dependent.elements import dependence_of
 from glrbool.grammar.analysis import empty_rules, terminal_choice
 from glrbool.grammar.model import Condition, Conjunct, Grammar, Rule
 from glrbool.grammar.scopes import scopes
@@ -73,7 +74,10 @@ def _checked_empty(grammar: Grammar, looks: Mapping[str, Condition], faults: Fau
         for rule in scope.rules:
             for conjunct, place in zip(rule.conjuncts, rule.places, strict=False):
                 for index, symbol in enumerate(conjunct.body):
-                    if symbol in looks and empty.issuperset(conjunct.body[:index]):
+                    # Whether a dependent terminal can be empty is checked when its sequence is cut.
+                    before = conjunct.body[:index]
+                    depends = any(dependence_of(scope, s.rpartition(":")[2]) for s in before)
+                    if symbol in looks and empty.issuperset(before) and not depends:
                         misplaced[place] = (
                             f"all that comes before {symbol} can be empty",
                             "put it after something that takes text; for *not*, write `A & ~ B`",

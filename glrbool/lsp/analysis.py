@@ -78,7 +78,7 @@ class Analysis:
                     found.append(each)  # one at a time, so that a timeout keeps the earlier ones
             except GlrboolError as error:
                 # The function of a `@name` may be in the user's program, so its lack is no fault.
-                found += (e for e in _as_findings(error) if e.code != "missing-condition")
+                found += (e for e in _as_findings(error) if not e.code.startswith("missing-"))
         return found
 
     def fix_for(self, found: Diagnostic) -> Sequence[tuple[int, int, str]]:

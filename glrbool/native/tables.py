@@ -105,7 +105,7 @@ class Tables:
                 return _automaton(*determinised(subject.subject, True, only_ascii))
             if isinstance(subject.token, StoredProgram):
                 return _without_automaton(Method.BY_GRAMMAR, self._tokens[subject.spelling])
-            if subject.token:
+            if isinstance(subject.token, AutomatonSpec):
                 return _automaton(subject.token, (0,))
             return _automaton(*determinised(subject.pattern, False, only_ascii))
         except Unsupported:

@@ -3,7 +3,9 @@
 import re
 from dataclasses import dataclass, field
 
+from glrbool.grammar.model import Dependence
 from glrbool.linking.builder import Builder, Span, Term
+from glrbool.notation.dependent import read_count, read_same, read_scanner
 from glrbool.notation.lexer import Lexeme, unquote
 from glrbool.notation.splitting import Block
 
@@ -75,11 +77,15 @@ class _RuleReader:
                 group.symbols.append((read_terminal(builder, lexeme), span))
             elif kind == "@":
                 group.symbols.append(self._condition(lexeme, rest))
+            elif kind == "=":
+                group.symbols.append(read_same(builder, lexeme, rest))
+            elif kind == "...":
+                group.symbols.append((builder._dependent(Dependence("until"), span), span))
             elif kind == "!":
                 group.symbols.append(self._look_ahead(lexeme, rest))
             elif kind == "stray":
                 group.symbols.append(("", span))
-            elif kind in ("?", "*", "+", "count"):
+            elif kind in ("?", "*", "+", "count", "field_count"):
                 self._repeat(lexeme)
             elif kind == "~":
                 self._negate(lexeme)
@@ -121,6 +127,8 @@ class _RuleReader:
         subject = rest.pop()
         span = (at.span[0], subject.span[1])
         if subject.kind == "name":
+            if rest and rest[-1].kind == "(" and rest[-1].span[0] == span[1]:
+                return read_scanner(self._builder, subject, span[0], rest)
             return self._builder.condition(subject.text, span), span
         pattern, _, flags = subject.text[1:].rpartition("/")
         return self._builder.condition(pattern, span, flags), span
@@ -153,6 +161,8 @@ class _RuleReader:
             span = (start, operator.span[1])
             if operator.kind == "count":
                 symbols.append((self._builder.count(symbol, *self._count(operator), span), span))
+            elif operator.kind == "field_count":
+                symbols.append((read_count(self._builder, symbol, operator, span), span))
             else:
                 symbols.append((self._builder.repeat(symbol, operator.text, span), span))
         else:
@@ -205,7 +215,7 @@ class _RuleReader:
                 self._builder.error(name.span, message, f"write {name.text}:X")
                 group.symbols.append(("", name.span))
             symbol, (_, end) = group.symbols[index]
-            if symbol.startswith(("@", "!")):
+            if symbol in self._builder.draft.conditions or symbol.startswith("!"):
                 message = f"{symbol} gives no child, so it cannot be a field"
                 self._builder.error(name.span, message, f"remove `{name.text}:`")
             else:

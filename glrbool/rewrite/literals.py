@@ -23,6 +23,10 @@ def adjust_literals(grammar: Grammar) -> Grammar:
     )
 
     def adjusted(terminal: Terminal) -> Terminal:
+        if terminal.steps:
+            return replace(
+                terminal, steps=tuple(s.with_terminals(adjusted) for s in terminal.steps)
+            )
         text = terminal.text
         ignores_case = caseless is not None and (not listed or terminal.spelling in listed)
         if ignores_case and terminal.literal and text.lower() != text.upper():

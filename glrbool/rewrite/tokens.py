@@ -30,6 +30,7 @@ def make_tokens(grammar: Grammar) -> Grammar:
 
     lexis, terminals = grammar.lexis, dict(grammar.terminals)
     terminals.update((each.spelling, each) for each in (*lexis.brackets, *lexis.literals))
-    lexis = replace(lexis, tokens=(), rivals=tuple(terminals) if lexis.longest else ())
+    rivals = (symbol for symbol, each in terminals.items() if not each.dependence)
+    lexis = replace(lexis, tokens=(), rivals=tuple(rivals) if lexis.longest else ())
     rules = tuple(map(resolved, grammar.rules))
     return trimmed(replace(grammar, rules=rules, terminals=terminals, lexis=lexis))

@@ -8,11 +8,11 @@ conjunct with a dot in it. Items are numbered so that moving the dot one symbol 
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from heapq import heapify, heappop, heappush
 from itertools import accumulate
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from glrbool.runtime.tree import Kind, Shape
 
@@ -20,14 +20,59 @@ END = 0
 
 # How a terminal matches. A "pattern" is a literal or a regex, a "token" is defined by the rules of
 # a %token, and "layout" is Newline, Indent or Dedent. A "gap" takes no text and only skips ignored
-# text.
-Role = Literal["pattern", "token", "layout", "gap"]
+# text. What a "dependent" terminal matches depends on earlier text: see `Step`.
+Role = Literal["pattern", "token", "layout", "gap", "dependent"]
 
 # What a condition asks about a span. Users write three kinds, which never hold on an empty span: a
 # "regex" matches the span's whole text, a "named" function is true of that text, or one of some
 # terminals comes "next". Rewriting adds three kinds, which always hold on an empty span: one of
 # some terminals covers the "same" span, matches at the span's "start", or matches at its "end".
-Test = Literal["regex", "named", "next", "same", "start", "end"]
+# Two more ask whether a dependent terminal has an empty match, at the span's end or at its start.
+Test = Literal["regex", "named", "next", "same", "start", "end", "empty_end", "empty_start"]
+
+EMPTY_FIELD = -1  # in `Step.fields`, a field that is known to be empty and so has no step
+
+
+class Step(NamedTuple):
+    """One instruction for matching a dependent terminal.
+
+    For `n:Size ":" /./s{n}`, the steps are "match Size", and then "take as many characters as the
+    text of step 0 says". The last step matches the terminal itself, at its own place. The steps
+    before it match its fields again, from the start of its prefix (see dependent/cutting.py).
+
+        kind        matches
+        "terminal"  its one terminal
+        "not"       nothing, where none of `terminals` matches; with none, at the end of the input
+        "same"      the text of its field
+        "count"     its item, as often as the field says; with no item, that many characters
+        "until"     the text up to the first place where one of `choices` matches
+        "scanner"   what the user's function says
+        "longest"   the longest of `choices`, which is how a token can do without a parser
+    """
+
+    kind: Literal["terminal", "not", "same", "count", "until", "scanner", "longest"]
+    terminals: tuple[Any, ...] = ()  # `TerminalSpec`s; in a grammar, `Terminal`s
+    fields: tuple[int, ...] = ()  # the numbers of earlier steps
+    # The closers, the item or the alternatives. Their steps are numbered on from this step's own.
+    choices: "tuple[Steps, ...]" = ()
+    argument: str = ""  # how a count is spelled: "decimal", "hex", "be" or "le"; a scanner's name
+    addend: int = 0  # to a count
+    needs_text: bool = False  # whether an empty match of a scanner is an error
+    in_ordinary_rule: bool = False  # if so, ignored text is skipped around it, even under %lexical
+    skips: bool = True  # whether ignored text is skipped after it
+
+    def with_terminals(self, change: Callable[[Any], Any]) -> "Step":
+        """The step with a function applied to each terminal in it."""
+        choices = tuple(tuple(s.with_terminals(change) for s in each) for each in self.choices)
+        return self._replace(terminals=tuple(map(change, self.terminals)), choices=choices)
+
+    def within(self) -> "Iterator[Step]":
+        """This step, and all the steps of its choices."""
+        yield self
+        yield from (inner for each in self.choices for step in each for inner in step.within())
+
+
+Steps = tuple[Step, ...]
 
 
 def node_name(nonterminal: str) -> str:
@@ -74,7 +119,7 @@ class TerminalSpec(NamedTuple):
     length: int = 0  # of a literal, including a caseless one; 0 for other terminals
     role: Role = "pattern"
     skips: bool = True  # whether ignored text is skipped after a match
-    token: AutomatonSpec | StoredProgram | None = None  # if set, is used in place of `pattern`
+    token: AutomatonSpec | StoredProgram | Step | None = None  # if set, replaces `pattern`
     samples: Sequence[str] = ()  # a literal's text, or guesses at what the regex matches
     # The number of a rule `A -> t & conditions`, if this terminal is a copy of t that serves only
     # that rule. The plain loop tests the conditions before it shifts the copy, and so drops a
@@ -85,6 +130,8 @@ class TerminalSpec(NamedTuple):
     whole_patterns: tuple[str, ...] = ()
     # Whether a match that starts inside another always ends where that one does, as with `/#.*/`.
     is_run: bool = False
+    steps: Steps = ()  # of a dependent terminal
+    has_prefix: bool = False  # whether a dependent terminal always comes right after its prefix
 
 
 class ConditionSpec(NamedTuple):
@@ -230,6 +277,17 @@ class Syntax:
         # and yet add no arc. So the rules of these symbols are then tested again.
         reads_text = any(c.test in ("regex", "named") for r in spec.rules for c in r.conditions)
         self.retested = self.cyclic if reads_text and spec.ignore else frozenset()
+        self.dependent = frozenset(n for n, each in enumerate(spec.terminals) if each.steps)
+        # For the X of each conjunct `Prefix X`, the dependent terminal that it is or holds.
+        self.after_prefix = {n: n for n in self.dependent if spec.terminals[n].has_prefix}
+        while self.after_prefix and (
+            holders := {
+                head: self.after_prefix[body[0]]
+                for head, body in spec.conjuncts
+                if len(body) == 1 and body[0] in self.after_prefix and head not in self.after_prefix
+            }
+        ):
+            self.after_prefix |= holders
         # If so, the stack for one conjunct can run on after its rule has failed.
         self.has_parallel_conjuncts = any(
             len(rule.positive + rule.negative) > 1 for rule in spec.rules

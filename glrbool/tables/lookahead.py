@@ -158,6 +158,8 @@ class Lookaheads:
         for left, right in zip(one, other, strict=False):
             if left != right:
                 return self._overlap(left, right)
+            if self._grammar.terminals[left].steps:  # its two uses may have different fields
+                return True
         return len(one) == len(other)
 
     def _overlap(self, left: str, right: str) -> bool:

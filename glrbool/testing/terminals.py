@@ -45,6 +45,8 @@ class Matching:
         """
         if symbol in self._lexis.layout:
             return start
+        if symbol in self._grammar.terminals and self._grammar.terminals[symbol].dependence:
+            return start  # it matches only as a part of its sequence: see dependent.py
         if symbol in self._grammar.nonterminals:
             return self._longest_match(symbol, start)
         return self._pattern_end(self._grammar.terminals[symbol], start, lexical)

@@ -13,8 +13,8 @@ from itertools import islice
 from pathlib import Path
 
 import pytest
-from support.helpers import CONDITIONS, fast_engine
-from support.mixed import mixed_inputs, mixed_parser
+from support.helpers import fast_engine
+from support.mixed import FUNCTIONS, mixed_inputs, mixed_parser
 from support.reference import Reference, as_node, named
 from support.twins import python_twin
 
@@ -105,7 +105,7 @@ def check_grammar(seed, folder, in_c):
     table, k = chance.choice(TABLES)
     case, parser = mixed_parser(chance, table=table, k=k)
     table, k = chance.choice(TABLES)
-    options = {"table": table, "k": k, "conditions": CONDITIONS}
+    options = {"table": table, "k": k, **FUNCTIONS}
     others = [python_twin(parser), Parser(parser.grammar, engine="networkx", **options)]
     unranked = Parser(Grammar.from_text(case.rules), **options) if case.levels else None
     is_context_free = all(rule.is_plain for rule in parser.grammar.rules)
@@ -116,14 +116,16 @@ def check_grammar(seed, folder, in_c):
             for other in others:
                 assert outcome(other, text) == found
             free = outcome(unranked, text) if unranked else found
-            reference = Reference(parser.grammar, text, CONDITIONS)
+            reference = Reference(parser.grammar, text, **FUNCTIONS)
             assert len(found) == len(free), "precedence changed the language"
             if len(found) == 2:
                 check_trees(reference, *free)
                 check_levels(*found, free)
+            elif "dependent" in case.features:  # their errors are compared between engines alone
+                assert not reference.accepts()
             else:
                 check_error(reference, is_context_free, *free)
-        if in_c and CC:
+        if in_c and CC and "dependent" not in case.features:  # TEMPORARY
             check_generated_c(parser, outcomes, folder)
     except Exception as error:
         error.add_note(f"seed {seed}, input {text!r}, grammar:\n{case.rules}{case.levels}")

@@ -8,7 +8,7 @@ import re
 from typing import NamedTuple
 
 from glrbool import Grammar, GrammarError, Parser
-from support.helpers import CONDITIONS
+from support.helpers import CONDITIONS, fast_engine
 
 FEATURES = {  # each with the chance that a grammar has it
     "and": 0.35,
@@ -27,6 +27,7 @@ FEATURES = {  # each with the chance that a grammar has it
     "lexical": 0.25,
     "longest": 0.15,
     "indent": 0.12,
+    "dependent": 0.4,
 }
 
 LITERALS = ['"a"', '"a"', '"b"', '"b"', '"-"', '"ab"', '"A"']
@@ -51,7 +52,36 @@ IGNORED = [
     '" " "#" "#b"',
     '/ / C\nC -> "#" C? "#"',
 ]
+DEPENDENT_TOKEN_RULES = [
+    '"-" _x:/a*/ "-" ... "-" =_x',
+    "n:/[012]/ /[ab]/{n} | /b/",
+    'x:/[ab]/ (T | "-"*) =x',
+    '"-" ... ("b" !"b" | /a+/ "-")',
+    "/[ab]/ @run()",
+]
+FIELD_TERMINALS = ["/[ab]/", "/[ab]+/", "/a*/", "/b?/", '("a" | "ab")', "F", "F"]
+FIELD_RULES = ["/[ab]+/", '/[ab]+/ & ~ "b"', "/a*/", '"b" | /a+/ => run', '/[ab]/ !"-"']
 NAMES = ["S", "A", "B", "_c"]
+
+
+def after(text, start, field):
+    """A scanner: as many characters as the field has, none of them a hyphen."""
+    end = start + len(field)
+    return end if end <= len(text) and "-" not in text[start:end] else None
+
+
+def twice(text, start, field):
+    end = start + 2 * int(field or "0", 16)
+    return end if end <= len(text) else None
+
+
+def run(text, start):
+    """A scanner with no field: all the letters b from here, unless an A follows them."""
+    end = len(text) - len(text[start:].lstrip("b"))
+    return None if text.startswith("A", end) else end
+
+
+FUNCTIONS = {"conditions": CONDITIONS, "scanners": {"after": after, "twice": twice, "run": run}}
 
 
 class Case(NamedTuple):
@@ -70,7 +100,16 @@ class _Writer:
             self.features.discard("lexical")
         if self.features & {"lexical", "indent"}:
             self.features.add("ignore")
+        self.features |= (
+            {"lexical"}
+            if self.features >= {"dependent", "ignore"}
+            and not self.features & {"longest", "indent"}
+            and chance.random() < 0.6
+            else set()
+        )
         self.names = NAMES[: chance.randint(1, 4)]
+        self.lexical = chance.sample(self.names, chance.randint(1, min(2, len(self.names))))
+        self.reads_characters = False  # whether the rule being written may have `...` and counts
         self.terminals = LITERALS + chance.sample(REGEXES, 3) + ["T"] * 2 * self.has("tokens")
         if self.has("ignore") and chance.random() < 0.3:
             self.terminals += SPACED
@@ -99,8 +138,30 @@ class _Writer:
         text += chance.choice([""] * 7 + ["?", "?", "*", "+", *counts])
         return f"{chance.choice(['key', 'other'])}:{text}" if self.has("fields", 0.25) else text
 
+    def dependence(self, name):
+        """A field, and a terminal or a closer that uses it."""
+        chance = self.chance
+        field = chance.choice(FIELD_TERMINALS + ["T"] * self.has("tokens"))
+        uses = [f"={name}", f"={name}", f"key:={name}", f"y:={name} =y"]
+        if self.reads_characters and chance.random() < 0.3:
+            item = chance.choice(["/./s", "/[ab]/", '"a"', "/a+|b/", *["T"] * self.has("tokens")])
+            spelled = chance.choice(["", "", ":hex", "-1", "+1"])
+            field = chance.choice(["/[012]/", "/[012]/", "/[012a]+/", "/[01]*/"])
+            uses = [f"{item}{{{name}{spelled}}}", f"y:{item}{{{name}}} =y", f"@twice({name})"]
+        elif self.reads_characters:
+            uses += [f'... "-" ={name}', f"key:... ={name}", f"@after({name})", "@run()"]
+            uses += [f'... (/b*/ ={name} !"a" | "-")', '... "b"', f'y:... "-" =y ={name}']
+        return f"{name}:{field}", chance.choice(uses)
+
     def sequence(self, depth):
         symbols = [self.symbol(depth) for _ in range(self.chance.choice([1, 1, 2, 2, 2, 3]))]
+        for name in "x", "_z":
+            if self.has("dependent", 0.35 if name == "x" else 0.12):
+                del symbols[2:]
+                places = sorted(self.chance.choices(range(len(symbols) + 1), k=2))
+                field, use = self.dependence(name)
+                symbols.insert(places[1], use)
+                symbols.insert(places[0], field)
         if self.has("look-ahead", 0.3):
             ahead = self.chance.choice([*LITERALS, "/[ab]/", "/./s", '("a" | "-")'])
             symbols.insert(self.chance.randint(1, len(symbols)), f"!{ahead}")
@@ -126,6 +187,8 @@ class _Writer:
         return " | ".join(self.alternative(depth) for _ in range(self.chance.randint(1, 2)))
 
     def rule(self, name):
+        is_skipping = self.has("ignore") and not (self.has("lexical") and name in self.lexical)
+        self.reads_characters = not (is_skipping or self.features & {"longest", "indent"})
         listed = [self.alternative(1) for _ in range(self.chance.choice([1, 2, 2, 3]))]
         if self.chance.random() < 0.6:  # so that most rules match something
             listed.insert(self.chance.randint(0, len(listed)), self.terminal())
@@ -153,8 +216,11 @@ class _Writer:
         if self.has("templates"):
             text += "List<X, Y> -> X (Y X)*\n_pair<X, Y> -> X Y | Y\n"
         if self.has("tokens"):
-            text += f"T -> {chance.choice(TOKEN_RULES)}\n%token T\n"
-        lexical = chance.sample(self.names, chance.randint(1, min(2, len(self.names))))
+            rules = TOKEN_RULES + DEPENDENT_TOKEN_RULES * 2 * self.has("dependent")
+            text += f"T -> {chance.choice(rules)}\n%token T\n"
+        if self.has("dependent"):
+            text += f"{'?' * self.has('collapsing')}F -> {chance.choice(FIELD_RULES)}\n"
+        lexical = self.lexical + ["F"] * self.has("dependent", 0.3)
         directives = {
             "ignore": f"%ignore {chance.choice(IGNORED)}",
             "word": "%word /[ab]/",
@@ -173,9 +239,14 @@ def mixed_parser(chance, **options):
         case = _Writer(chance).case()
         try:
             grammar = Grammar.from_text(case.rules + case.levels)
-            return case, Parser(grammar, conditions=CONDITIONS, **options)
+            parser = Parser(grammar, **FUNCTIONS, **options)
         except GrammarError:
             continue
+        # A scanner that may be all of its sequence raises an error where its match is empty.
+        if not any(
+            s.needs_text for t in fast_engine(parser).program.lexicon.terminals for s in t.steps
+        ):
+            return case, parser
 
 
 def _expansion(chance, grammar):
@@ -188,13 +259,16 @@ def _expansion(chance, grammar):
         symbol = stack.pop()
         if rules := grammar.nonterminals.get(symbol):
             bodies = [rule.positive[0].body for rule in rules]
+            bodies = bodies[1:] if symbol.startswith("=") else bodies
             power = 0 if len(pieces) + len(stack) < 3 else -3
             stack += chance.choices(bodies, [(1 + len(each)) ** power for each in bodies])[0][::-1]
         elif (terminal := grammar.terminals[symbol]).role == "layout":
             margin = {"Indent": margin + " ", "Dedent": margin[1:]}.get(terminal.spelling, margin)
             pieces.append("\n" * (terminal.spelling == "Newline"))
+        elif terminal.dependence:  # often it is to be the same as some text before it
+            pieces.append(chance.choice([*pieces[-3:], "a", "b"]))
         else:
-            tries = ("".join(chance.choices("aab- ", k=chance.randint(1, 2))) for _ in range(20))
+            tries = ("".join(chance.choices("aab- 012", k=chance.randint(1, 2))) for _ in range(20))
             fitting = (each for each in tries if re.fullmatch(terminal.pattern, each))
             starts_line = "".join(pieces).endswith("\n")
             text = terminal.text or next(fitting, "a")

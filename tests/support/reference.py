@@ -61,17 +61,19 @@ class Reference(Definition):
         """Every tree, with the one that `parse` should give first. There must be finitely many."""
         start = self._grammar.start
         found = [
-            ((-part[1][1], each.order), each.children[0][1])
+            ((-part.span[1], each.order), each.children[0][1])
             for (part,) in self._splits((start,), False, self._whole)
             for each in self._derivations(part, is_root=True)
         ]
         return [tree for _, tree in sorted(found, key=lambda pair: pair[0])]
 
     def _derivations(self, part, is_root=False):
-        (symbol, _), span = part
+        (symbol, _), span = part.use, part.span
+        if self._is_dependent(part):
+            return [Derivation((), (((), part.text),))]
         if not self._rules(symbol):
-            return [Derivation((), (((), self._leaf(*part)),))]
-        lexical, found = self._is_lexical(part[0]), []
+            return [Derivation((), (((), self._leaf(part.use, span)),))]
+        lexical, found = self._is_lexical(part.use), []
         for number, rule in enumerate(self._rules(symbol)):
             if self._texts(rule, lexical, span):
                 ways = (self._readings(each.body, lexical, span) for each in rule.positive)
@@ -93,10 +95,25 @@ class Reference(Definition):
         for parts in self._splits(body, lexical, span):
             for chosen in product(*map(self._derivations, parts)):
                 cuts = []
-                for ((symbol, _), (_, end)), each in zip(parts, chosen, strict=True):
-                    cuts += each.cuts if self._is_unwritten(symbol) else [-end]
-                readings.append((tuple(cuts), chosen))
+                for part, each in zip(parts, chosen, strict=True):
+                    cuts += each.cuts if self._is_unwritten(part.use[0]) else [-part.span[1]]
+                readings.append((tuple(cuts), self._by_symbol(body, parts, chosen)))
         return readings
+
+    def _by_symbol(self, body, parts, chosen):
+        """One derivation for each symbol of a conjunct, from one for each symbol as written."""
+        if not any(part.written for part in parts):
+            return chosen
+        joined, fields = [Derivation((), ())] * len(body), {}
+        for (_, _, written, text), each in zip(parts, chosen, strict=True):
+            children = each.children
+            if written.symbol.startswith("=") and type(field := fields[written.symbol[1:]]) is Node:
+                children = (((), _node(field.name, field.label, [(((), text),)])),)
+            fields |= dict.fromkeys(written.binds, children and children[0][1])
+            children = tuple(((*names, *written.names), child) for names, child in children)
+            order, before, _ = joined[written.within]
+            joined[written.within] = Derivation((*order, each.order), before + children)
+        return joined
 
     def _is_unwritten(self, symbol):
         """Whether a helper only carries a `!`, so that its symbols count as its user's own."""
@@ -120,7 +137,7 @@ class Reference(Definition):
         order = (number, tuple(each for each, _ in readings), inner)
         if grammar.form(rule.head) == "repetition":  # by the ends of its items, from the left
             repeats = grammar.is_repeating(rule)
-            earlier, within = chosen[0].order if repeats else ((), ())
+            earlier, within = self._order_of_earlier(chosen[0]) if repeats else ((), ())
             item = (cuts[repeats:], inner[repeats:])
             order = ((*earlier, *cuts[-1:]), (*within, item))
         children = (((), None),) if rule.role == "blank" else conjuncts[0]
@@ -130,6 +147,10 @@ class Reference(Definition):
         elif is_root or not grammar.is_spliced(rule.head):
             children = (((), _node(rule.head, rule.label, conjuncts)),)
         return Derivation(order, children, cuts)
+
+    def _order_of_earlier(self, earlier):
+        """That of the H in `H -> H X`. `_by_symbol` has wrapped it if X has dependent terminals."""
+        return earlier.order if len(earlier.order) == 2 else earlier.order[0]
 
     def awaited(self):
         """The offset of each place that a beginning of a parse reaches, and what is wanted there.

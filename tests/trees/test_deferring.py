@@ -1,5 +1,6 @@
 """Conjuncts that share their lists: trees stay linear in size, and stay the same trees."""
 
+import gc
 import pickle
 import random
 import tracemalloc
@@ -39,6 +40,7 @@ def both(grammar):
 
 
 def peak_memory(call):
+    gc.collect()
     tracemalloc.start()
     try:
         call()

@@ -17,7 +17,7 @@ from glrbool.runtime.glr.endings import Endings, Leads
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.conditions import failed_condition
-from glrbool.runtime.scan.scanner import Scanner
+from glrbool.runtime.scan.scanner import UNRESOLVED, Scanner
 
 Action = Literal["shift", "reduce", "invalidate"]
 
@@ -27,6 +27,7 @@ class Vertex(NamedTuple):
     state: int
 
 
+Match = tuple[int, int]  # the end of a terminal's text, and the next position
 Arc = tuple[Vertex, Vertex]
 Justified = dict[Arc, list[int]]  # nonterminal arcs into the top layer, each with its rules
 # Gets the action, the arc, the arc's symbol and the round.
@@ -82,12 +83,42 @@ class Stack:
 
     def _shift_phase(self, position: int) -> None:
         top = self._layers.pop(position)
-        for terminal, (end, after) in self.scanner.match_any(position).items():
+        for terminal, match in self.scanner.match_any(position).items():
             for vertex in sorted(top):
-                if terminal in self.program.row(vertex.state).transitions:
+                if terminal not in self.program.row(vertex.state).transitions:
+                    continue
+                for end, after in self._resolved(vertex, terminal, match):
                     arc = (vertex, self.delta(vertex, terminal, after))
                     self._add("shift", arc, terminal, 0)
                     self.graph.edges[arc]["text_end"] = end
+
+    def _resolved(self, vertex: Vertex, terminal: int, match: Match) -> list[Match]:
+        """The matches of a terminal. A dependent one has a match for each origin of its prefix."""
+        if match != UNRESOLVED:
+            return [match]
+        has_prefix = self.scanner.lexicon.terminals[terminal].has_prefix
+        origins = self.graph.predecessors(vertex) if has_prefix else [vertex]
+        found = {
+            self.scanner.match_dependent(terminal, o.position, vertex.position) for o in origins
+        }
+        return sorted(each for each in found if each and each[1] > vertex.position)
+
+    def _origins(self, vertex: Vertex, body: tuple[int, ...]) -> set[Vertex]:
+        """The vertices from which the path of a conjunct leads to `vertex`.
+
+        Paths with different fields share the vertex before a dependent terminal. So a path over
+        such a terminal counts only if the match is the one for its own origin.
+        """
+        terminal = self.program.syntax.after_prefix.get(body[1]) if len(body) == 2 else None
+        if terminal is None:
+            return self.predecessors(vertex, len(body))[-1]
+        return {
+            origin
+            for middle in self.graph.predecessors(vertex)
+            for origin in self.graph.predecessors(middle)
+            if (match := self.scanner.match_dependent(terminal, origin.position, middle.position))
+            and match[1] == vertex.position
+        }
 
     def _reduction_phase(self, position: int) -> None:
         top = self._layers[position]
@@ -97,7 +128,9 @@ class Stack:
         rules = self.program.syntax.rules
         has_endings = self._has_endings
         below, leads = self.graph.predecessors, self._leads
-        endings = Endings(self.program, self.scanner, shifts, lambda each: each, below, (), leads)
+        endings = Endings(
+            self.program, self.scanner, position, shifts, lambda each: each, below, (), leads
+        )
         present: Justified = {}
         round = 0
         while True:
@@ -121,9 +154,7 @@ class Stack:
                 break
         for arc, justification in present.items():
             self.graph.edges[arc]["rules"] = justification
-        endings.record_leads(
-            ((rules[n[0]].head, a[0].position) for a, n in present.items()), position
-        )
+        endings.record_leads(((rules[n[0]].head, a[0].position) for a, n in present.items()))
         entered = [end for start, end in present if start.position < position]
         self._remove_unreachable(top, shifted + entered)
 
@@ -187,10 +218,8 @@ class Stack:
         for vertex in self._layers[position]:
             for conjunct, allowed in self.program.row(vertex.state).reductions.items():
                 if not lookahead.isdisjoint(allowed):
-                    length = len(self.program.syntax.bodies[conjunct])
-                    gathered.setdefault(conjunct, set()).update(
-                        self.predecessors(vertex, length)[-1]
-                    )
+                    origins = self._origins(vertex, self.program.syntax.bodies[conjunct])
+                    gathered.setdefault(conjunct, set()).update(origins)
         return gathered
 
     def predecessors(self, vertex: Vertex, length: int) -> list[set[Vertex]]:

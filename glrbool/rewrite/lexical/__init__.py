@@ -56,6 +56,15 @@ def _gap_terminal(grammar: Grammar) -> Terminal:
     return Terminal(_GAP, f"(?:{first})(?s:.*)$", role="gap")
 
 
+def _not_skipping(terminal: Terminal) -> Terminal:
+    """The copy of a terminal for a lexical rule. The terminals in its steps are copied too."""
+    steps = (
+        step if step.in_ordinary_rule else step._replace(skips=False).with_terminals(_not_skipping)
+        for step in terminal.steps
+    )
+    return replace(terminal, skips=False, steps=tuple(steps))
+
+
 class _Rewriting:
     """One run of the rewriting. Copies and helpers are made on demand, from a work list."""
 
@@ -183,7 +192,7 @@ class _Rewriting:
         """The copy of a symbol that does not skip. A nonterminal's copy is queued for rewriting."""
         copy = symbol + suffix
         if symbol in self._terminals:
-            self._terminals[copy] = replace(self._terminals[symbol], skips=False)
+            self._terminals[copy] = _not_skipping(self._terminals[symbol])
         elif copy not in self._originals:
             self._originals[copy] = self._grammar.spell(symbol)
             self._work.append((copy, symbol, True))

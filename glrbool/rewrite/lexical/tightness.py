@@ -5,6 +5,7 @@ terminal, a token or a helper, and skips only if the rule that holds it does. An
 *ordinary*.
 """
 
+from glrbool.dependent.helpers import PREFIX
 from glrbool.grammar.analysis import grounded, nullable
 from glrbool.grammar.model import Grammar, Rule
 from glrbool.rewrite.lexical.regrouping import ITEM
@@ -41,7 +42,8 @@ class Tightness:
         """
         grammar = self._grammar
         # An item that is only a gap is still an item, so its gap must stay inside it.
-        others = {grammar.spell(head) for head in grammar.nonterminals if head.endswith(ITEM)}
+        # And nothing may come between a prefix and its dependent terminal, or before the two.
+        others = {grammar.spell(h) for h in grammar.nonterminals if h.endswith((ITEM, PREFIX))}
         starters: dict[str, set[str]] = {}
         for head, conjuncts in grammar.conjuncts.items():
             if self.is_ordinary(head):

@@ -170,7 +170,9 @@ def _words(syntax: Syntax, contexts: _Contexts) -> Iterator[tuple[_Tier, str]]:
             continue
         word = re.sub(r'"i\Z', '"', shown[terminal])
         names = [name for name, starters in contexts.starts.items() if terminal in starters]
-        if names and word.startswith(("/", "_")):
+        if terminal in syntax.dependent:  # messages.py says what it wants
+            word = syntax.spec.terminals[terminal].spelling
+        elif names and word.startswith(("/", "_")):
             word = min(names, key=narrowest)
         elif (
             word.startswith("/")

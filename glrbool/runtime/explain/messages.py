@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from glrbool.runtime.errors import ParseError
 from glrbool.runtime.excerpts import LONGEST_MARK, escape_bytes, frame, listing, quote
+from glrbool.runtime.explain.dependent import wanted_at
 from glrbool.runtime.explain.expectation import Expectation
 from glrbool.runtime.explain.expecting import expected_words
 from glrbool.runtime.explain.near_misses import context_notes, near_miss_notes
@@ -38,7 +39,7 @@ class Finding(NamedTuple):
             for start, end, label in self.marks
         ]
         notes = list(self.notes)
-        if self.unfinished:
+        if self.unfinished and self.unfinished.name:
             offset, name, closer = self.unfinished
             line, column = source.locate(original(offset))
             place = f"offset {original(offset)}" if source.is_bytes else f"{line}:{column}"
@@ -90,7 +91,7 @@ def describe_forbidden(
         size, trail = (len(last[0]), len(last[0]) - len(last[1])) if last else (1, 0)
         marks = [(end - size, end - trail, "up to here"), (start, end, "from here")]
     elif re.fullmatch(r"\w+", text) and rule.texts[index].lstrip("~ ")[0] not in "@!":
-        terminals, matches = syntax.spec.terminals, scanner.match_any(failure.start)
+        terminals, matches = syntax.spec.terminals, scanner.match_alone(failure.start)
         others = [t for t in expectation.terminals if not (terminals[t].length and t in matches)]
         if words := expected_words(syntax, expectation._replace(terminals=others)):
             message += f"; expected {listing(words)}"
@@ -106,13 +107,19 @@ def describe_unexpected(
     `failure` is a Boolean rule that would have let the parse go on, and gets a note. Either its
     positive conjuncts disagree, or it forbids a span that another parse got past.
     """
-    position, matches = expectation.position, scanner.match_any(expectation.position)
+    position, matches = expectation.position, scanner.match_alone(expectation.position)
     expected = [terminal for terminal in expectation.terminals if terminal not in matches]
     expectation = expectation._replace(terminals=expected or expectation.terminals)
     start, end, found = _what_is_at(scanner, position)
     marks, spellings = _marks_over(scanner.text, start, end), spellings_of(scanner, expectation)
     if isinstance(scanner, CutScanner) and scanner.fault and start < end and not matches:
         return Finding(scanner.fault, marks, [], spellings)
+    wanted = wanted_at(scanner, expectation)
+    if cause := next((each for each in wanted if each.headline), None):
+        closer = Unfinished(start, "", cause.insertion) if cause.is_closer else None
+        marks = [(start, min(start + 1, end), ""), *cause.marks]
+        marks += _opener_marks(syntax, scanner, expectation) if not cause.marks else []
+        return Finding(cause.headline, marks, [], spellings, closer)
     is_text = start < end and scanner.source.words is None
     notes = context_notes(scanner, start, expected) if is_text else []
     unfinished = None if notes else find_unfinished(scanner, expectation)
@@ -120,12 +127,17 @@ def describe_unexpected(
         # Otherwise the message could read: unexpected "v"; expected "v".
         marks, found = _marks_over(scanner.text, *word.span()), quote(word[0], 40)
     if not unfinished:
-        marks += _opener_marks(syntax, scanner, expectation)
+        fields = [mark for each in wanted[:1] for mark in each.marks if not scanner.source.labels]
+        marks += fields or _opener_marks(syntax, scanner, expectation)
         if is_text and not notes:
             notes += near_miss_notes(scanner, position, end, expected)
     elif unfinished.offset < start:
         marks.append((unfinished.offset, unfinished.offset + len(unfinished.closer), "opened here"))
     words = expected_words(syntax, expectation)
+    for spelling in {syntax.spec.terminals[each.terminal].spelling for each in wanted} & {*words}:
+        own = (e.words for e in wanted if syntax.spec.terminals[e.terminal].spelling == spelling)
+        words[words.index(spelling) : words.index(spelling) + 1] = own
+    words = list(dict.fromkeys(words))
     message = f"unexpected {found}" + (f"; expected {listing(words)}" if words else "")
     if failure is None:
         if not words:
@@ -141,7 +153,7 @@ def describe_unexpected(
 
 
 def _what_is_at(scanner: Scanner, position: int) -> tuple[int, int, str]:
-    start, matches = scanner.offset(position), scanner.match_any(position)
+    start, matches = scanner.offset(position), scanner.match_alone(position)
     if position == scanner.stop:
         return start, start, "end of input"
     if not isinstance(scanner, CutScanner):

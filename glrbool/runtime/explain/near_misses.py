@@ -13,7 +13,10 @@ _LONGEST_SHORTENED = 60  # characters of a token that are tried without the text
 
 def _starting_here(scanner: Scanner, start: int, expected: Iterable[int]) -> list[TerminalSpec]:
     numbers = set(expected).intersection(scanner.lexicon.starting_with(scanner.text[start]))
-    return [scanner.lexicon.terminals[number] for number in sorted(numbers)]
+    return [
+        scanner.lexicon.terminals[number]
+        for number in sorted(numbers - scanner.lexicon.dependent_terminals)
+    ]
 
 
 def _match_end(lexicon: Lexicon, terminal: TerminalSpec, text: str, start: int) -> int:
@@ -61,7 +64,7 @@ def near_miss_notes(
     literal is then named only if the token is its beginning, as `=` is of `==`.
     """
     lexicon, text, start = scanner.lexicon, scanner.text, scanner.offset(position)
-    present = [lexicon.terminals[each] for each in scanner.match_any(position)]
+    present = [lexicon.terminals[each] for each in scanner.match_alone(position)]
     is_token = any(each.length or not each.single for each in present)
     outrun, broken = set[str](), set[str]()
     for terminal in _starting_here(scanner, start, expected):

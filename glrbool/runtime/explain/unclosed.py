@@ -141,7 +141,7 @@ def _closer(scanner: Scanner, terminal: TerminalSpec, offset: int, error_offset:
     `offset`, such as `*/` for `/*`.
     """
     lexicon, text = scanner.lexicon, scanner.text
-    if terminal.length or terminal.single or terminal.role == "gap":
+    if terminal.length or terminal.single or terminal.role in ("gap", "dependent"):
         return ""
     match = lexicon.matcher(terminal)
     if (found := match(text, offset)) and found.end() > offset:

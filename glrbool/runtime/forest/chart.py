@@ -82,6 +82,8 @@ class Chart:
     def token(self, terminal: int, start: int, end: int) -> Token:
         made: Token | None = self.values.get((terminal, start, end))
         text_end = self._text_ends.get(start * self._size + terminal, end)
+        if terminal in self.syntax.dependent:  # it may have several matches from one start
+            text_end = self.scanner.text_end(terminal, start, end)
         return made or self.scanner.token(terminal, start, text_end)
 
     def ends(self, symbol: int, start: int) -> Collection[int]:
@@ -113,6 +115,8 @@ class Chart:
         """
         if not body:
             return [(start,)] if start == end else []
+        if body[-1] in self.syntax.after_prefix and len(body) == 2:
+            return [(start, cut, end) for cut in self.ends_of_prefix(body, start, end)]
         left, right = [start], [end]
         low, high = 0, len(body) - 1
         while low < high and len(only := self.ends(body[low], start)) < 2:
@@ -132,6 +136,18 @@ class Chart:
             return [(*left, *right)] if end in self.ends(body[low], start) else []
         inner = self._search(body[low : high + 1], start, end)
         return ((*left, *cuts, *right[1:]) for cuts in inner)
+
+    def ends_of_prefix(self, body: tuple[int, ...], start: int, end: int) -> list[int]:
+        """Where a prefix can end so that its dependent terminal reaches `end`, the latest first.
+
+        The chart pools a terminal's matches for all fields, so each is matched again for this one.
+        """
+        terminal, found = self.syntax.after_prefix[body[1]], []
+        cuts = common(self.ends(body[0], start), self.starts(body[1], end))
+        for cut in sorted(cuts, reverse=True):
+            match = self.scanner.match_dependent(terminal, start, cut)
+            found += [cut] * (match is not None and match[1] == end)
+        return found
 
     def _search(self, body: tuple[int, ...], start: int, end: int) -> Iterator[Cuts]:
         """The position after each symbol, for each split of a body with choices at both ends."""

@@ -104,7 +104,9 @@ class TreeCounter:
         run, width, known = self._runs[part], self._width, self._counts.get
         ends, starts = self._chart.ends(run[0], start), self._chart.starts(run[-1], end)
         peel_left = len(ends) <= len(starts)
-        if len(run) == 2:
+        if run[-1] in self._syntax.after_prefix:
+            middles = self._chart.ends_of_prefix(run, start, end)
+        elif len(run) == 2:
             middles = list(common(ends, starts))
         else:
             middles = [m for m in (ends if peel_left else starts) if start <= m <= end]

@@ -14,7 +14,7 @@ see compile/tree_order.py. A *reading* is a choice for a rule with its fragments
 Readings of two variants may have the same outline, and then only step 4 tells them apart.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import count, groupby
 from typing import NamedTuple
@@ -156,7 +156,11 @@ def _through_fragments(
         else:
             body, left, stop = todo[0]
             symbol = body[0]
-            for right in common(chart.ends(symbol, left), chart.origins(body[1:], left, stop)):
+            if len(body) == 2 and body[1] in syntax.after_prefix:
+                cuts: Collection[int] = chart.ends_of_prefix(body, left, stop)
+            else:
+                cuts = common(chart.ends(symbol, left), chart.origins(body[1:], left, stop))
+            for right in cuts:
                 if symbol in excluded and (left, right) == (start, end):
                     continue
                 rest = _Unread(body[1:], right, stop), *todo[1:]

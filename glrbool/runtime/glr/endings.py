@@ -30,6 +30,7 @@ class Endings(NamedTuple, Generic[_Vertex]):
 
     program: Program
     scanner: Scanner
+    position: int  # of the top layer
     # Each terminal shifted into the top layer, with the node that it was shifted from.
     shifts: list[tuple[int, _Vertex]]
     locate: Callable[[_Vertex], tuple[int, int]]  # a node's position and state number
@@ -46,7 +47,7 @@ class Endings(NamedTuple, Generic[_Vertex]):
         scanner = self.scanner
         by_end: dict[int, list[tuple[int, _Vertex]]] = {}
         for terminal, source in self.shifts:
-            end = scanner.text_end(terminal, self.locate(source)[0])
+            end = scanner.text_end(terminal, self.locate(source)[0], self.position)
             by_end.setdefault(end, []).append((terminal, source))
         if first is not None and len(by_end) == 1:
             return [(first, end) for end in by_end]
@@ -61,11 +62,12 @@ class Endings(NamedTuple, Generic[_Vertex]):
         }
         return sorted(found, key=lambda text: text[::-1])
 
-    def record_leads(self, arcs: Iterable[tuple[int, int]], end: int) -> None:
+    def record_leads(self, arcs: Iterable[tuple[int, int]]) -> None:
         """Add the finished phase to `leads`, given the symbol and start of each of its arcs."""
         if self.scanner.starts:  # a cut text has no gaps
             return
         syntax, text, skipper = self.program.syntax, self.scanner.text, self.scanner.lexicon.skipper
+        end = self.position
         starts = [
             start
             for symbol, start in arcs
@@ -100,6 +102,13 @@ class Endings(NamedTuple, Generic[_Vertex]):
                 for origin, has_gap in self._origins(body[: dot - 1], source, lead):
                     if (start := self.locate(origin)[0]) < earliest:
                         continue
+                    if (
+                        symbol in syntax.after_prefix and dot == 2
+                    ):  # the field must be this origin's
+                        terminal, middle = syntax.after_prefix[symbol], self.locate(source)[0]
+                        match = self.scanner.match_dependent(terminal, start, middle)
+                        if not match or match[1] != self.position:
+                            continue
                     holds = self._gives_arc(conjunct, start)
                     yield conjunct, start, has_gap, head if holds else None
                     if holds and (arc := (head, origin, has_gap)) not in seen:

@@ -17,6 +17,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from glrbool.runtime.forest.chart import Chart
+from glrbool.runtime.glr.dependent import dependent_shifts
 from glrbool.runtime.glr.endings import Endings, Leads
 from glrbool.runtime.glr.leaps import Leaps
 from glrbool.runtime.glr.loop import Stack
@@ -146,7 +147,9 @@ class Graph:
         # them, since `_reduce` has already reduced each conjunct whose remainder can be empty.
         for node in nodes:
             state = node.state
-            _, empties, shifts = state.plans.get(look) or state.plan(look, long_lookahead)
+            _, empties, shifts, dependent = state.plans.get(look) or state.plan(
+                look, long_lookahead
+            )
             for state in empties:
                 if state in layer:
                     layer[state].below.add(node)
@@ -166,8 +169,19 @@ class Graph:
                     landing[state] = Node(state, after, {node})
                 if chart is not None:
                     chart.add_token(terminal, position, end, after)
+            for terminal, state in dependent:
+                self._shift_dependent(node, terminal, state, matches[terminal])
         self.arcs += len(nodes)
         return layer
+
+    def _shift_dependent(
+        self, node: Node, terminal: int, state: State, match: tuple[int, int]
+    ) -> None:
+        for source, (end, after) in dependent_shifts(self.scanner, node, terminal, match):
+            landing = self.layers.setdefault(after, {})
+            landing.setdefault(state, Node(state, after, set())).below.add(source)
+            if self.chart is not None:
+                self.chart.add_token(terminal, node.position, end, after)
 
     def _reduce(self, layer: Layer, look: frozenset[Any], long_lookahead: bool) -> None:
         """Add every arc that ends in this layer and starts in an earlier one."""
@@ -236,7 +250,7 @@ class Graph:
                             self._absorb(conjunct, node.position)
         if self.syntax.may_start_with_gap:
             arcs = ((s.symbol, each.position) for s, node in layer.items() for each in node.below)
-            self._endings(held, shifted).record_leads(arcs, self.position)
+            self._endings(held, shifted).record_leads(arcs)
 
     def _absorb(self, conjunct: int, start: int) -> None:
         """Record that an absorbing conjunct matches every span from `start` to here or beyond.
@@ -319,4 +333,6 @@ class Graph:
     def _endings(self, held: Found, shifted: list[Node]) -> Endings[Node]:
         shifts = [(node.state.symbol, source) for node in shifted for source in node.below]
         locate, below = attrgetter("position", "state.number"), attrgetter("below")
-        return Endings(self.program, self.scanner, shifts, locate, below, held, self._leads)
+        return Endings(
+            self.program, self.scanner, self.position, shifts, locate, below, held, self._leads
+        )

@@ -12,7 +12,16 @@ from typing import Any, NoReturn, Protocol
 
 from glrbool.runtime.forest.ropes import flatten, place_empty_children
 from glrbool.runtime.forest.values import make_value
-from glrbool.runtime.glr.program import ACCEPT, BLANK, BY_NODE_SPEC, PLACE_EMPTY, SHIFT, TEST, State
+from glrbool.runtime.glr.program import (
+    ACCEPT,
+    BLANK,
+    BY_NODE_SPEC,
+    DEPENDENT,
+    PLACE_EMPTY,
+    SHIFT,
+    TEST,
+    State,
+)
 from glrbool.runtime.limits import checkpoint, checkpoint_interval
 from glrbool.runtime.scan.conditions import failed_condition
 from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
@@ -72,7 +81,7 @@ def run_plain(
     if build and value is not None:
         last = value.end
     elif below and gaps and syntax.boolean_rules_of:
-        last = scanner.text_end(view[None].symbol, below[1])
+        last = scanner.text_end(view[None].symbol, below[1], position)
     # In a cut text, the latest position at which `last` is that of an empty token, and may lie
     # after the end of the text before that token.
     has_empty = scanner.has_empty_tokens
@@ -138,6 +147,13 @@ def run_plain(
                     size, target, kind, work, number = view[ahead]
                 except KeyError:
                     size, target, kind, work, number = view[None].action(ahead)
+                if size == DEPENDENT:
+                    span = scanner.match_dependent(number, (top[3] or top)[1], position)
+                    if span and span[1] > position:
+                        size, target, kind, work, number = target[0]
+                        matches, offset, (end, after) = None, scanner.offset(position), span
+                        break
+                    size, target, kind, work, number = target[1]
                 if size < 0:
                     if size != TEST:
                         if size == SHIFT or not matches or starts:
@@ -270,12 +286,13 @@ def _only_viable_terminal(scanner: Scanner, state: State, matches: Matches, limi
     """The only one of several matches after which the parse can continue, or 0.
 
     For example, in `a <= b` both `<` and `<=` match, but no terminal that may follow `<` starts
-    with `=`. As in `_choose`, a match that reaches `limit` is never dropped.
+    with `=`. As in `_choose`, a match that reaches `limit` is never dropped. Nor is that of a
+    dependent terminal, which is not known yet.
     """
     alive = [
         terminal
         for terminal, (_, after) in matches.items()
-        if after >= min(limit, scanner.stop)
+        if not 0 <= after < min(limit, scanner.stop)
         or (state.view.get(terminal) or state.action(terminal))[0] != SHIFT
         or state.after(terminal).candidates_for(scanner.text[after])
     ]

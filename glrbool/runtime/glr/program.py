@@ -25,8 +25,10 @@ View = dict[Any, Any]
 # entries to the symbol `target` by the rule `number`, and makes a node of this `kind`. Otherwise
 # size is one of the constants below. SHIFT takes the terminal `number` and goes to the view
 # `target`. TEST is a reduction with conditions, and its `target` is the pair (size, symbol).
+# DEPENDENT first matches the dependent terminal `number`. Its `target` is a pair of moves: one
+# for a match with text, and one for an empty match or none.
 Action = tuple[int, Any, Kind | None, int, int]
-SHIFT, ACCEPT, NEEDS_GRAPH, TEST = -1, -2, -3, -4
+SHIFT, ACCEPT, NEEDS_GRAPH, TEST, DEPENDENT = -1, -2, -3, -4, -5
 # The values of `work`, which says how a reduction makes its value (see forest/values.py). With 0,
 # the popped values are the children as they are. FLATTEN splices ropes, PLACE_EMPTY also moves
 # empty children, BLANK makes an empty token, and BY_NODE_SPEC calls `make_value`.
@@ -47,6 +49,11 @@ class Row(NamedTuple):
     reductions: dict[int, Paths]
 
 
+def _looking_one_ahead(row: Row) -> Row:
+    shortened = {c: frozenset(path[:1] for path in paths) for c, paths in row.reductions.items()}
+    return row._replace(reductions=shortened)
+
+
 class Walk(NamedTuple):
     """A reduction in the graph: a walk back along a conjunct, from `item` to `first_item`.
 
@@ -65,12 +72,13 @@ class Plan(NamedTuple):
     """What a node of the graph does under one look-ahead.
 
     It makes the reductions in `walks`, adds arcs for empty symbols to the states in `empties`, and
-    shifts each terminal in `shifts` to the state beside it.
+    shifts each terminal in `shifts` or `dependent_shifts` to the state beside it.
     """
 
     walks: tuple[Walk, ...]
     empties: "tuple[State, ...]"
     shifts: "tuple[tuple[int, State], ...]"
+    dependent_shifts: "tuple[tuple[int, State], ...]"
 
 
 class Program:
@@ -81,8 +89,9 @@ class Program:
     ) -> None:
         self.syntax = syntax
         self.lexicon = lexicon
-        self.row = cache(rows)
-        self.k = k
+        # Where a dependent terminal ends is not known in advance, so nothing after it can be seen.
+        self.k = 1 if syntax.dependent else k
+        self.row = cache(rows if self.k == k else lambda state: _looking_one_ahead(rows(state)))
         self._states: dict[int, State] = {}
         self._firsts: dict[Paths, frozenset[int]] = {}
         self.initial = self.state(0, END)
@@ -232,11 +241,21 @@ class State:
             if not self.program.firsts(paths).isdisjoint(terminals)
             and not self._is_ruled_out(conjunct, terminals)
         ]
-        for terminal in self.shiftable & terminals:
+        dependent = self.shiftable & terminals & self.program.syntax.dependent
+        for terminal in (self.shiftable & terminals) - dependent:
             moves.append((SHIFT, self.after(terminal).view, None, 0, terminal))
         if ahead == END and self is self.program.accepting:
             moves.append((ACCEPT, None, None, 0, 0))
-        move = self.view[ahead] = moves[0] if len(moves) == 1 else _LEAVE_LOOP
+        move = moves[0] if len(moves) == 1 else _LEAVE_LOOP
+        if len(dependent) > 1:
+            move = _LEAVE_LOOP
+        elif dependent:
+            # After a prefix, the only other move is for an empty match.
+            (terminal,) = dependent
+            is_alone = not moves or self.program.lexicon.terminals[terminal].has_prefix
+            shift = (SHIFT, self.after(terminal).view, None, 0, terminal)
+            move = DEPENDENT, (shift if is_alone else _LEAVE_LOOP, move), None, 0, terminal
+        self.view[ahead] = move
         return move
 
     def _is_ruled_out(self, conjunct: int, terminals: Set[int]) -> bool:
@@ -278,6 +297,7 @@ class State:
     def plan(self, look: frozenset[Any], long_lookahead: bool) -> Plan:
         """The graph's moves under a look-ahead: a set of paths if it is long, else of terminals."""
         terminals = self.program.firsts(look) if long_lookahead else look
+        shifts, dependent = sorted(self.shiftable & terminals), self.program.syntax.dependent
         plan = self.plans[look] = Plan(
             tuple(
                 walk
@@ -286,7 +306,8 @@ class State:
                 or not look.isdisjoint(paths if long_lookahead else self.program.firsts(paths))
             ),
             tuple(state for state in self._after_empty if state._readable & terminals),
-            tuple((t, self.after(t)) for t in sorted(self.shiftable & terminals)),
+            tuple((t, self.after(t)) for t in shifts if t not in dependent),
+            tuple((t, self.after(t)) for t in shifts if t in dependent),
         )
         return plan
 

@@ -10,6 +10,7 @@ from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from glrbool.runtime.explain.assuming import expectation_of
+from glrbool.runtime.explain.dependent import wanted_at, wanted_from
 from glrbool.runtime.explain.messages import Finding
 from glrbool.runtime.glr.graph import Failure, Graph
 from glrbool.runtime.repair.completion import completion
@@ -61,6 +62,13 @@ class Candidates:
         self._is_at_newline = bool(newlines and scanner.match_any(position, newlines))
         self._cause_start = cause and scanner.offset(cause.start)
         self._closing = self._completion(graph_at_error, trials.text)
+        # These know the text after the error too, so a count is only given the items that it lacks.
+        wanted = (
+            wanted_at(scanner, expectation_of(graph_at_error))
+            if self._lexicon.dependent_terminals
+            else ()
+        )
+        self._wanted = [each.insertion for each in wanted if each.insertion]
         self._expectation = cache(self._find_expectation)
 
     def is_plainly_meant(self, edit: Edit) -> bool:
@@ -84,6 +92,7 @@ class Candidates:
         """Edits of one token at `start`. Those that lose the least text come first, to win ties."""
         editor, text = self.editor, self._trials.text
         words = self._expectation(self._insertion_point(start), "")[0]
+        words = [*self._wanted, *words] if start == self.offset else words
         ends = [end for end in editor.ends(start) if end > start]
         deletions = [editor.edit(start, end, "") for end in ends]
         insertions = {word: self._insertion(start, previous_end, word) for word in words}
@@ -157,13 +166,20 @@ class Candidates:
         if (graph := self._trials.after(edit)) is None:
             return [], None
         self._trials.work += _EXPECTATION_COST
-        lexicon, expected = self._lexicon, expectation_of(graph).terminals
+        lexicon, expectation = self._lexicon, expectation_of(graph)
+        expected = expectation.terminals
+        wanted = [each.insertion for each in wanted_at(graph.scanner, expectation)]
         terminals = [lexicon.terminals[each] for each in expected]
         tries = 1 if self._cause_start is None and not graph.syntax.boolean_rules_of else None
         made_up = [text for t in terminals if not t.length for text in lexicon.samples(t)[:tries]]
         literals = [t.samples[0] for t in terminals if t.length]
         literals.sort(key=lambda text: (len(text), text))
-        words = [*(self._names_in_use if made_up else ()), *made_up, *literals]
+        words = [
+            *filter(None, wanted),
+            *(self._names_in_use if made_up else ()),
+            *made_up,
+            *literals,
+        ]
         closing = tuple(terminal for terminal, _ in completion(graph, _MOST_COMPARED))
         return list(dict.fromkeys(words)), (*expected, closing)
 
@@ -186,6 +202,9 @@ class Candidates:
         texts, most = [], _LONGEST_COMPLETION
         for number, start in islice(completion(graph, most), most):
             terminal = self._lexicon.terminals[number]
+            if terminal.steps and start is not None:
+                wanted = wanted_from(graph.scanner, number, start, graph.scanner.stop)
+                texts += [wanted.insertion] * bool(wanted.insertion and not wanted.is_closer)
             if not (samples := self._lexicon.samples(terminal)):
                 continue
             name = ""

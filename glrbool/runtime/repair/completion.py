@@ -13,7 +13,9 @@ from glrbool.runtime.syntax import END
 
 
 def completion(graph: Graph, most: int) -> Iterator[tuple[int, int | None]]:
-    """Yield each terminal, with the start position of its rule if that is a Boolean rule.
+    """Yield each terminal, with the start position of its rule where its text may depend on that.
+
+    That is so in a Boolean rule, and for a dependent terminal.
 
     Each conjunct is treated as a rule of its own, so the completed text may still be rejected.
     Nothing is yielded if the search takes more than `most` steps.
@@ -27,7 +29,8 @@ def completion(graph: Graph, most: int) -> Iterator[tuple[int, int | None]]:
         if all(symbol in syntax.shortest for symbol in rest):
             size += sum(syntax.shortest[symbol][0] for symbol in rest)
             for origin in sorted(nodes_under(node, arcs), key=_canonical):
-                start = origin.position if conjunct in syntax.in_boolean_rule else None
+                depends = any(map(syntax.after_prefix.__contains__, rest))
+                start = origin.position if depends or conjunct in syntax.in_boolean_rule else None
                 step = (rest, start, path)
                 heappush(queue, (size, -origin.position, conjunct, next(order), origin, step))
 

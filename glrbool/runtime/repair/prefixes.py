@@ -30,7 +30,7 @@ from glrbool.runtime.scan.automata import Matcher
 from glrbool.runtime.scan.cut_scanner import scanner_for
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.source import Source
-from glrbool.runtime.syntax import AutomatonSpec, SyntaxSpec, TerminalSpec
+from glrbool.runtime.syntax import AutomatonSpec, Step, StoredProgram, SyntaxSpec, TerminalSpec
 
 _MOST_WATCHED = 40  # matches at the end of the prefix that a continuation may change
 
@@ -109,7 +109,11 @@ def _depends_on_next(terminal: TerminalSpec) -> bool:
     """Whether a terminal's match may depend on the text after the match."""
     token = terminal.token
     if token is None:
-        return looks_ahead(terminal.pattern)
+        return not terminal.steps and looks_ahead(terminal.pattern)
+    if isinstance(token, Step):
+        steps = list(token.within())
+        inner = (each for step in steps for each in step.terminals)
+        return any(step.kind == "not" for step in steps) or any(map(_depends_on_next, inner))
     if isinstance(token, AutomatonSpec):
         always = (2 << len(token.moves[0])) - 1
         return any(0 < bits < always for bits in token.accepting)
@@ -120,8 +124,12 @@ def _depends_on_next(terminal: TerminalSpec) -> bool:
 def _looked_for(spec: SyntaxSpec) -> Iterator[str]:
     for terminal in (*spec.terminals, *spec.ignore):
         if terminal.token is None:
-            yield from texts_looked_for(terminal.pattern) if not terminal.length else ()
-        elif not isinstance(terminal.token, AutomatonSpec):
+            yield from (
+                texts_looked_for(terminal.pattern)
+                if not (terminal.length or terminal.steps)
+                else ()
+            )
+        elif isinstance(terminal.token, StoredProgram):
             yield from _looked_for(terminal.token.spec)
 
 

@@ -48,6 +48,9 @@ def failed_condition(
             if text[0] == end and not scanner.starts:  # the span is only a gap
                 return index
             found = is_true_of(scanner.lexicon, condition, scanner.source, *text)
+        elif test == "empty_end" or test == "empty_start":
+            at = end if test == "empty_end" else start
+            found = scanner.match_dependent(terminals[0], start, at) == (at, at)
         elif terminals:
             found = bool(scanner.match_any(start if test == "start" else end, terminals))
         else:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+from glrbool.runtime.errors import GlrboolError
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.lexicon import Lexicon
 from glrbool.runtime.source import Source
@@ -34,6 +35,12 @@ class Cut(NamedTuple):
 
 
 def cut_words(lexicon: Lexicon, source: Source) -> Cut:
+    for each in map(lexicon.terminals.__getitem__, sorted(lexicon.dependent_terminals)):
+        if any(step.kind not in ("terminal", "same") for step in each.steps):
+            raise GlrboolError(
+                f"{each.spelling} reads characters, so the input cannot be words; pass a string, "
+                "or move it into a rule that is a %token"
+            )
     spans = source.words or []
     words = source.labels or [source.text[start:end] for start, end in spans]
     lengths = [end - start for start, end in spans]
@@ -61,6 +68,8 @@ def word_matcher(lexicon: Lexicon) -> Callable[[str], Terminals]:
 
 
 def _takes_whole(lexicon: Lexicon, terminal: TerminalSpec, word: str) -> bool:
+    if terminal.steps:
+        return False
     if terminal.token is not None:
         found = lexicon.matcher(terminal)(word, 0)
         return (found is not None and found.end() == len(word)) or any(

@@ -6,7 +6,7 @@ from functools import cached_property
 from glrbool.runtime.scan.cut import Cut, Terminals, cut_words
 from glrbool.runtime.scan.cutting import cut_text
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
-from glrbool.runtime.scan.scanner import Ahead, Matches, Scanner
+from glrbool.runtime.scan.scanner import UNRESOLVED, Ahead, Matches, Scanner
 from glrbool.runtime.source import Source
 from glrbool.runtime.tree import PlacedToken, Token
 
@@ -22,6 +22,7 @@ class CutScanner(Scanner):
         self.has_empty_tokens = 0 in cut.lengths
         self.fault = "".join(cut.fault)
         self._terminals = cut.terminals
+        self._dependent = lexicon.dependent_terminals  # each `=name`, which any token may match
 
     @cached_property
     def aheads(self) -> Sequence[Ahead]:  # type: ignore[override]
@@ -33,7 +34,7 @@ class CutScanner(Scanner):
 
         The result is 0 if a guard cannot be decided from the set of terminals alone.
         """
-        spec, kept = self.lexicon.spec, []
+        spec, kept = self.lexicon.spec, list(self._dependent if terminals else ())
         for number in terminals:
             guard = spec.terminals[number].guard
             conditions = () if guard is None else spec.rules[guard].conditions
@@ -67,9 +68,32 @@ class CutScanner(Scanner):
             return {}
         found = self._terminals[position]
         span = (self.text_end(0, position), position + 1)
-        return dict.fromkeys(sorted(found if among is None else found.intersection(among)), span)
+        if among is not None:
+            return dict.fromkeys(sorted(found.intersection(among)), span)
+        unresolved = dict.fromkeys(self._dependent if found else (), UNRESOLVED)
+        return dict.fromkeys(sorted(found), span) | unresolved
 
-    def text_end(self, terminal: int, position: int) -> int:
+    def field_word(self, terminal: int, origin: int) -> str:
+        """What an `=name` must match. Each step before its last stands for one token."""
+        (field,) = self.lexicon.terminals[terminal].steps[-1].fields
+        return self._word(origin + field)
+
+    def _word(self, position: int) -> str:
+        if position >= self.stop:
+            return ""
+        if self.source.labels:
+            return self.source.labels[position]
+        return self.text[self.starts[position] : self.starts[position] + self.lengths[position]]
+
+    def match_dependent(self, terminal: int, origin: int, position: int) -> tuple[int, int] | None:
+        if not (word := self._word(position)) or word != self.field_word(terminal, origin):
+            return None
+        return self.starts[position] + self.lengths[position], position + 1
+
+    def may_take_text(self, terminal: int, origin: int, position: int) -> bool:
+        return True
+
+    def text_end(self, terminal: int, position: int, after: int = -1) -> int:
         return self.starts[position] + self.lengths[position]
 
 

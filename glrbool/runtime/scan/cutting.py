@@ -116,6 +116,8 @@ def _matchers_at(lexicon: Lexicon, character: str) -> _Matchers:
     others: dict[object, tuple[Matcher, list[int]]] = {}
     for number in lexicon.starting_with(character):
         terminal = lexicon.terminals[number]
+        if terminal.steps:  # `=name` takes a token as it is, and has no say in the cut
+            continue
         if terminal.single:
             singles.append(number)
         elif terminal.length:

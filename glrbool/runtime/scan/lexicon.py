@@ -6,12 +6,13 @@ from typing import Any
 
 from glrbool.runtime.scan.automata import Matcher, automaton_matcher, ending_at
 from glrbool.runtime.scan.samples import MOST_SAMPLES, guess_samples
-from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, SyntaxSpec, TerminalSpec
+from glrbool.runtime.scan.steps import DependentMatcher, step_matcher
+from glrbool.runtime.syntax import AutomatonSpec, Step, StoredProgram, SyntaxSpec, TerminalSpec
 
-# A terminal and its matcher. The matcher is None for a gap, and if the first character is the whole
-# match.
+# A terminal and its matcher. The matcher is None for a gap, for a dependent terminal, and if the
+# first character is the whole match.
 Candidate = tuple[int, Matcher | None]
-Functions = Mapping[str, Callable[[str], object]]  # the function of each named condition
+Functions = Mapping[str, Callable[..., Any]]  # the function of each named condition and scanner
 
 
 class Lexicon:
@@ -39,6 +40,8 @@ class Lexicon:
         self._among: dict[tuple[str, tuple[int, ...]], tuple[Candidate, ...]] = {}
         self._patterns: dict[str, re.Pattern[str]] = {}
         self._tokens: dict[str, Matcher] = {}
+        self._dependent: dict[int, DependentMatcher] = {}
+        self.dependent_terminals = frozenset(n for n, t in enumerate(spec.terminals) if t.steps)
         self._samples: dict[str, list[str]] = {}
         self._literals: dict[str, list[int]] = {}
         self._regexes: list[int] = []
@@ -60,12 +63,22 @@ class Lexicon:
         if terminal.token is None:
             return self.compiled(terminal.pattern).match
         if terminal.spelling not in self._tokens:
-            self._tokens[terminal.spelling] = (
-                automaton_matcher(terminal.token)
-                if isinstance(terminal.token, AutomatonSpec)
-                else self._token_parser(terminal.token)
-            )
+            self._tokens[terminal.spelling] = self._token_matcher(terminal.token)
         return self._tokens[terminal.spelling]
+
+    def _token_matcher(self, token: AutomatonSpec | StoredProgram | Step) -> Matcher:
+        if isinstance(token, AutomatonSpec):
+            return automaton_matcher(token)
+        if isinstance(token, StoredProgram):
+            return self._token_parser(token)
+        match = step_matcher(self, token)
+        return lambda text, offset: ending_at(text, max(offset, match(text, offset, [])))
+
+    def dependent(self, number: int) -> DependentMatcher:
+        """What matches a dependent terminal, given where its prefix starts."""
+        if number not in self._dependent:
+            self._dependent[number] = DependentMatcher(self, self.terminals[number].steps)
+        return self._dependent[number]
 
     def samples(self, terminal: TerminalSpec) -> list[str]:
         """A few short texts that a terminal matches. There may be none."""
@@ -91,7 +104,8 @@ class Lexicon:
 
     def candidate(self, number: int) -> Candidate:
         terminal = self.terminals[number]
-        return number, None if terminal.single or terminal.role == "gap" else self.matcher(terminal)
+        has_matcher = not terminal.single and terminal.role not in ("gap", "dependent")
+        return number, self.matcher(terminal) if has_matcher else None
 
     def candidates(self, character: str, among: tuple[int, ...]) -> tuple[Candidate, ...]:
         """The terminals in `among` that may start with `character`, with their matchers."""

@@ -2,10 +2,19 @@
 
 import string
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from glrbool.runtime.syntax import AutomatonSpec, StoredProgram, Syntax, TerminalSpec
+from glrbool.runtime.scan.steps import number_in
+from glrbool.runtime.syntax import (
+    EMPTY_FIELD,
+    AutomatonSpec,
+    Step,
+    Steps,
+    StoredProgram,
+    Syntax,
+    TerminalSpec,
+)
 
 PLAIN_CHARACTERS = "xyz012 " + string.ascii_letters + string.digits + string.punctuation + "\n\t\r"
 MOST_SAMPLES = 3
@@ -18,7 +27,24 @@ def guess_samples(terminal: TerminalSpec) -> list[str]:
         return list(islice(_accepted_by(terminal.token), MOST_SAMPLES))
     if isinstance(terminal.token, StoredProgram):
         return _derived_by(Syntax(terminal.token.spec))
+    if isinstance(terminal.token, Step):
+        found = (sample_of_steps(each, []) for each in terminal.token.choices[:MOST_SAMPLES])
+        return list(filter(None, found))
     return list(terminal.samples)
+
+
+def sample_of_steps(steps: Steps, fields: Sequence[str]) -> str:
+    """A short text that some steps probably match, given the texts of the steps before them."""
+    texts = list(fields)
+    for step in steps:
+        own = "".join(texts[each] for each in step.fields if each != EMPTY_FIELD)
+        if step.kind == "terminal":
+            own = next(iter(guess_samples(step.terminals[0])), "")
+        elif step.kind == "count":
+            item = sample_of_steps(step.choices[0], texts) if step.choices else "a"
+            own = item * min((number_in(own, step.argument) or 0) + step.addend, LONGEST_SAMPLE)
+        texts.append(own if step.kind in ("terminal", "count", "same") else "")
+    return "".join(texts[len(fields) :])
 
 
 def _accepted_by(spec: AutomatonSpec) -> Iterator[str]:

@@ -10,12 +10,18 @@ from functools import cached_property
 from typing import Any
 
 from glrbool.runtime.scan.lexicon import Candidate, Lexicon
+from glrbool.runtime.scan.steps import NO_MATCH
 from glrbool.runtime.source import Source
 from glrbool.runtime.tree import GapToken, Token, Tree
 
 # Maps a terminal to the offset where its text ends, and the next position.
 Matches = dict[int, tuple[int, int]]
 Ahead = int | frozenset[int]  # a look-ahead: the terminal that matches, or a set if several do
+
+# In `Matches`, what a dependent terminal has wherever its first character fits. Its real match
+# depends on the stack, and is found when it is shifted. Until then it counts as a look-ahead, which
+# is safe: a look-ahead that is too wide only allows reductions that lead nowhere.
+UNRESOLVED = (-1, -1)
 
 
 class Scanner:
@@ -81,6 +87,9 @@ class Scanner:
                 found = matcher(text, position)
                 if found is None or (end := found.end()) == position:
                     continue
+            elif number in lexicon.dependent_terminals:
+                matches[number] = UNRESOLVED
+                continue
             if not lexicon.ignore or not lexicon.terminals[number].skips:
                 matches[number] = (end, end)
             elif lexicon.terminals[number].role == "gap":
@@ -118,9 +127,42 @@ class Scanner:
             return self.match(map(lexicon.candidate, lexicon.starting_with(character)), position)
         return self.match(lexicon.candidates(character, among), position)
 
-    def text_end(self, terminal: int, position: int) -> int:
-        """The offset at which a terminal's text ends, given that it matches at `position`."""
+    def match_alone(self, position: int) -> Matches:
+        """The terminals that match at a position whatever the stack is: all but dependent ones."""
+        return {t: span for t, span in self.match_any(position).items() if span != UNRESOLVED}
+
+    def text_end(self, terminal: int, position: int, after: int = -1) -> int:
+        """The offset at which a terminal's text ends, given that it matches at `position`.
+
+        A dependent terminal may have several matches there, so it needs the next position too.
+        """
+        if terminal in self.lexicon.dependent_terminals:
+            return self.dependent_text_ends.get((terminal, position, after), after)
         return self.match([self.lexicon.candidate(terminal)], position)[terminal][0]
+
+    def match_dependent(self, terminal: int, origin: int, position: int) -> tuple[int, int] | None:
+        """The end of a dependent terminal's text and the next position, or None.
+
+        `origin` is where its prefix starts. After an empty match, the next position is `position`.
+        """
+        lexicon = self.lexicon
+        end = lexicon.dependent(terminal).end(self.text, origin, position)
+        if end == NO_MATCH:
+            return None
+        if end == position or not (lexicon.ignore and lexicon.terminals[terminal].skips):
+            return end, end
+        after = lexicon.skip(self.text, end)
+        self.dependent_text_ends[terminal, position, after] = end
+        return end, after
+
+    def may_take_text(self, terminal: int, origin: int, position: int) -> bool:
+        """Whether an error at `position` may be a dependent terminal's, since it is not empty."""
+        return self.lexicon.dependent(terminal).may_take_text(self.text, origin)
+
+    @cached_property
+    def dependent_text_ends(self) -> dict[tuple[int, int, int], int]:
+        """By terminal and span, where the text of each match ends that ignored text may follow."""
+        return {}
 
     def paths(self, position: int, k: int) -> frozenset[tuple[int, ...]]:
         """The look-ahead: each run of k terminals from here, and each shorter run to the end."""
