@@ -27,6 +27,7 @@ def stored_arrays(tables: Tables) -> str:
     return "\n".join(
         [
             f"enum {{ SPELLING_COUNT = {len(spellings)} }};\n",
+            f"enum {{ READS_BYTES = {int(tables.program.syntax.spec.reads_bytes)} }};\n",
             _numbers("tables", unpacked(all_tables(tables))),
             _numbers("pairs", unpacked(packer.finish())),
             _numbers("pair_offsets", pairs),

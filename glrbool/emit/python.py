@@ -9,8 +9,10 @@ from glrbool.runtime.syntax import SyntaxSpec
 
 _ROOTS = ["front", "fast", "transformer", "glr.loading"]
 
-_HEADER = '''"""A parser made by glrbool {version}. Do not edit it: run `glrbool generate` again.
+_BYTES_NOTE = "\nThe grammar has `%bytes`, so pass bytes in place of a string or a list of words.\n"
 
+_HEADER = '''"""A parser made by glrbool {version}. Do not edit it: run `glrbool generate` again.
+{bytes_note}
 It needs only the standard library of Python 3.11 or later. Call `parse`, `accepts`, `forest`,
 `expected` or `repair` with a string or a list of words. `with_limits(Limits(...))` has them under
 other limits, and `with_conditions({{name: function}})` has them for a grammar with `@name`.
@@ -66,7 +68,9 @@ def generate(program: Program) -> str:
         _without_folders(program.syntax.spec), program.row, program.k
     )
     data = [_spec(spec), f"_K = {k}", _lines("_ROWS", rows), _lines("_LOOKAHEADS", lookaheads)]
-    header = _HEADER.format(version=metadata.version("glrbool"))
+    header = _HEADER.format(
+        version=metadata.version("glrbool"), bytes_note=_BYTES_NOTE * spec.reads_bytes
+    )
     return "\n".join([header, joined_runtime(_ROOTS), "", *data]) + "\n" + _FOOTER
 
 

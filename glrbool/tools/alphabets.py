@@ -26,6 +26,7 @@ from glrbool.runtime.limits import checkpoint
 _MAX_SMALL_CLASS = 128  # a class with at most this many characters is tried in full
 # Where samples are taken from, in order of preference: a to z, digits, printable ASCII, and so on.
 _READABLE_RANGES = [(0x61, 0x7A), (0x30, 0x39), (0x20, 0x7E), (0xA1, 0xD7FF), (0, 0x10FFFF)]
+_BYTES = CharacterSet.of([(0, 0xFF)])
 _LAYOUT = r"\r\n \t"  # a pattern with an atom for each character that `%indent` reads
 _IN_MARGIN = r"\f\\"  # and for those that decide whether ignored text starts a new margin
 _ANCHORS = r"\w\n(?a:\w)"  # and for each class that `\b`, `^` and `$` can see
@@ -100,6 +101,10 @@ def samples(grammars: Sequence[Grammar], longest: int) -> Alphabet:
         testing.append(_ANCHORS)
     consumed = _classes(consuming)
     used = union(consumed)
+    if any(each.lexis.reads_bytes for each in grammars):
+        testing.append(r"[\x00-\xff]")
+    if all(each.lexis.reads_bytes for each in grammars):
+        used &= _BYTES
     kinds = [each for each in partition(consumed | _classes(testing)) if next(iter(each)) in used]
     references = [piece for piece in pieces if piece.kind == "copy"]
     count = max(1, longest) if references else 1
@@ -162,6 +167,8 @@ def alphabet(grammar: Grammar, named: str | None) -> tuple[list[str], bool]:
         literals = (grammar.terminals[s].literal for s in wanted if s in grammar.terminals)
         return sorted({*named, *"".join(literals)}), False
     classes = _classes(_patterns([grammar]).consuming)
+    if grammar.lexis.reads_bytes:
+        classes = {each & _BYTES for each in classes}
     small = [each for each in classes if len(each) <= _MAX_SMALL_CLASS]
     characters = {character for each in small for character in each}
     is_open = len(small) < len(classes)

@@ -24,6 +24,12 @@ def engine_for_any(grammar: Grammar, choices: Choices, plugins: Registry) -> Fas
     return Pipeline(grammar, choices._replace(engine="fast"), without_cycle_check).fast
 
 
+def _accepts(engine: FastEngine, text: str) -> bool:
+    """Under `%bytes` no input has a character above U+00FF, even if a regex would match it."""
+    is_input = not engine.program.syntax.spec.reads_bytes or max(text, default="") <= "\xff"
+    return is_input and engine.recognise(Source(text))
+
+
 def search(
     engines: Sequence[FastEngine], alphabet: Alphabet, longest: int, progress: Progress
 ) -> Iterator[tuple[str, list[bool]]]:
@@ -44,7 +50,7 @@ def search(
         for done, (text, viable) in enumerate(candidates):
             checkpoint()
             progress(length, done, total)
-            answers = [engine in viable and engine.recognise(Source(text)) for engine in engines]
+            answers = [engine in viable and _accepts(engine, text) for engine in engines]
             if any(answers):
                 yield text, answers
             if length < longest:

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from glrbool import Forest, Token, Trace, Tree
-from glrbool.plugin import Table, printable, quote
+from glrbool.plugin import Table, printable
 from glrbool_formats import common
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def _trees(roots: list[Tree]) -> Iterator[str]:
                 *(c for each in tree.conjuncts for c in each if not isinstance(c, Tree)),
                 tree,
             ):
-                text = common.title(node) if isinstance(node, Tree) else quote(str(node), 60)
+                text = common.title(node) if isinstance(node, Tree) else common.quoted(node, 60)
                 spanned = merge and isinstance(node, Tree | Token)
                 key = (text, node.start, node.end) if spanned else id(node)
                 if key not in names:

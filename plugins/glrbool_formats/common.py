@@ -145,7 +145,19 @@ def _field_prefixes(tree: Tree) -> dict[int, str]:
 
 def _leaf(node: object) -> str:
     """The quoted text of a token, or the `repr` of a value that a `Transformer` left in a tree."""
-    return quote(node.text) if isinstance(node, Tree | Token) else printable(repr(node))
+    return quoted(node) if isinstance(node, Tree | Token) else printable(repr(node))
+
+
+def quoted(node: object, longest: int | None = None) -> str:
+    """A node's text as a literal. Under `%bytes`, each byte outside ASCII is an escape."""
+    text = quote(node.text if isinstance(node, Tree | Token) else str(node), longest)
+    if text.isascii() or not isinstance(node, Tree | Token):
+        return text
+    try:
+        bytes(node)
+    except TypeError:  # the input was text
+        return text
+    return text.encode("ascii", "backslashreplace").decode()
 
 
 def spell(lookaheads: Iterable[Lookahead], k: int) -> list[str]:

@@ -1,19 +1,34 @@
 """`%bytes`: the directive, and input of bytes in the library, on the command line and in C."""
 
 import array
+import importlib.util
+import json
 import pickle
+import random
+import shutil
+import subprocess
+import sys
+import tracemalloc
+from pathlib import Path
 
 import pytest
+from support.helpers import count, parser_for
 
-from glrbool import Grammar, GrammarError, ParseError, Parser, Words
+from glrbool import (
+    AmbiguityError,
+    Grammar,
+    GrammarError,
+    ParseError,
+    Parser,
+    Transformer,
+    Words,
+    render,
+)
+from glrbool.testing.definition import Definition
 
 PAIRS = 'S -> "\\x89" Pair*\nPair -> key:/[a-z]+/ "=" value:/[^;]+/ ";"\n%bytes\n'
 DATA = b"\x89a=\xef\xbb\xbf\r\n;bc=\x00\xff\x1b;"
 CALLS = ["accepts", "parse", "forest", "expected", "repair", "trace"]
-
-
-def parser_for(text, **options):
-    return Parser(Grammar.from_text(text), **options)
 
 
 def every_other(data):
@@ -159,3 +174,190 @@ def test_a_repair_is_in_bytes():
 def test_a_repair_inserts_only_bytes():
     repair = parser_for('S -> "a" (/[^\\x00-\\xff]/ | "b" "c")\n%bytes').repair(b"a")
     assert isinstance(repair.text, bytes) and repair.errors
+
+
+@pytest.mark.parametrize("data", [b"", DATA[:-1], DATA + b"a"])
+def test_an_error_at_the_end_is_marked_after_the_last_byte(data):
+    with pytest.raises(ParseError, match=f"offset {len(data)} ") as caught:
+        parser_for(PAIRS).parse(data)
+    marked = next(line for line in str(caught.value).split("\n") if "^" in line)
+    assert marked.split("| ")[1] == "   " * (len(data) % 16) + "^^"
+
+
+def test_other_messages_have_offsets_and_escapes():
+    class Failing(Transformer):
+        def S(self, token):
+            raise KeyError
+
+    with pytest.raises(AmbiguityError) as ambiguous:
+        parser_for("S -> /.+/ | /./ /./\n%bytes").parse(b"\xe9\xff", ambiguity="error")
+    with pytest.raises(ParseError) as unclosed:
+        parser_for('S -> "a" /"[^"]*"/\n%bytes').parse(b'a"\xe9\xff')
+    with pytest.raises(KeyError) as in_method:
+        Failing().transform(tree := parser_for("S -> /.+/\n%bytes").parse(b"\xe9\xff"))
+    with pytest.raises(KeyError) as in_condition:
+        parser_for("S -> /.+/ & @f\n%bytes", conditions={"f": {}.__getitem__}).parse(b"\xe9\xff")
+    notes = [*in_method.value.__notes__, *in_condition.value.__notes__]
+    for message in str(ambiguous.value), str(unclosed.value), *notes:
+        assert message.isascii() and "offset" in message and "1:" not in message
+    assert repr(tree) == r'Tree(S, "\xe9\xff", 0..2)'
+
+
+@pytest.mark.parametrize("name", ["text", "json", "html", "dot"])
+def test_output_is_printable_ascii(name):
+    shown = render(parser_for("S -> /.{8}/s*\n%bytes").parse(bytes(range(256))), name)
+    assert shown.isascii() and shown.replace("\n", "").expandtabs().isprintable()
+
+
+@pytest.mark.parametrize("engine", ["semi-ll2", "matrix"])
+def test_the_engines_of_plugins_read_bytes(engine):
+    parser = parser_for('S -> "\\xff" S | "\\x00"\n%bytes', engine=engine)
+    assert bytes(parser.parse(b"\xff\xff\0")) == b"\xff\xff\0"
+    with pytest.raises(ParseError, match=r"offset 1 \(0x1\)"):
+        parser.parse(b"\xff\xfe")
+    with pytest.raises(TypeError, match="%bytes"):
+        parser.accepts("\0")
+
+
+def test_a_large_input_is_not_copied_often():
+    parser, data = parser_for("S -> /.+/s\n%bytes"), bytes(range(256)) * 8_000
+    assert parser.accepts(data[:256])
+    tracemalloc.start()
+    try:
+        assert parser.parse(memoryview(data)).end == len(data)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 2.2 * len(data)  # the text, and the engine's working copy
+
+
+# Each `§` is where the twin without %bytes has the flag `a`.
+PIECES = [r"/\w+/§", r"/\W/§", r"/\s/§", r"/\S\b/§", "/é/i§", "/[a-ÿ]/i§", "/./s", "/[^a]*/", "T"]
+PIECES += ['"a"', '"é"', r'"\x00"', r"/\B./§", r"/./ !/\w/§", r"(/.+/s & ~ @/\w+/§)", "A"]
+DIRECTIVES = ["", r"%ignore /\s+/§", r"%word /\w/§", "%longest", "%ignore /\\s/§\n%lexical A"]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_bytes_agree_with_text_under_ascii_regexes(seed, engine):
+    chance = random.Random(seed)
+
+    def alternatives(pieces):
+        return " | ".join(" ".join(chance.choices(pieces, k=chance.randint(1, 2))) for _ in "ab")
+
+    rules = (
+        f"S -> ({alternatives(PIECES)})+\nA -> {alternatives(PIECES[:-1])}\n"
+        f"T -> {alternatives(PIECES[:7])}\n%token T\n{chance.choice(DIRECTIVES)}\n"
+    )
+    twin = parser_for(rules.replace("§", "a"), table="slr")
+    parser = parser_for(rules.replace("§", "") + "%bytes", table="slr", engine=engine)
+    for _ in range(25):
+        text = "".join(chance.choices("aaAéÉ \xa0\x1c\0\xff", k=chance.randint(0, 4)))
+        trees = count(parser, text.encode("latin-1"))
+        assert trees == count(twin, text) == Definition(parser.grammar, text).count(), (rules, text)
+        if trees:
+            assert parser.parse(text.encode("latin-1")) == twin.parse(text)
+
+
+def test_the_definition_folds_only_ascii():
+    grammar = Grammar.from_text('S -> "aé"\n%caseless\n%bytes')
+    assert [Definition(grammar, text).accepts() for text in ("Aé", "AÉ")] == [True, False]
+
+
+def test_the_command_line_changes_nothing(cli, process):
+    Path("g.bg").write_text("S -> /[^\\r\\n]*/\n%bytes")
+    Path("marked").write_bytes(b"\xff\xfea\0b\0")
+    Path("line").write_bytes(b"a\0b\0\r\n")
+    assert cli("parse", "g.bg", "marked").out == 'S "\\xff\\xfea\\x00b\\x00"\n'
+    assert cli("parse", "g.bg", stdin=b"\xef\xbb\xbf").out == 'S "\\xef\\xbb\\xbf"\n'
+    assert cli("parse", "g.bg", "-s", "é\udcff").out == 'S "\\xc3\\xa9\\xff"\n'
+    assert cli("trace", "g.bg", "marked").out.endswith("accepted\n")
+    status, out, err = process("parse", "g.bg", "marked", "line", "-j", "2", "--count")
+    assert (status, out) == (1, "marked: 1\n")
+    assert "line, offset 4 (0x4)" in err and "UTF-16" not in err
+    recovery = json.loads(cli("parse", "g.bg", "line", "--recover", "--format", "json").out)
+    assert recovery["repaired"] and recovery["edits"] == [[4, 6, ""]]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("parse", "--words"),
+        ("parse", "--encoding", "cp1252"),
+        ("trace", "--words"),
+        ("test", "--words"),
+    ],
+)
+def test_flags_for_text_are_usage_errors(cli, arguments):
+    Path("g.bg").write_text(PAIRS)
+    status, _, err = cli(*arguments, "g.bg", stdin=DATA)
+    assert status == 2 and f"{arguments[1]} is for text" in err
+
+
+def test_examples_are_bytes(cli):
+    Path("g.bg").write_text(PAIRS + '%accept "\\x89a=\\xff;" "\\x89\\xff"\n%reject "\\xc2\\x89"')
+    status, out, _ = cli("test", "g.bg")
+    assert status == 1 and "2 passed, 1 failed" in out and "at offset 1, unexpected" in out
+
+
+def test_words_and_compare_try_only_bytes(cli):
+    Path("high.bg").write_text("S -> /[^\\x00-\\xfd]/\n%bytes")
+    Path("text.bg").write_text("S -> /[^\\x00-\\xfd]/")
+    Path("listed.bg").write_text('S -> "\\xfe" | "\\xff"\n%bytes')
+    assert cli("words", "high.bg", "--max-length", 2)[1:] == ('"\\u00fe"\n"\\u00ff"\n', "")
+    assert cli("words", "high.bg", "--max-length", 1, "--alphabet", "€ÿ").out == '"\\u00ff"\n'
+    assert cli("compare", "high.bg", "listed.bg", "--max-length", 2).status == 0
+    assert (
+        '"Ā" is accepted by text.bg' in cli("compare", "high.bg", "text.bg", "--max-length", 2).out
+    )
+
+
+def test_a_generated_module_reads_bytes(cli, monkeypatch):
+    Path("g.bg").write_text(PAIRS)
+    assert cli("generate", "g.bg", "-o", "binary.py").status == 0
+    spec = importlib.util.spec_from_file_location("binary", "binary.py")
+    monkeypatch.setitem(sys.modules, "binary", made := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(made)
+    tree = made.parse(every_other(DATA))
+    assert bytes(tree) == bytes(Transformer().transform(tree)) == DATA
+    assert render(tree) == render(parser_for(PAIRS).parse(DATA))
+    assert made.repair(DATA[:-1]).text == DATA
+    for parser in made, made.with_limits(made.Limits()):
+        for call in CALLS[:-1]:
+            with pytest.raises(TypeError, match="has %bytes"):
+                getattr(parser, call)("\x89")
+
+
+MAIN = r"""
+#include <stdio.h>
+#include "pairs.h"
+
+int main(void) {
+    char data[100];
+    size_t length = fread(data, 1, sizeof data, stdin);
+    pairs_result *result = pairs_parse(data, length);
+    const pairs_rejection *fault = pairs_rejected(result);
+    printf("%d", pairs_accepts(data, length));
+    if (fault)
+        printf(" %zu %zu %zu %d", fault->offset, fault->line, fault->column, fault->is_utf8);
+    for (size_t index = 0; !fault && index < pairs_child_count(pairs_root(result), 0); index++)
+        printf(" %zu", pairs_child(pairs_root(result), 0, index).end);
+    pairs_release(result);
+    return 0;
+}
+"""
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+def test_generated_c_decodes_nothing(cli):
+    Path("g.bg").write_text(rules := PAIRS.replace('"\\x89"', '"\\x89"?').replace("[a-z]", r"\w"))
+    Path("main.c").write_text(MAIN)
+    assert cli("generate", "g.bg", "-o", "pairs.c").status == 0
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
+    subprocess.run(["cc", *flags, "main.c", "pairs.c", "-o", "main"], check=True, timeout=120)
+    for data in DATA, DATA[:-1], DATA + b"a\xe9=1;", b"\x88", b"\xc2\x89", b"a=\0;", b"":
+        try:
+            wanted = [1, *(child.end for child in parser_for(rules).parse(data).children)]
+        except ParseError as error:
+            wanted = [0, error.offset, error.line, error.column, 1]
+        done = subprocess.run(["./main"], input=data, capture_output=True, check=True, timeout=60)
+        assert list(map(int, done.stdout.split())) == wanted, data

@@ -58,7 +58,9 @@ def test_grammar_examples(page):
             assert headings[index] in codes
         else:
             assert not codes
-            assert all(Parser(grammar).accepts(e.text) == e.accepted for e in grammar.examples)
+            for text, accepted, _ in grammar.examples:
+                given = text.encode("latin-1") if grammar.lexis.reads_bytes else text
+                assert Parser(grammar).accepts(given) == accepted
 
 
 def test_the_configuration_example(cli, tmp_path):

@@ -24,6 +24,30 @@ static const int32_t *stored_table(Host *host, int32_t grammar, TableKind kind, 
     return find_table(stored_tables, grammar, kind, index);
 }
 
+/* The same as `decode`, for a grammar with %bytes: each byte is a character, and all are valid.
+ * The bytes themselves serve as the code points, so at most one more byte is needed for each. */
+static bool take_bytes(Decoded *decoded, const char *data, size_t length) {
+    const uint8_t *bytes = (const uint8_t *)data;
+    *decoded = (Decoded){.input = {.narrow = bytes}, .valid = length};
+    if (length >= LONGEST_INPUT)
+        return false;
+    decoded->input.length = (int32_t)length;
+    if (is_all_ascii(bytes, length))
+        return true;
+    uint8_t *narrow = decoded->block = malloc(length);
+    if (!narrow)
+        return false;
+    for (size_t offset = 0; offset < length; offset++)
+        narrow[offset] = bytes[offset] < WIDE ? bytes[offset] : WIDE;
+    decoded->input =
+        (Input){.narrow = narrow, .wide = bytes, .width = 1, .length = (int32_t)length};
+    return true;
+}
+
+static bool take_data(Decoded *text, const char *data, size_t length) {
+    return READS_BYTES ? take_bytes(text, data, length) : decode(text, data, length);
+}
+
 static Status run_stored(Engine *engine, const Decoded *text, Want want, Outcome *outcome) {
     Host host = {.resize = library_resize, .table = stored_table};
     memset(engine, 0, sizeof *engine);
@@ -32,7 +56,7 @@ static Status run_stored(Engine *engine, const Decoded *text, Want want, Outcome
 
 int NAME_accepts(const char *utf8, size_t length) {
     Decoded text;
-    Status status = decode(&text, utf8, length) ? REJECTED : NO_MEMORY;
+    Status status = take_data(&text, utf8, length) ? REJECTED : NO_MEMORY;
     if (status == REJECTED && text.valid == length) {
         Engine engine;
         Outcome outcome;
@@ -64,7 +88,7 @@ static void fill_rejection(NAME_result *result, const Outcome *outcome) {
 
 NAME_result *NAME_parse(const char *utf8, size_t length) {
     NAME_result *result = calloc(1, sizeof *result);
-    if (!result || !decode(&result->text, utf8, length)) {
+    if (!result || !take_data(&result->text, utf8, length)) {
         free(result);
         return NULL;
     }

@@ -9,7 +9,10 @@ extern "C" {
 #endif
 
 /* Text is UTF-8, and need not end in a zero. Offsets count its bytes. What is not UTF-8 is
- * rejected. No call shares anything with another, so threads may parse at once. */
+ * rejected. No call shares anything with another, so threads may parse at once.
+ *
+ * If the grammar has %bytes, `utf8` is any bytes instead. Nothing is decoded, each byte is one
+ * character, and `is_utf8` is always 1. */
 
 /* 1 if the text is in the language, 0 if it is not, and -1 if memory ran out. */
 int NAME_accepts(const char *utf8, size_t length);

@@ -39,20 +39,25 @@ static size_t decode_character(const uint8_t *bytes, size_t left, uint32_t *char
     return *character < least[size] || *character > 0x10FFFF || is_surrogate ? 0 : size;
 }
 
-SHARED bool decode(Decoded *decoded, const char *utf8, size_t length) {
-    const uint8_t *bytes = (const uint8_t *)utf8;
+SHARED bool is_all_ascii(const uint8_t *bytes, size_t length) {
     uint64_t bits = 0, word;
-    size_t offset = 0, size;
-    *decoded = (Decoded){{.narrow = bytes}, NULL, length};
-    if (length >= LONGEST_INPUT)
-        return false;
+    size_t offset = 0;
     for (; offset + sizeof word <= length; offset += sizeof word) {
         memcpy(&word, bytes + offset, sizeof word);
         bits |= word;
     }
     while (offset < length)
         bits |= bytes[offset++];
-    if (!(bits & 0x8080808080808080u)) {
+    return !(bits & 0x8080808080808080u);
+}
+
+SHARED bool decode(Decoded *decoded, const char *utf8, size_t length) {
+    const uint8_t *bytes = (const uint8_t *)utf8;
+    size_t offset, size;
+    *decoded = (Decoded){.input = {.narrow = bytes}, .valid = length};
+    if (length >= LONGEST_INPUT)
+        return false;
+    if (is_all_ascii(bytes, length)) {
         decoded->input.length = (int32_t)length;
         return true;
     }
@@ -66,16 +71,18 @@ SHARED bool decode(Decoded *decoded, const char *utf8, size_t length) {
             break;
         narrow[count] = size == 1 ? bytes[offset] : WIDE;
     }
-    *decoded = (Decoded){
-        {.narrow = narrow, .wide = wide, .width = sizeof *wide, .length = count}, wide, offset};
+    *decoded = (Decoded){{.narrow = narrow, .wide = wide, .width = sizeof *wide, .length = count},
+                         wide,
+                         offset,
+                         wide};
     return true;
 }
 
 SHARED void keep_offsets(Decoded *decoded) {
     uint32_t offset = 0;
-    for (int32_t index = 0; decoded->block && index < decoded->input.length; index++) {
-        uint32_t character = decoded->block[index];
-        decoded->block[index] = offset;
+    for (int32_t index = 0; decoded->offsets && index < decoded->input.length; index++) {
+        uint32_t character = decoded->offsets[index];
+        decoded->offsets[index] = offset;
         offset += 1u + (character >= 0x80) + (character >= 0x800) + (character >= 0x10000);
     }
 }
@@ -83,5 +90,5 @@ SHARED void keep_offsets(Decoded *decoded) {
 SHARED size_t byte_offset(const Decoded *decoded, int32_t offset) {
     if (offset == decoded->input.length)
         return decoded->valid;
-    return decoded->block ? decoded->block[offset] : (size_t)offset;
+    return decoded->offsets ? decoded->offsets[offset] : (size_t)offset;
 }

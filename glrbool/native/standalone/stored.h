@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 enum { SPELLING_COUNT = 1 }; /* the length of `stored_spellings`, which depends on the grammar */
+enum { READS_BYTES = 0 };    /* 1 if the grammar has %bytes */
 
 extern const int32_t stored_tables[]; /* see `find_table` */
 
