@@ -66,7 +66,7 @@ def _inside(grammar: Grammar, *names: str) -> Grammar:
         terminals={s: grammar.terminals[s] for s in used if s in grammar.terminals},
         ignore=(),
         precedence=(),
-        lexis=Lexis(),
+        lexis=Lexis(reads_bytes=grammar.lexis.reads_bytes),
     )
 
 

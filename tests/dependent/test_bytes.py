@@ -12,7 +12,7 @@ import tracemalloc
 from pathlib import Path
 
 import pytest
-from support.helpers import count, parser_for
+from support.helpers import count, fast_engine, parser_for
 
 from glrbool import (
     AmbiguityError,
@@ -99,6 +99,12 @@ def test_pickles_and_written_grammars_keep_the_directive():
         (r'S -> "a" !/\w/ /./', "aé"),
         ('S -> T\nT -> "a" /\\w/+\n%token T', "aé"),
         ('S -> T\nT -> "(" T ")" | "é"i\n%token T', "(É)"),
+        (r"S -> n:/[0-9]/ /\w/{n}", "2aé"),
+        ("S -> n:/[0-9]/ T{n}\nT -> /\\w/ /./\n%token T", "1éa"),
+        (r"S -> n:/\w/ =n", "éé"),
+        (r'S -> "<" ... (/\W/)', "<aé"),
+        (r'S -> "<" ... (/\S/ ">")', "<\xa0>"),
+        ('S -> "<" ... "é"\n%caseless', "<aÉ"),
         ('S -> "a" "b"\n%ignore /\\s+/', "a\x85b"),
     ],
 )
@@ -217,6 +223,25 @@ def test_the_engines_of_plugins_read_bytes(engine):
         parser.parse(b"\xff\xfe")
     with pytest.raises(TypeError, match="%bytes"):
         parser.accepts("\0")
+
+
+def test_counts_and_scanners_see_one_character_for_each_byte(engine):
+    def up_to(text, start, mark):
+        return text.index(mark, start)
+
+    rules = "S -> _n:/.{2}/s data:/./s{_n:be} mark:/./s rest:@up_to(mark) =mark\n%bytes"
+    parser = parser_for(rules, engine=engine, scanners={"up_to": up_to})
+    tree = parser.parse(b"\x01\x00" + bytes(range(256)) + b"\xff\xc3\xa9\xff")
+    assert (bytes(tree["data"]), bytes(tree["rest"])) == (bytes(range(256)), b"\xc3\xa9")
+    with pytest.raises(ValueError, match="not found") as caught:
+        parser.parse(b"\0\1\n\xff\xfe")
+    assert caught.value.__notes__ == ["in the scanner @up_to, at offset 4"]
+
+
+def test_a_count_of_any_bytes_looks_at_none():
+    parser = parser_for("S -> _n:/.{2}/s /./s{_n:be}\n%bytes")
+    steps = [each.steps[-1] for each in fast_engine(parser).program.lexicon.terminals if each.steps]
+    assert steps and all(step.kind == "count" and not step.choices for step in steps)
 
 
 def test_a_large_input_is_not_copied_often():

@@ -22,7 +22,9 @@ def make_lexicon(spec: SyntaxSpec, functions: Functions) -> Lexicon:
         program = load_program(stored, functions)
 
         def match(text: str, offset: int) -> re.Match[str] | None:
-            scanner = Scanner(program.lexicon, Source(text), offset)
+            source = Source(text)
+            source.is_bytes = spec.reads_bytes
+            scanner = Scanner(program.lexicon, source, offset)
             return ending_at(text, Driver(Graph(program, scanner)).longest_prefix())
 
         return match

@@ -12,7 +12,7 @@ from glrbool.runtime.errors import GlrboolError, LimitError
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.scan.automata import Matcher
 from glrbool.runtime.source import Source
-from glrbool.runtime.syntax import EMPTY_FIELD, Step, Steps, TerminalSpec
+from glrbool.runtime.syntax import EMPTY_FIELD, Step, Steps, SyntaxSpec, TerminalSpec
 
 NO_MATCH = -1
 
@@ -20,6 +20,7 @@ Spans = list[tuple[int, int]]
 StepMatcher = Callable[[str, int, Spans], int]  # from the text, an offset and the spans, to an end
 
 _DIGITS = {"decimal": (re.compile("[0-9]+"), 10), "hex": (re.compile("[0-9A-Fa-f]+"), 16)}
+_ASCII_CATEGORY = re.compile(r"a:.*\\[dswDSW]")
 _MOST_DIGITS = 40  # a number with more is larger than any input, even after its addend
 _TRIES_BETWEEN_CHECKS = 1024
 
@@ -29,6 +30,9 @@ class Terminals(Protocol):
 
     @property
     def functions(self) -> Mapping[str, Callable[..., Any]]: ...
+
+    @property
+    def spec(self) -> SyntaxSpec: ...
 
     def compiled(self, pattern: str) -> re.Pattern[str]: ...
 
@@ -218,7 +222,10 @@ def _until(terminals: Terminals, step: Step) -> StepMatcher:
 
     def first_characters(steps: Steps, opening: str) -> str:
         if not opening and steps and steps[0].kind == "terminal":
-            return str(steps[0].terminals[0].first_pattern)
+            # A search for `(?a:[\W])` passes over é: `re` skips ahead by a pattern's first class,
+            # and reads that class without its own flags. It does not skip by a repeated class.
+            pattern = str(steps[0].terminals[0].first_pattern)
+            return f"(?:{pattern}){{1}}" if _ASCII_CATEGORY.search(pattern) else pattern
         return re.escape(opening[:1])
 
     def match(text: str, offset: int, spans: Spans) -> int:
@@ -249,6 +256,11 @@ def _until(terminals: Terminals, step: Step) -> StepMatcher:
 def _scanner(terminals: Terminals, step: Step) -> StepMatcher:
     name = step.argument
 
+    def where(text: str, offset: int) -> str:
+        if terminals.spec.reads_bytes:
+            return f"offset {offset}"
+        return "line {}, column {}".format(*Source(text).locate(offset))
+
     def match(text: str, offset: int, spans: Spans) -> int:
         function = terminals.functions.get(scanner_key(name))
         if function is None:
@@ -260,28 +272,24 @@ def _scanner(terminals: Terminals, step: Step) -> StepMatcher:
         except LimitError:
             raise
         except Exception as error:
-            error.add_note(f"in the scanner @{name}, at {_where(text, offset)}")
+            error.add_note(f"in the scanner @{name}, at {where(text, offset)}")
             raise
         if end is None:
             return NO_MATCH
         if isinstance(end, bool) or not isinstance(end, int) or not offset <= end <= len(text):
             raise GlrboolError(
-                f"the scanner @{name} returned {end!r:.40} at {_where(text, offset)}; it must "
+                f"the scanner @{name} returned {end!r:.40} at {where(text, offset)}; it must "
                 f"return None, or the end of its match: an offset from {offset} to {len(text)}"
             )
         if end == offset and step.needs_text:
             raise GlrboolError(
-                f"the scanner @{name} matched no text at {_where(text, offset)}, where it may be "
+                f"the scanner @{name} matched no text at {where(text, offset)}, where it may be "
                 "all that its sequence matches; put something that takes text before it, or "
                 "return None there and make it optional with `?`"
             )
         return int(end)
 
     return match
-
-
-def _where(text: str, offset: int) -> str:
-    return "line {}, column {}".format(*Source(text).locate(offset))
 
 
 def _longest(terminals: Terminals, step: Step) -> StepMatcher:
