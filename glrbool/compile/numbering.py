@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from glrbool.compile import hazards
-from glrbool.compile.kinds import kind_of, root_of
+from glrbool.compile.kinds import Kinds, root_of
 from glrbool.compile.terminals import TerminalCompiler, display_names
 from glrbool.compile.tree_order import TreeOrder
 from glrbool.diagnostics import Place
@@ -48,6 +48,7 @@ class NumberedGrammar:
         conjuncts = (conjunct for block in grammar.conjuncts.values() for conjunct in block)
         self.conjuncts = {conjunct: number for number, conjunct in enumerate(conjuncts)}
         self.rules = {rule: number for number, rule in enumerate(grammar.rules)}
+        self._kinds = Kinds(grammar)
         self.syntax = Syntax(self._spec())
 
     def _numbers(self, symbols: Iterable[str]) -> tuple[int, ...]:
@@ -136,7 +137,7 @@ class NumberedGrammar:
         count = len(rule.positive)
         tests = [_as_written(each.text, each.place) for each in rule.conditions]
         places = [*rule.places, *(each.place for each in rule.conditions)]
-        kind, node_spec = kind_of(grammar, rule)
+        kind, node_spec = self._kinds.of(rule)
         return RuleSpec(
             head=self.symbols[rule.head],
             kind=kind,

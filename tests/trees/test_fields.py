@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 import pytest
-from support.helpers import CONDITIONS, parser_for, shape, sound_grammar
+from support.helpers import CONDITIONS, fast_engine, parser_for, shape, sound_grammar
 
 from glrbool import AmbiguityWarning, Grammar, GrammarError, Parser, Transformer, Tree, render
 from glrbool.testing.samples import strings
@@ -197,3 +197,17 @@ def test_ambiguity_can_warn_at_the_caller(recwarn):
     with pytest.warns(AmbiguityWarning, match="more than one way") as caught:
         assert parser.parse("1+1+1", ambiguity="warn") == parser.parse("1+1+1")
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    ("rules", "is_fixed"),
+    [
+        ('S -> x:("a" | "c") _b\n_b -> "-" y:"b"', True),
+        ('S -> x:("a" | "c") _b\n_b -> "-" y:"b" | y:"b" "-"', False),
+        ('S -> x:("a" | "c") _b | "-" B\nB -> _b+\n_b -> "-" y:"b"', False),
+    ],
+)
+def test_helpers_that_always_leave_the_same_children_are_not_named_at_run_time(rules, is_fixed):
+    parser = parser_for(rules)
+    assert texts(parser.parse("a-b")) == {"x": "a", "y": "b"}
+    assert is_fixed == (not any(r.node_spec for r in fast_engine(parser).program.syntax.rules))
