@@ -27,7 +27,6 @@ from glrbool.runtime.glr.loading import make_lexicon
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, working
 from glrbool.runtime.scan.lexicon import Functions
-from glrbool.runtime.syntax import Step, StoredProgram, SyntaxSpec
 from glrbool.tables.table import Table, build_table
 
 if TYPE_CHECKING:
@@ -51,15 +50,6 @@ def rewritten(grammar: Grammar) -> Grammar:
     for rewrite in make_tokens, cut_at_fields, resolve_precedence, rewrite_lexical, adjust_literals:
         grammar = trimmed(rewrite(grammar))
     return grammar
-
-
-def _is_beyond_the_core(spec: SyntaxSpec) -> bool:
-    return any(
-        each.steps
-        or isinstance(each.token, Step)
-        or (isinstance(each.token, StoredProgram) and _is_beyond_the_core(each.token.spec))
-        for each in (*spec.terminals, *spec.ignore)
-    )
 
 
 class Pipeline:
@@ -102,9 +92,7 @@ class Pipeline:
         """
         numbered = NumberedGrammar(fold(pruned(self._plain)), self._terminals)
         program = self._program(numbered, self.new_table(numbered.grammar))
-        return (
-            NativeEngine if NATIVE and not _is_beyond_the_core(program.syntax.spec) else FastEngine
-        )(program, self._choices.limits)
+        return (NativeEngine if NATIVE else FastEngine)(program, self._choices.limits)
 
     @cached_property
     def networkx(self) -> "NetworkxEngine":

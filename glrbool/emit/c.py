@@ -8,9 +8,10 @@ from importlib import metadata, resources
 from glrbool.diagnostics import Diagnostic, GrammarError, Place
 from glrbool.emit.c_tables import stored_arrays
 from glrbool.grammar.model import Grammar
+from glrbool.native.step_tables import Subject
 from glrbool.native.tables import Tables
 from glrbool.runtime.glr.program import Program
-from glrbool.runtime.syntax import ConditionSpec, TerminalSpec
+from glrbool.runtime.syntax import ConditionSpec, Step, TerminalSpec
 
 MARK = "/* A parser made by glrbool"
 
@@ -76,7 +77,10 @@ def _needing_python(grammar: Grammar, tables: Tables) -> Iterator[Diagnostic]:
             if not each.needs_host(number):
                 continue
             subject = each.matchers[number]
-            if isinstance(subject, ConditionSpec) and subject.test == "named":
+            if isinstance(subject, Step):
+                message = f"the scanner @{subject.argument} is a Python function"
+                help = "say it with `=name`, `X{name}` or `...`, or generate Python"
+            elif isinstance(subject, ConditionSpec) and subject.test == "named":
                 message = f"the condition @{subject.subject} is a Python function"
                 help = "say it with rules or a regex, or test it on the tree"
             else:
@@ -95,7 +99,14 @@ def _needing_python(grammar: Grammar, tables: Tables) -> Iterator[Diagnostic]:
             )
 
 
-def _place(grammar: Grammar, subject: TerminalSpec | ConditionSpec) -> Place:
+def _place(grammar: Grammar, subject: Subject) -> Place:
+    if isinstance(subject, Step):
+        return next(
+            grammar.places[terminal.spelling]
+            for terminal in grammar.terminals.values()
+            if (own := terminal.dependence)
+            and (own.kind, own.argument) == ("scanner", subject.argument)
+        )
     if isinstance(subject, TerminalSpec):
         return grammar.places.get(subject.spelling) or grammar.places[grammar.start]
     conditions = (each for rule in grammar.rules for each in rule.conditions)

@@ -23,10 +23,12 @@ from glrbool.runtime.forest.values import whole_source
 from glrbool.runtime.glr.program import Program
 from glrbool.runtime.limits import Limits, checkpoint
 from glrbool.runtime.scan.conditions import is_true_of
-from glrbool.runtime.scan.cut import Cut, cut_words
+from glrbool.runtime.scan.cut import cut_words
 from glrbool.runtime.scan.cut_scanner import scanner_for
+from glrbool.runtime.scan.lexicon import Lexicon
+from glrbool.runtime.scan.steps import step_matcher
 from glrbool.runtime.source import Source
-from glrbool.runtime.syntax import ConditionSpec, Syntax
+from glrbool.runtime.syntax import ConditionSpec, Step, Syntax
 from glrbool.runtime.tree import Kind, with_fields
 
 NATIVE = False
@@ -79,7 +81,7 @@ class NativeEngine(FastEngine):
         checkpoint()
         words, lists = None, b""
         if source.words is not None:
-            words, lists = _packed_words(cut_words(self.program.lexicon, source))
+            words, lists = _packed_words(self.program.lexicon, source)
         idle = self._idle[source.text.isascii()]
         try:
             engine = idle.pop()
@@ -130,8 +132,17 @@ class _Job:
         subject, lexicon = tables.matchers[matcher], tables.program.lexicon
         if isinstance(subject, ConditionSpec):
             return is_true_of(lexicon, subject, self._source, start, end)
+        assert not isinstance(subject, Step)
         found = lexicon.matcher(subject)(self._source.text, start)
         return found.end() if found else start
+
+    def run_scanner(self, grammar: int, matcher: int, start: int, data: bytes) -> int:
+        checkpoint()
+        tables, offsets = self._family[grammar], unpacked(data)
+        step = tables.matchers[matcher]
+        assert isinstance(step, Step)
+        spans = list(zip(offsets[::2], offsets[1::2], strict=True))
+        return step_matcher(tables.program.lexicon, step)(self._source.text, start, spans)
 
     def add_product(self, total: int, left: int, right: int) -> int:
         checkpoint()
@@ -165,16 +176,21 @@ def _choice(syntax: Syntax, numbers: Iterator[int]) -> Choice:
     return rule, tuple(tuple(islice(numbers, len(body) + 1)) for body in bodies)
 
 
-def _packed_words(cut: Cut) -> tuple[bytes, bytes]:
+def _packed_words(lexicon: Lexicon, source: Source) -> tuple[bytes, bytes]:
     """The `words` and the `lists` of the core's `Input`."""
+    cut = cut_words(lexicon, source)
+    keys: Sequence[object] = cut.terminals  # words with the same key share a list
+    if lexicon.dependent_terminals:
+        keys = source.labels or [source.text[start:end] for start, end in source.words or ()]
+    lists = dict(zip(keys, cut.terminals, strict=True))
     offsets, size = {}, 0
-    for terminals in dict.fromkeys(cut.terminals):
-        offsets[terminals] = size
+    for key, terminals in lists.items():
+        offsets[key] = size
         size += 1 + len(terminals)
     columns: dict[str, Iterable[int]] = {
         "start": cut.starts,
         "length": cut.lengths,
-        "terminals": map(offsets.__getitem__, cut.terminals),
+        "terminals": map(offsets.__getitem__, keys),
     }
     tokens = zip(*map(columns.__getitem__, CUT_TOKEN.fields), strict=True)
-    return packed(chain.from_iterable(tokens)), packed_lists(*map(sorted, offsets))
+    return packed(chain.from_iterable(tokens)), packed_lists(*map(sorted, lists.values()))

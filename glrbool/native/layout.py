@@ -69,9 +69,11 @@ def _enum(name: str, prefix: str = "") -> SimpleNamespace:
 
 
 TABLES_VERSION = _ENUMS[""]["TABLES_VERSION"]
+ADDEND_UNIT = _ENUMS[""]["ADDEND_UNIT"]
 
 CutFault = _enum("CutFault")
 Method = _enum("Method")
+StepKind = _enum("StepKind", "STEP_")
 TableKind = _enum("TableKind", "TABLE_")
 Test = _enum("Test", "TEST_")
 Want = _enum("Want", "WANT_")
@@ -84,6 +86,7 @@ LINK = _STRUCTS["Link"]
 MATCHER_TABLE = _STRUCTS["MatcherTable"]
 REPORTED_NODE = _STRUCTS["ReportedNode"]
 RULE = _STRUCTS["Rule"]
+STEP = _STRUCTS["Step"]
 SYMBOL = _STRUCTS["Symbol"]
 SYNTAX_TABLE = _STRUCTS["SyntaxTable"]
 TERMINAL = _STRUCTS["Terminal"]

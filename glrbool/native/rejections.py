@@ -67,17 +67,17 @@ class _PackedScanner(CutScanner):
         starts.append(len(source.text))
         self.starts, self.lengths = starts, CUT_TOKEN.column(tokens, "length")
         looks = CUT_TOKEN.column(tokens, "terminals")
-        self._terminals = cast(list[Terminals], _Looks(looks, links))
+        self._terminals = cast(list[Terminals], _Looks(looks, links, lexicon.dependent_terminals))
 
 
 class _Looks:
-    """By token, the set of the terminals that match it."""
+    """By token, the set of the terminals that match it. The core's looks add the dependent ones."""
 
-    def __init__(self, looks: Sequence[int], links: "_Links") -> None:
-        self._looks, self._links = looks, links
+    def __init__(self, looks: Sequence[int], links: "_Links", dependent: Terminals) -> None:
+        self._looks, self._links, self._dependent = looks, links, dependent
 
     def __getitem__(self, position: int) -> Terminals:
-        return frozenset(self._links.members(self._looks[position]))
+        return frozenset(self._links.members(self._looks[position])) - self._dependent
 
 
 class _Links:

@@ -14,6 +14,7 @@ from glrbool.native.layout import (
     Test,
 )
 from glrbool.native.packing import Packer
+from glrbool.native.step_tables import StepTables
 from glrbool.runtime.limits import checkpoint
 from glrbool.runtime.syntax import ConditionSpec, NodeSpec, RuleSpec, Syntax
 from glrbool.runtime.tree import Kind, Shape
@@ -26,6 +27,8 @@ _TESTS = {
     "same": Test.SAME,
     "start": Test.START,
     "end": Test.END,
+    "empty_end": Test.EMPTY_END,
+    "empty_start": Test.EMPTY_START,
 }
 
 
@@ -41,6 +44,7 @@ class SyntaxTable:
         shapes = (rule.node_spec.shape for rule in self.rules if rule.node_spec)
         self.fields = sorted({name for shape in shapes for name, _ in shape})
         self.first_condition = len(spec.terminals) + len(spec.ignore)
+        self.steps = StepTables(spec, self.first_condition + len(self.conditions))
         self.shared, self._bundled = _shared_symbols(syntax)
         self.data = self._table()
 
@@ -56,7 +60,8 @@ class SyntaxTable:
             conjunct_count=len(spec.conjuncts),
             rule_count=len(spec.rules),
             item_count=len(syntax.items),
-            matcher_count=self.first_condition + len(self.conditions),
+            condition_count=len(self.conditions),
+            matcher_count=self.first_condition + len(self.conditions) + len(self.steps.matchers),
             start=spec.start,
             root_rule=len(spec.rules) if spec.root else _NONE,
             cuts_text=spec.cutting is not None,
@@ -65,6 +70,7 @@ class SyntaxTable:
             has_boolean_rules=bool(syntax.boolean_rules_of),
             has_parallel_conjuncts=syntax.has_parallel_conjuncts,
             has_conjunction=any(rule.positive[1:] for rule in spec.rules),
+            reads_text=any(_TESTS[each.test] == Test.TEXT for each in self.conditions),
             records_leads=bool(syntax.may_start_with_gap),
             terminals=packer.array(self._terminals()),
             symbols=packer.array(self._symbols()),
@@ -79,6 +85,7 @@ class SyntaxTable:
             indents=packer.list(indents),
             dedents=packer.list(dedents),
             conjunct_starts=packer.list(map(packer.list, spec.conjunct_starts)),
+            dependents=packer.list(sorted(syntax.dependent)),
         )
         return packer.finish(*header)
 
@@ -87,13 +94,15 @@ class SyntaxTable:
         _, opening, closing = spec.cutting or ((), (), ())
         for number, each in enumerate(spec.terminals):
             yield TERMINAL(
-                is_single=each.single and each.role != "gap",
+                is_single=each.single and each.role != "gap" and not each.steps,
                 is_gap=each.role == "gap",
                 skips=each.skips and bool(spec.ignore),
                 guard=_NONE if each.guard is None else each.guard,
                 first_character=ord(each.literal[0]) if each.literal else _NONE,
                 opens=number in opening,
                 closes=number in closing,
+                is_dependent=bool(each.steps),
+                has_prefix=each.has_prefix,
             )
 
     def _symbols(self) -> Iterator[Record]:
@@ -116,6 +125,7 @@ class SyntaxTable:
                 is_bundled=symbol in self._bundled,
                 is_retested=symbol in syntax.retested,
                 may_start_with_gap=symbol in syntax.may_start_with_gap,
+                after_prefix=syntax.after_prefix.get(symbol, _NONE),
                 boolean_rules=listed(syntax.boolean_rules_of.get(symbol, ())),
                 choices=listed(spec.choices[symbol]),
                 follows=listed(spec.follows[symbol] if spec.follows else ()),

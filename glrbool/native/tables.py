@@ -5,12 +5,13 @@ from itertools import count
 
 from glrbool.native.layout import MATCHER_TABLE, Method, TableKind
 from glrbool.native.packing import Packer, packed, packed_lists, unpacked
+from glrbool.native.step_tables import Subject
 from glrbool.native.syntax_table import SyntaxTable
 from glrbool.regex.automata import Unsupported
 from glrbool.regex.deterministic import determinised
 from glrbool.runtime.glr.loading import load_program
 from glrbool.runtime.glr.program import Program
-from glrbool.runtime.syntax import AutomatonSpec, ConditionSpec, StoredProgram, TerminalSpec
+from glrbool.runtime.syntax import AutomatonSpec, ConditionSpec, Step, StoredProgram, TerminalSpec
 
 
 class Tables:
@@ -27,13 +28,13 @@ class Tables:
         self.number = len(self.family)
         self.family.append(self)
         spec = program.syntax.spec
-        self.matchers: list[TerminalSpec | ConditionSpec] = [*spec.terminals, *spec.ignore]
-        self.matchers += self.syntax.conditions
+        self.matchers: list[Subject] = [*spec.terminals, *spec.ignore]
+        self.matchers += [*self.syntax.conditions, *self.syntax.steps.matchers]
         self.lookaheads: dict[int, frozenset[int]] = {}
         self._numbers: dict[frozenset[int], int] = {}
         self._numbering = count()
         self._tokens: dict[str, int] = {}
-        for each in *spec.terminals, *spec.ignore:
+        for each in (each for each in self.matchers if isinstance(each, TerminalSpec)):
             if isinstance(each.token, StoredProgram) and each.spelling not in self._tokens:
                 inner = load_program(each.token, program.lexicon.functions)
                 self._tokens[each.spelling] = Tables(inner, self.family).number
@@ -47,8 +48,12 @@ class Tables:
         subject = self.matchers[number]
         if isinstance(subject, ConditionSpec):
             return subject.test in ("regex", "named")
-        is_ignored = number >= len(self.program.lexicon.terminals)
-        return is_ignored or (not subject.single and subject.role in ("pattern", "token"))
+        if isinstance(subject, Step) or subject.steps:
+            return True
+        if subject.role == "layout":
+            return False
+        is_symbol = number < len(self.program.lexicon.terminals)
+        return not is_symbol or (not subject.single and subject.role in ("pattern", "token"))
 
     def needs_host(self, matcher: int) -> bool:
         """Whether a matcher calls back to Python, for want of an automaton or a grammar."""
@@ -97,15 +102,21 @@ class Tables:
             ]
         )
 
-    def _matcher(self, subject: TerminalSpec | ConditionSpec, only_ascii: bool) -> bytes:
+    def _matcher(self, subject: Subject, only_ascii: bool) -> bytes:
         try:
+            if isinstance(subject, Step):
+                raise Unsupported
             if isinstance(subject, ConditionSpec):
                 if subject.test != "regex":
                     raise Unsupported
                 return _automaton(*determinised(subject.subject, True, only_ascii))
             if isinstance(subject.token, StoredProgram):
                 return _without_automaton(Method.BY_GRAMMAR, self._tokens[subject.spelling])
-            if isinstance(subject.token, AutomatonSpec):
+            if isinstance(subject.token, Step):
+                return self.syntax.steps.table((subject.token,))
+            if subject.steps:
+                return self.syntax.steps.table(subject.steps)
+            if subject.token:
                 return _automaton(subject.token, (0,))
             return _automaton(*determinised(subject.pattern, False, only_ascii))
         except Unsupported:
@@ -127,6 +138,7 @@ def _automaton(spec: AutomatonSpec, starts: tuple[int, ...]) -> bytes:
     header = MATCHER_TABLE(
         method=Method.BY_AUTOMATON,
         grammar=0,
+        steps=0,
         class_count=len(spec.moves[0]),
         edges=packer.list(spec.edges),
         classes=packer.list(spec.classes),

@@ -125,7 +125,7 @@ def check_grammar(seed, folder, in_c):
                 assert not reference.accepts()
             else:
                 check_error(reference, is_context_free, *free)
-        if in_c and CC and "dependent" not in case.features:  # TEMPORARY
+        if in_c and CC:
             check_generated_c(parser, outcomes, folder)
     except Exception as error:
         error.add_note(f"seed {seed}, input {text!r}, grammar:\n{case.rules}{case.levels}")

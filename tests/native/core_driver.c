@@ -47,8 +47,8 @@ static int32_t failing_poll(Host *host) {
 }
 
 static Status run(Engine *engine, const Input *input, Want want) {
-    Host host = {failing_resize,      failing_table,  NULL,
-                 failing_add_product, forget_nothing, failing_poll};
+    Host host = {failing_resize, failing_table, NULL, failing_add_product,
+                 forget_nothing, failing_poll,  NULL};
     Outcome outcome;
     Status status = run_engine(engine, &host, input, want, &outcome);
     if (status == ACCEPTED && want == WANT_TREE)

@@ -1,6 +1,7 @@
 """The C core with no Python around it: under the sanitizers, with failures, and at size."""
 
 import os
+import random
 import shutil
 import subprocess
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import pytest
 from support.helpers import fast_engine, parser_for
 from support.shaped import LINEAR
-from support.twins import FAMILIES, python_twin, sample
+from support.twins import COUNTED, FAMILIES, counted_inputs, python_twin, sample
 
 from glrbool.emit.c_tables import all_tables
 from glrbool.native.packing import packed
@@ -17,6 +18,11 @@ from glrbool.native.tables import Tables
 pytestmark = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 
 SEEDS = int(os.environ.get("GLRBOOL_TEST_SEEDS", 2))
+DEPENDENT = [  # as in `LINEAR`
+    (COUNTED[0], "lalr", lambda n: "3:a,:,0:," * n),
+    ('E -> "<" x:/[a-z]+/ ">" E* "</" =x ">"', "lalr", lambda n: "<ab>" * n + "</ab>" * n),
+    ('S -> "a"* "<" ... ">"', "lr0", lambda n: "a" * 10 * n + "<" + "a" * 10 * n + ">"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +63,14 @@ def test_failures_are_reported_and_leak_nothing_and_long_inputs_cost_linear_work
     assert len(cases) > len(FAMILIES) and set(verdicts) == {True, False}
     assert [verdict for verdict, _ in driver(cases, "fail")] == verdicts
 
-    for grammar, table, make in LINEAR:
+    cases, verdicts = [], []
+    for rules in COUNTED:
+        parser, texts = parser_for(rules), counted_inputs(random.Random(rules), rules, 100)
+        cases.append((Tables(fast_engine(parser).program), texts))
+        verdicts += map(python_twin(parser).accepts, texts)
+    assert [verdict for verdict, _ in driver(cases)] == verdicts
+
+    for grammar, table, make in [*LINEAR, *DEPENDENT]:
         tables = Tables(fast_engine(parser_for(grammar, table=table)).program)
         texts = [make(n) + fault for fault in ("", "\0") for n in (1000, 10_000)]
         (accepted, small), (_, large), (_, rejected), (_, longer) = driver([(tables, texts)])

@@ -8,6 +8,7 @@ from glrbool import Grammar, GrammarError, ParseError, Parser, Tree
 from glrbool.runtime.fast import FastEngine
 from glrbool.runtime.front import Front
 from support.helpers import CONDITIONS, fast_engine, parser_for, sound_grammar
+from support.mixed import mixed_inputs, mixed_parser
 from support.precedence_oracle import any_grammar, derived
 from support.shaped import SHAPES, long_inputs, shaped_grammar
 
@@ -21,6 +22,15 @@ Z -> ""
 %indent Newline Indent Dedent "(" ")"
 %ignore / +/
 """
+# Each has a length, a colon, that many items, and a comma.
+COUNTED = [
+    'S -> (n:/[0-9]+/ ":" /./s{n} ",")*',
+    'S -> (n:/[0-9]*/ ":" /[aé]/{n-2} ",")*',
+    'S -> (n:/[^:]+/ ":" /a|éb?/{n:hex+1} ",")*',
+    'S -> (n:/[^:]+/ ":" /./s{n:be} ",")*',
+    'S -> T*\nT -> n:/[^:]+/ ":" /[^,]/{n:le} ","\n%token T',
+    'S -> /[0-9]/* n:/[0-9]+/ ":" /./s{n-4294967296} "," /./s*',
+]
 
 
 def python_twin(parser):
@@ -64,6 +74,35 @@ def short_inputs(chance, parser, alphabet, wanted):
         yield tries[-1]
 
 
+def counted_inputs(chance, rules, wanted):
+    """Texts for one of `COUNTED`, with lengths at and past the text's end and each integer's."""
+    base, addend = re.search(r"\{n:?([a-z]*)(.*?)\}", rules).groups()
+
+    def spelled(number):
+        if base in ("be", "le"):
+            data = number.to_bytes(number.bit_length() // 8 + chance.choice([1, 1, 50]))
+            return data[:: 1 if base == "be" else -1].decode("latin-1")
+        return "0" * chance.choice([0, 0, 50]) + format(number, "x" if base else "d")
+
+    def item():
+        size = chance.randint(0, 4)
+        large = chance.choice([2**31, 2**32, 2**54, 2**63, 2**64, 10**400]) + size
+        near = size + chance.choice([0, 0, 0, 0, -1, 1, 2]) - int(addend or 0)
+        number = chance.choice([near, near, near, 0, large, large - size - 1])
+        return f"{spelled(max(0, number))}:{''.join(chance.choices('aaé', k=size))},"
+
+    texts = [item() + item() * chance.randint(0, 1) for _ in range(wanted)]
+    return [text[: chance.choice([None, None, None, -1, -2, len(text) // 2])] for text in texts]
+
+
+def _dependent(chance, table):
+    while True:
+        case, parser = mixed_parser(chance, table=table)
+        if "dependent" in case.features:
+            texts = mixed_inputs(chance, parser, 8, longest=16)
+            return parser, [*texts, "".join(texts), texts[0] * 4]
+
+
 def _with_levels(chance, table):
     rules, levels = any_grammar(chance)
     free = parser_for(rules).grammar
@@ -87,6 +126,11 @@ def sample(family, seed):
         return parser, list(short_inputs(chance, parser, pieces, 12))
     if family == "precedence":
         return _with_levels(chance, table)
+    if family == "dependent":
+        return _dependent(chance, table)
+    if family == "counted":
+        rules = COUNTED[seed % len(COUNTED)]
+        return parser_for(rules, table=table), counted_inputs(chance, rules, 30)
     text = sound_grammar(seed, family)
     k = 2 if table == "slr" and chance.random() < 0.3 else 1
     for each in [with_tree_marks(chance, text)] * (chance.random() < 0.5) + [text]:
@@ -102,7 +146,7 @@ def sample(family, seed):
 
 
 FAMILIES = ["context-free", "boolean", "terminals", "conditions", "rich", "lexical", "layout"]
-FAMILIES += ["precedence", *SHAPES]
+FAMILIES += ["precedence", "dependent", "counted", *SHAPES]
 
 
 def compare(family, seed):

@@ -52,6 +52,20 @@ static int32_t python_match(Host *base, int32_t grammar, int32_t matcher, int32_
     return PyErr_Occurred() ? NONE : (int32_t)number;
 }
 
+static int32_t python_run_scanner(Host *base, int32_t grammar, int32_t matcher, int32_t start,
+                                  List spans) {
+    PythonHost *host = enter_callback(base);
+    PyObject *packed = PyBytes_FromStringAndSize((const char *)spans.at,
+                                                 spans.count * (Py_ssize_t)sizeof *spans.at);
+    PyObject *answer =
+        PyObject_CallMethod(host->job, "run_scanner", "iiiN", grammar, matcher, start, packed);
+    long end = answer ? PyLong_AsLong(answer) : NONE;
+    Py_XDECREF(answer);
+    if (!PyErr_Occurred() && end != NONE && (end < start || end > host->length))
+        PyErr_SetString(PyExc_ValueError, "a match must end inside the text");
+    return PyErr_Occurred() ? NONE : (int32_t)end + 1;
+}
+
 SHARED PyObject *number_of(PythonHost *host, Count count) {
     if (count == INFINITE_COUNT)
         return PyFloat_FromDouble(HUGE_VAL);
@@ -106,7 +120,7 @@ SHARED bool open_host(PythonHost *host, PyObject *job, PyObject *tables, PyObjec
                       Input *input) {
     *host = (PythonHost){
         .host = {python_resize, python_table, python_match, python_add_product, python_forget_count,
-                 python_poll},
+                 python_poll, python_run_scanner},
         .job = job,
         .tables = tables,
     };

@@ -2,8 +2,8 @@
  *
  * The core is the `fast` engine of glrbool/runtime written in C, and docs/architecture.md explains
  * the algorithm. A *host* is the program around the core: the Python extension, or a generated
- * parser. The core has no global variables. It recurses only from a parse into the parser of one
- * token.
+ * parser. The core has no global variables. It recurses only into the parser or the steps of a
+ * token, and so no deeper than the grammar's tokens are nested.
  *
  * The parts are listed here from the lowest up. A part includes only those before it.
  *
@@ -31,6 +31,11 @@ typedef int64_t Count;
 #define FIRST_HANDLE ((Count)1 << 62)
 enum { INFINITE_COUNT = -1 };
 
+typedef struct {
+    const int32_t *at;
+    int32_t count;
+} List;
+
 /* A callback that fails returns NULL or a negative number, and the parse ends with STOPPED. */
 typedef struct Host Host;
 struct Host {
@@ -48,6 +53,9 @@ struct Host {
     void (*forget_count)(Host *, Count handle);
     /* Lets the host stop a long parse. It is called at intervals, and may be NULL. */
     int32_t (*poll)(Host *);
+    /* Runs a user's scanner at `start`. `spans` has the start and the end of each earlier step.
+     * Returns 1 plus the end of the match, or 0 if there is none. */
+    int32_t (*run_scanner)(Host *, int32_t grammar, int32_t matcher, int32_t start, List spans);
 };
 
 enum { WIDE = 128 };
@@ -60,8 +68,10 @@ typedef struct {
     int32_t length;
     const CutToken *words; /* the tokens, if the host has cut the text; otherwise NULL */
     int32_t word_count;
-    const int32_t *lists; /* the `terminals` of each word is the offset of a list in this array */
-    bool allows_bundles;  /* the host can read a tree that has bundles: see trees/tree.h */
+    /* The `terminals` of each word is the offset of a list in this array. If the grammar has a
+     * dependent terminal, two words must have the same offset exactly if they are the same word. */
+    const int32_t *lists;
+    bool allows_bundles; /* the host can read a tree that has bundles: see trees/tree.h */
 } Input;
 
 /* A token or a node, with the offsets of its text. trees/tree.h explains `what`. */
@@ -70,11 +80,6 @@ typedef struct {
 } Value;
 
 typedef enum { REJECTED, ACCEPTED, NO_MEMORY, STOPPED, WRONG_VERSION } Status;
-
-typedef struct {
-    const int32_t *at;
-    int32_t count;
-} List;
 
 /* The result of a run. All that it points to is valid until `end_run`, except that `keep_tree`
  * makes the tree last longer. */

@@ -17,6 +17,7 @@
 
 #include "scan/matchers.c"
 #include "scan/scanner.c"
+#include "scan/steps.c"
 #include "scan/cutter.c"
 #include "scan/conditions.c"
 
@@ -26,6 +27,7 @@
 #include "graph/endings.c"
 #include "graph/boolean.c"
 #include "graph/phase.c"
+#include "graph/dependent.c"
 #include "graph/liveness.c"
 #include "graph/sweeps.c"
 #include "graph/collector.c"

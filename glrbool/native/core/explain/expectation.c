@@ -61,9 +61,7 @@ static void step_before(Graph *graph, int32_t look, int32_t next) {
 /* Whether some `!` of the grammar fails in front of every match of a terminal. */
 static bool is_forbidden_somewhere(Scanner *scanner, int32_t terminal) {
     const Program *program = scanner->program;
-    const SyntaxTable *syntax = program->syntax;
-    int32_t count = syntax->matcher_count - syntax->terminal_count - syntax->ignored_count;
-    for (int32_t index = 0; index < count; index++)
+    for (int32_t index = 0; index < program->syntax->condition_count; index++)
         if (always_fails_before(scanner, &program->conditions[index], terminal))
             return true;
     return false;

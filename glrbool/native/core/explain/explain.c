@@ -52,12 +52,13 @@ static bool is_overtaken(Explainer *explainer, int32_t error_position) {
 }
 
 /* Removes the terminals that do match at the error position from `expected`, unless that would
- * leave none. */
+ * leave none. A dependent terminal stays, since the look does not say that it matches. */
 static void drop_matching(Explainer *explainer, int32_t position) {
     const Program *program = explainer->graph->program;
     int32_t look = scan(explainer->graph->scanner, position, NULL), kept = 0;
     EACH(terminal, explainer->expected)
-        if (!set_has(&program->looks, look, *terminal))
+        if (!set_has(&program->looks, look, *terminal) ||
+            program->terminals[*terminal].is_dependent)
             explainer->expected.at[kept++] = *terminal;
     explainer->expected.count = kept ? kept : explainer->expected.count;
 }

@@ -45,6 +45,12 @@ typedef struct {
     int32_t set, index;
 } MarkedWord;
 
+/* A source of a prefix's node, and the match that it gives a dependent terminal. */
+typedef struct {
+    int32_t source;
+    Match match;
+} MatchedSource;
+
 /* The state of the current phase, or of the last one. */
 typedef struct {
     int32_t position, look;
@@ -60,6 +66,9 @@ typedef struct {
     VECTOR(Bits) sets;      /* the sets that Marks name */
     int32_t sets_used;
     VECTOR(MarkedWord) marked; /* the words of those sets that are not 0 */
+    /* dependent.c: */
+    VECTOR(MatchedSource) matched;
+    Map copies; /* from a match to the copy of the node from which it is shifted */
 } Phase;
 
 enum { SWEEP_LEVELS = 7 };

@@ -150,12 +150,15 @@ static void reduce(Graph *graph) {
     }
 }
 
-HOT void shift(Graph *graph, State *target, int32_t source) {
-    int32_t position = graph->phase.position, beyond = graph->scanner->stop + 1;
-    Match match = graph->probe.assumes_match ? (Match){beyond, beyond}
-                                             : match_of(graph->scanner, target->symbol, position);
+HOT Match match_in_look(const Graph *graph, int32_t terminal) {
+    int32_t beyond = graph->scanner->stop + 1;
+    return graph->probe.assumes_match ? (Match){beyond, beyond}
+                                      : match_of(graph->scanner, terminal, graph->phase.position);
+}
+
+SHARED_HOT void shift(Graph *graph, State *target, int32_t source, Match match) {
     if (graph->keeps_chart)
-        add_fact(graph, target->symbol, match.text_end, position, match.next);
+        add_fact(graph, target->symbol, match.text_end, graph->phase.position, match.next);
     EACH(node, graph->stack.pending) {
         if (NODE(graph, *node).state == target && NODE(graph, *node).position == match.next) {
             add_arc(graph, *node, source);
@@ -184,8 +187,12 @@ static void extend_layer(Graph *graph) {
             else
                 join_layer(graph, add_node(graph, target, phase->position, node));
         }
-        for (int32_t index = 0; index < plan->shifts.count; index++)
-            shift(graph, plan->shifts.at[index], node);
+        for (int32_t index = 0; index < plan->shifts.count; index++) {
+            State *target = plan->shifts.at[index];
+            shift(graph, target, node, match_in_look(graph, target->symbol));
+        }
+        for (int32_t index = 0; index < plan->dependent_shifts.count; index++)
+            shift_dependent(graph, plan->dependent_shifts.at[index], node);
     }
     graph->work += phase->layer.count;
     count_work(graph->call, phase->layer.count);

@@ -71,6 +71,14 @@ SHARED int32_t failed_on_readings(Graph *graph, const Rule *rule, int32_t start)
 /* Records in `Graph.leads` how the arcs of the finished phase start. */
 SHARED void record_leads(Graph *graph);
 
+/* Shifts (phase.c and dependent.c). */
+
+/* Adds an arc for a match of the terminal of `target`, from a node of the top layer. */
+SHARED void shift(Graph *graph, State *target, int32_t source, Match match);
+
+/* Matches the dependent terminal of `target` for each path into a node, and shifts it. */
+SHARED void shift_dependent(Graph *graph, State *target, int32_t node);
+
 /* Right recursion (leaps.c). */
 
 /* Returns the last of the forced reductions that begin with `start`, and remembers the way. */

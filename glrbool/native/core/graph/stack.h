@@ -8,7 +8,7 @@
  * These invariants hold between steps, and invariants.c asserts them:
  *
  * - An arc follows a transition of the automaton, and never leads to an earlier position.
- * - A layer has at most one node for each state.
+ * - A layer has at most one node for each state. The copies that dependent.c makes are in no layer.
  * - Every pending node lies after the last finished layer.
  * - No old node has an arc from a young one, so the collector may move the young nodes.
  */

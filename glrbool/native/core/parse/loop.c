@@ -34,15 +34,25 @@ COLD int32_t only_viable_terminal(Parse *parse, State *state, int32_t look, int3
         if (!has_bit(state->wanted, link.member))
             continue;
         const Plan *plan = plan_for(program, state, link.member + 1);
-        int32_t next = match_of(&parse->scanner, link.member, position).next;
-        if (plan->move == SHIFT && next < parse->scanner.stop &&
-            !may_go_on(parse, plan->target, next))
-            continue;
+        if (plan->move == SHIFT) {
+            int32_t next = match_of(&parse->scanner, link.member, position).next;
+            if (next < parse->scanner.stop && !may_go_on(parse, plan->target, next))
+                continue;
+        }
         if (viable)
             return 0;
         viable = link.member + 1;
     }
     return viable;
+}
+
+/* Matches the terminal of a DEPENDENT plan at the entry `top`, for `match_of` to read. Returns the
+ * plan to go on with, or NULL if the match reaches the loop's limit. */
+COLD Plan *try_dependent(Parse *parse, const Plan *plan, int32_t top, int32_t position) {
+    int32_t terminal = plan->target->symbol, origin = NODE(&parse->graph, top - 1).position;
+    Match match = match_dependent(&parse->scanner, terminal, origin, position);
+    parse->scanner.matches[terminal] = match;
+    return match.next < parse->loop.limit ? &plan->next[match.next > position] : NULL;
 }
 
 /* Whether the conditions of a rule hold from `start` to the end of the last terminal. */
@@ -52,7 +62,7 @@ COLD bool may_reduce(Parse *parse, const Rule *rule, int32_t start, LastShift la
         return rule->holds_on_empty;
     bool needs_end = has_gaps(&parse->scanner) && reads_text(parse->program, rule);
     int32_t text_end =
-        needs_end ? text_end_of(&parse->scanner, last.terminal, last.start) : last.end;
+        needs_end ? text_end_of(&parse->scanner, last.terminal, last.start, last.end) : last.end;
     return failed_condition(&parse->scanner, rule, start, last.end, (Text){NONE, text_end}) == NONE;
 }
 
@@ -129,6 +139,11 @@ HOT const Plan *reduce_plainly(Parse *parse, Top *top, int32_t look, LastShift l
             return plan;
         }
         if (plan->move > ACCEPT) {
+            if (plan->move == DEPENDENT) {
+                if (!(plan = try_dependent(parse, plan, top->index, last.end)))
+                    return NULL;
+                continue;
+            }
             if (!(look = only_viable_terminal(parse, top->state, look, last.end)))
                 return NULL;
             plan = plan_for(program, top->state, look);
@@ -204,6 +219,7 @@ HOT bool loop_for(Parse *parse, int32_t limit, Want want) {
 }
 
 SHARED bool run_plain(Parse *parse, int32_t limit) {
+    parse->loop.limit = limit;
     parse->builder.kept_ropes = parse->builder.ropes.count;
     if (parse->want == WANT_TREE)
         return loop_for(parse, limit, WANT_TREE);

@@ -3,14 +3,17 @@
 #include "matching.h"
 
 /* Finds a match of one of `terminals` at a position of an uncut text. Unless `next` is NONE, the
- * match must lead to `next`. A terminal that takes text is preferred to a gap. */
+ * match must lead to `next`. A terminal that takes text is preferred to a gap. A dependent
+ * terminal is taken to match some text, as it is in a look. */
 HOT Match find_match(Scanner *scanner, List terminals, int32_t position, int32_t next) {
     Match found = {position, NONE};
     const Candidates *candidates = candidates_at(scanner, position);
     EACH(terminal, candidates->all) {
         if (index_in(terminals, *terminal) == NONE)
             continue;
-        Match match = try_terminal(scanner, *terminal, position);
+        Match match = scanner->program->terminals[*terminal].is_dependent
+                          ? (Match){INT32_MAX, INT32_MAX}
+                          : try_terminal(scanner, *terminal, position);
         if (match.next == NONE || (next != NONE && next != match.next))
             continue;
         if (match.text_end != position)
@@ -123,6 +126,10 @@ SHARED int32_t failed_condition(Scanner *scanner, const Rule *rule, int32_t star
             found = always_fails_before(scanner, condition, scanner->assumed_next);
         else if (condition->test == TEST_NEXT && !terminals.count)
             found = has_text_left(scanner, end);
+        else if (condition->test == TEST_EMPTY_END)
+            found = match_dependent(scanner, terminals.at[0], start, end).next == end;
+        else if (condition->test == TEST_EMPTY_START)
+            found = match_dependent(scanner, terminals.at[0], start, start).next == start;
         else
             found =
                 any_matches(scanner, terminals, condition->test == TEST_START ? start : end, NONE);

@@ -217,6 +217,16 @@ static void cut_text(Scanner *scanner) {
         add_closing_token(scanner, layout.looks[DEDENT]);
 }
 
+/* Any token that some terminal matches may be what an `=name` asks for. */
+static void add_dependents(Scanner *scanner, List dependents) {
+    for (int32_t index = 0; index < scanner->tokens.count; index++) {
+        int32_t *look = &scanner->tokens.at[index].terminals;
+        count_work(scanner->call, 1);
+        EACH(terminal, dependents)
+            *look = *look ? look_with(scanner->program, *look, *terminal) : 0;
+    }
+}
+
 SHARED void take_input(Scanner *scanner) {
     const Input *input = &scanner->input;
     scanner->is_cut = input->words || scanner->program->syntax->cuts_text;
@@ -233,4 +243,7 @@ SHARED void take_input(Scanner *scanner) {
         PUSH(scanner->pool, scanner->tokens, word);
     }
     scanner->stop = scanner->tokens.count;
+    List dependents = LIST(scanner->program, scanner->program->syntax->dependents);
+    if (dependents.count)
+        add_dependents(scanner, dependents);
 }

@@ -1,4 +1,4 @@
-/* Matching one pattern: by its automaton, by a parser of its own, or by asking the host. */
+/* Matching one pattern: by its automaton, by a parser or steps of its own, or by the host. */
 
 #include "matching.h"
 
@@ -14,6 +14,7 @@ struct Matcher {
     int32_t class_count;
     List edges, classes, starts, moves; /* as in MatcherTable */
     Lexicon *lexicon;                   /* of the token's own grammar, for BY_GRAMMAR */
+    const int32_t *table;               /* the MatcherTable, for BY_STEPS */
 };
 
 static int32_t class_of(const Matcher *matcher, uint32_t character) {
@@ -47,6 +48,7 @@ COLD Matcher *new_matcher(Lexicon *lexicon, int32_t number) {
     const MatcherTable *header = (const MatcherTable *)table;
     Matcher *matcher = zeroed(program->pool, 1, sizeof *matcher);
     matcher->method = (Method)header->method;
+    matcher->table = table;
     if (matcher->method == BY_GRAMMAR)
         matcher->lexicon = new_lexicon(new_program(program->pool, header->grammar));
     if (matcher->method == BY_AUTOMATON) {
@@ -63,6 +65,10 @@ COLD Matcher *new_matcher(Lexicon *lexicon, int32_t number) {
 HOT const Matcher *matcher_numbered(Lexicon *lexicon, int32_t number) {
     const Matcher *matcher = lexicon->matchers[number];
     return matcher ? matcher : new_matcher(lexicon, number);
+}
+
+SHARED_HOT const int32_t *steps_table(Lexicon *lexicon, int32_t number) {
+    return matcher_numbered(lexicon, number)->table;
 }
 
 COLD int32_t wide_move(const Scanner *scanner, const Matcher *matcher, int32_t row,
@@ -116,6 +122,8 @@ COLD int32_t match_without_automaton(Scanner *scanner, const Matcher *matcher, i
                                      int32_t start) {
     if (matcher->method == BY_HOST)
         return ask_host(scanner, number, start, scanner->input.length);
+    if (matcher->method == BY_STEPS)
+        return token_end(scanner, matcher->table, start);
     if (!scanner->token_parsers) {
         size_t count = (size_t)scanner->program->syntax->matcher_count;
         scanner->token_parsers = zeroed(scanner->pool, count, sizeof(TokenParser *));

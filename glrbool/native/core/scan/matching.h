@@ -19,6 +19,12 @@ HOT uint32_t character_at(const Input *input, int32_t offset) {
  * the result is at most `start`. */
 SHARED int32_t match_end(Scanner *scanner, int32_t number, int32_t start);
 
+/* The MatcherTable of a dependent terminal, which holds its steps. */
+SHARED const int32_t *steps_table(Lexicon *lexicon, int32_t number);
+
+/* The end of the match of a token whose MatcherTable holds steps, or NONE. */
+SHARED int32_t token_end(Scanner *scanner, const int32_t *table, int32_t start);
+
 /* Whether the regex or the function of a condition is true of the text between two offsets. */
 SHARED bool matches_in_full(Scanner *scanner, int32_t number, int32_t start, int32_t end);
 

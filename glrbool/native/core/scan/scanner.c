@@ -43,6 +43,13 @@ SHARED_COLD Candidates *candidates_of(Lexicon *lexicon, uint32_t character) {
                 continue;
             }
             PUSH(pool, made->all, *number);
+            if (program->terminals[*number].is_dependent) {
+                if (!program->syntax->cuts_text) {
+                    made->singles = look_with(program, made->singles, *number);
+                    made->tight_singles = look_with(program, made->tight_singles, *number);
+                }
+                continue;
+            }
             if (!program->terminals[*number].is_single) {
                 PUSH(pool, made->longer, *number);
                 continue;
@@ -131,7 +138,11 @@ HOT Match match_of_token(const Scanner *scanner, int32_t position) {
     return (Match){token->start + token->length, position + 1};
 }
 
-SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position) {
+SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position, int32_t next) {
+    if (scanner->program->terminals[terminal].is_dependent && !scanner->is_cut) {
+        int32_t end = map_get(&scanner->dependent_ends, (Key){terminal, position, next, 0});
+        return end == NONE ? next : end;
+    }
     Match match = scanner->is_cut ? match_of_token(scanner, position)
                                   : try_terminal(scanner, terminal, position);
     return match.text_end;

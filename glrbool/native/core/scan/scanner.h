@@ -8,6 +8,10 @@
  * again and in any order. The scanner remembers only its last `scan`, for `match_of` to read. No
  * other call disturbs that memory. A terminal has at most one match at a position, and that match
  * leads to a later position.
+ *
+ * A *dependent* terminal, such as `=name`, also needs the *origin* at which its fields start. It is
+ * in the look wherever its first character fits, and is matched only when it is shifted. That is
+ * safe, since a look that is too wide only allows reductions that lead nowhere.
  */
 
 #ifndef GLRBOOL_SCAN_SCANNER_H
@@ -20,12 +24,14 @@ typedef struct Scanner Scanner;
 
 /* The terminals and ignored patterns that may start with one character. */
 typedef struct {
-    int32_t singles;          /* the look of the terminals that match exactly that character */
+    /* The look of the terminals that match exactly that character. Unless the grammar cuts its
+     * text, the dependent terminals are in this look and the next too. */
+    int32_t singles;
     int32_t tight_singles;    /* the look of those singles after which nothing is skipped */
     Numbers skipping_singles; /* the other singles */
     Numbers longer;           /* the other terminals */
     Numbers ignored;
-    Numbers all; /* singles and longer */
+    Numbers all; /* every terminal */
 } Candidates;
 
 /* What is cached about one grammar's terminals. It lasts until the engine is closed. */
@@ -42,6 +48,11 @@ typedef struct {
     int32_t text_end; /* the offset at which a terminal's text ends */
     int32_t next;     /* the position after the terminal, or NONE if it does not match */
 } Match;
+
+/* The offsets of a span's text, without ignored text at its ends. */
+typedef struct {
+    int32_t start, end;
+} Text;
 
 /* A token that is not regular is matched by a parser of its own. The owner of the scanner supplies
  * this function, which returns the end of the longest match from `start`. It may keep its parser
@@ -76,6 +87,11 @@ struct Scanner {
 
     ParseToken *parse_token;
     TokenParser **token_parsers; /* by matcher number */
+
+    VECTOR(Text) spans; /* of the steps that are running: see steps.c */
+    /* From a dependent terminal, a position and the next position to the end of its text. It is
+     * kept only if a condition may ask, and only where ignored text follows. */
+    Map dependent_ends;
 };
 
 SHARED Lexicon *new_lexicon(Program *program);
@@ -113,8 +129,16 @@ SHARED int32_t scan(Scanner *scanner, int32_t position, const uint64_t *wanted);
 /* The match of a terminal of the look that was scanned last. */
 SHARED Match match_of(const Scanner *scanner, int32_t number, int32_t position);
 
-/* The offset at which a terminal's text ends. The terminal must match at the position. */
-SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position);
+/* The offset at which a terminal's text ends. The terminal must have been matched from `position`
+ * to `next`. */
+SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position, int32_t next);
+
+/* Matches a dependent terminal whose prefix starts at `origin`. An empty match leads to
+ * `position`. */
+SHARED Match match_dependent(Scanner *scanner, int32_t terminal, int32_t origin, int32_t position);
+
+/* False only if the fields from `origin` leave a dependent terminal no match but the empty one. */
+SHARED bool may_take_text(Scanner *scanner, int32_t terminal, int32_t origin);
 
 SHARED Candidates *candidates_of(Lexicon *lexicon, uint32_t character);
 
@@ -122,11 +146,6 @@ SHARED Candidates *candidates_of(Lexicon *lexicon, uint32_t character);
 SHARED const Candidates *candidates_at(Scanner *scanner, int32_t offset);
 
 /* Conditions. */
-
-/* The offsets of a span's text, without ignored text at its ends. */
-typedef struct {
-    int32_t start, end;
-} Text;
 
 /* Tests a rule's conditions in order on a span that is not empty. Returns the index of the first
  * that fails, or NONE. `text` is needed only if the rule `reads_text` and the text is not cut. Its

@@ -14,7 +14,7 @@
 
 #include <stdint.h>
 
-enum { TABLES_VERSION = 6 };
+enum { TABLES_VERSION = 7 };
 
 /* The tables that the core may ask its host for, each with an index. */
 typedef enum {
@@ -22,7 +22,7 @@ typedef enum {
     TABLE_ROW,       /* by state: lists of symbols, targets, kernel, conjuncts and look-aheads */
     TABLE_LOOKAHEAD, /* by the number that a row gives: a list of terminals */
     TABLE_STARTERS,  /* by character: a list of the terminals that may start with it */
-    TABLE_MATCHER    /* by terminal or condition: a MatcherTable */
+    TABLE_MATCHER    /* by matcher number: a MatcherTable */
 } TableKind;
 
 /* The symbol for the end of the input. Terminals are numbered before nonterminals. */
@@ -31,11 +31,14 @@ enum { END = 0 };
 typedef struct {
     int32_t version;
     int32_t terminal_count, ignored_count, symbol_count, conjunct_count, rule_count, item_count;
-    int32_t matcher_count; /* matchers are numbered: terminals, ignored patterns, conditions */
+    int32_t condition_count;
+    /* Matchers are numbered: terminals, ignored patterns, conditions, and then what steps use. */
+    int32_t matcher_count;
     int32_t start;
     int32_t root_rule; /* the rule that makes a root if the start symbol makes no node; or -1 */
     int32_t cuts_text, has_layout, has_follows;
     int32_t has_boolean_rules, has_parallel_conjuncts, has_conjunction;
+    int32_t reads_text;                                       /* some condition is a TEST_TEXT */
     int32_t records_leads;                                    /* some symbol `may_start_with_gap` */
     int32_t terminals, symbols, conjuncts, rules, conditions; /* offsets of arrays of records */
     int32_t items; /* the offset of an array with each item's conjunct */
@@ -44,6 +47,7 @@ typedef struct {
     int32_t runs;
     int32_t newlines, indents, dedents; /* lists of the terminals that match layout tokens */
     int32_t conjunct_starts; /* a list of lists: terminals that start the conjuncts of one rule */
+    int32_t dependents;      /* a list of the dependent terminals */
 } SyntaxTable;
 
 typedef struct {
@@ -53,6 +57,8 @@ typedef struct {
     int32_t guard;           /* the rule whose conditions the plain loop tests on a shift, or -1 */
     int32_t first_character; /* of a literal, or -1 */
     int32_t opens, closes;   /* it is a bracket, inside which `%indent` ignores line breaks */
+    int32_t is_dependent;    /* its match depends on earlier text: see Step */
+    int32_t has_prefix; /* it is dependent, and its fields start where the symbol before it does */
 } Terminal;
 
 typedef struct {
@@ -64,6 +70,7 @@ typedef struct {
     int32_t is_bundled;  /* any number of nodes may splice in one of its values */
     int32_t is_retested; /* its rules are tested again when another on their cycle newly holds */
     int32_t may_start_with_gap; /* a condition may ask whether its readings do: see endings.c */
+    int32_t after_prefix;       /* for the X of `Prefix X`, the dependent terminal in it; or -1 */
     int32_t boolean_rules;      /* a list of rules */
     int32_t choices;            /* a list of its rules, in the order in which trees prefer them */
     int32_t follows;            /* a list of terminals */
@@ -98,11 +105,13 @@ typedef struct {
 
 /* What a condition asks about a span. */
 typedef enum {
-    TEST_TEXT,  /* a regex or a function is true of its text */
-    TEST_NEXT,  /* one of the terminals follows it or, if there are none, any text does */
-    TEST_SAME,  /* one of the terminals matches exactly that span */
-    TEST_START, /* one of the terminals matches at its start */
-    TEST_END    /* one of the terminals matches at its end */
+    TEST_TEXT,       /* a regex or a function is true of its text */
+    TEST_NEXT,       /* one of the terminals follows it or, if there are none, any text does */
+    TEST_SAME,       /* one of the terminals matches exactly that span */
+    TEST_START,      /* one of the terminals matches at its start */
+    TEST_END,        /* one of the terminals matches at its end */
+    TEST_EMPTY_END,  /* its one terminal is dependent, and has an empty match at the span's end */
+    TEST_EMPTY_START /* the same, at the span's start */
 } Test;
 
 typedef struct {
@@ -111,12 +120,13 @@ typedef struct {
     int32_t matcher;   /* for TEST_TEXT */
 } Condition;
 
-typedef enum { BY_AUTOMATON, BY_GRAMMAR, BY_HOST } Method;
+typedef enum { BY_AUTOMATON, BY_GRAMMAR, BY_HOST, BY_STEPS } Method;
 
 /* How a terminal or a condition is matched. The fields from `class_count` on are an automaton. */
 typedef struct {
     int32_t method;
     int32_t grammar;     /* for BY_GRAMMAR: the number under which the host has its tables */
+    int32_t steps;       /* for BY_STEPS: a list of the offsets of Step records */
     int32_t class_count; /* the class with this number stands for the start or end of the text */
     /* Two lists: the characters from edges[i] up to the next edge are of class classes[i]. */
     int32_t edges, classes;
@@ -125,6 +135,35 @@ typedef struct {
      * move. The next state is -1 where the automaton stops. */
     int32_t moves;
 } MatcherTable;
+
+/* `Step` in runtime/syntax.py says what each kind matches. */
+typedef enum {
+    STEP_TERMINAL,
+    STEP_NOT,
+    STEP_SAME,
+    STEP_COUNT,
+    STEP_UNTIL,
+    STEP_SCANNER,
+    STEP_LONGEST
+} StepKind;
+
+enum { ADDEND_UNIT = 1073741824 };
+
+/* One instruction for matching a dependent terminal, or a token that needs no parser. */
+typedef struct {
+    int32_t kind;
+    /* Of a terminal or a scanner. For a count of single characters, the matcher of a condition that
+     * holds on any run of them. Otherwise -1. */
+    int32_t matcher;
+    /* A list. For STEP_NOT, the matchers of its terminals. For a terminal that starts a closer, the
+     * narrow characters that it may start with. */
+    int32_t operands;
+    int32_t field;   /* the number of the earlier step whose text it reads; -1 stands for no text */
+    int32_t choices; /* a list of lists of the offsets of steps */
+    int32_t radix, is_reversed;      /* of a count; reversed digits have the lowest first */
+    int32_t addend_high, addend_low; /* a count's addend is high * ADDEND_UNIT + low */
+    int32_t skips_first; /* ignored text is skipped before it, when a field is matched again */
+} Step;
 
 /* In generated C, the array of all tables starts with a Directory for each grammar. `syntax` is
  * the offset of a table, and the next four fields are lists of such offsets. The characters from

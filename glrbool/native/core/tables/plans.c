@@ -118,6 +118,22 @@ static Move plan_move(Program *program, State *state, int32_t look, Plan *plan) 
     return moves > 1 ? SEVERAL_MOVES : move;
 }
 
+/* Turns a plan for all the other moves into one that first tries the dependent terminal. */
+static void plan_dependent(Program *program, Plan *plan) {
+    if (plan->dependent_shifts.count > 1) {
+        plan->move = SEVERAL_MOVES;
+        return;
+    }
+    Plan *outcomes = zeroed(program->pool, 2, sizeof *outcomes);
+    outcomes[0] = *plan;
+    outcomes[1].target = plan->target = plan->dependent_shifts.at[0];
+    /* After a prefix, the only other move is for an empty match. */
+    bool is_alone = plan->move == NO_MOVE || program->terminals[plan->target->symbol].has_prefix;
+    outcomes[1].move = is_alone ? SHIFT : SEVERAL_MOVES;
+    plan->move = DEPENDENT;
+    plan->next = outcomes;
+}
+
 SHARED_COLD Plan *new_plan(Program *program, State *state, int32_t look) {
     Plan *plan = zeroed(program->pool, 1, sizeof *plan);
     plan_walks(program, state, look, plan);
@@ -130,10 +146,14 @@ SHARED_COLD Plan *new_plan(Program *program, State *state, int32_t look) {
     }
     MEMBERS(link, program->looks, look) {
         State *target = transition(program, state, link.member);
-        if (target)
+        if (target && program->terminals[link.member].is_dependent)
+            PUSH(program->pool, plan->dependent_shifts, target);
+        else if (target)
             PUSH(program->pool, plan->shifts, target);
     }
     plan->move = plan_move(program, state, look, plan);
+    if (plan->dependent_shifts.count)
+        plan_dependent(program, plan);
     COVER(program->pool, state->plans, look);
     return state->plans.at[look] = plan;
 }

@@ -31,8 +31,9 @@ typedef struct {
     int32_t item, first_item, conjunct, head, purpose;
 } Walk;
 
-/* REDUCE_IF is a reduction whose rule has conditions to test. */
-typedef enum { REDUCE, REDUCE_IF, SHIFT, ACCEPT, SEVERAL_MOVES, NO_MOVE } Move;
+/* REDUCE_IF is a reduction whose rule has conditions to test. DEPENDENT first matches a dependent
+ * terminal, and then goes on with one of two plans. */
+typedef enum { REDUCE, REDUCE_IF, SHIFT, ACCEPT, SEVERAL_MOVES, NO_MOVE, DEPENDENT } Move;
 
 /* What a state does under one look. */
 typedef struct Plan {
@@ -42,10 +43,13 @@ typedef struct Plan {
     bool passes_value;        /* the reduction has one symbol, whose value it leaves unchanged */
     State *target;            /* of a shift, or of the reduction when it was last made */
     State *origin;            /* the state that the reduction uncovered that time */
-    struct Plan *next;        /* the plan of the reduction's target under the same look */
+    /* For a reduction, the plan of its target under the same look. For DEPENDENT, two plans that
+     * only the loop uses: for an empty match or none, and for a match with text. */
+    struct Plan *next;
     /* In the graph: */
     VECTOR(Walk) walks;
-    VECTOR(State *) empties, shifts; /* the targets of empty arcs, and of shifts */
+    VECTOR(State *) empties, shifts;  /* the targets of empty arcs, and of shifts */
+    VECTOR(State *) dependent_shifts; /* the targets of the shifts of dependent terminals */
 } Plan;
 
 /* A slot for a set of numbers that lasts one phase. The set is empty unless `stamp` is current. */
@@ -118,6 +122,12 @@ HOT List body_of(const Program *program, int32_t conjunct) {
 /* How many symbols of its conjunct come before an item's dot. */
 HOT int32_t dot_of(const Program *program, int32_t item) {
     return item - program->conjuncts[program->item_conjuncts[item]].first_item;
+}
+
+/* If some symbols are a prefix and what follows it, the dependent terminal that the second is or
+ * holds. Otherwise NONE. */
+HOT int32_t terminal_after_prefix(const Program *program, List symbols) {
+    return symbols.count == 2 ? program->symbols[symbols.at[1]].after_prefix : NONE;
 }
 
 /* Whether all the symbols from index `from` on are nullable. */

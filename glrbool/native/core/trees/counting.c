@@ -62,6 +62,7 @@ static void list_run(Counter *counter, CountedSpan part) {
     List rest = {side == FROM ? run + 1 : run, part.length - 1};
     find_middles(counter, peeled.at[0], side, part, true);
     bool is_checked = rest.count > 1;
+    int32_t dependent = terminal_after_prefix(counter->program, (List){run, part.length});
     if (!is_checked && counter->middles.count > 4) {
         find_middles(counter, rest.at[0], side == FROM ? TO : FROM, part, false);
         is_checked = true;
@@ -70,6 +71,11 @@ static void list_run(Counter *counter, CountedSpan part) {
         int32_t start = side == FROM ? *middle : part.start,
                 end = side == FROM ? part.end : *middle;
         if (!is_checked && !has_fact(counter, rest.at[0], start, end))
+            continue;
+        /* The chart pools a dependent terminal's matches for all fields. */
+        if (dependent != NONE &&
+            match_dependent(counter->graph->scanner, dependent, part.start, *middle).next !=
+                part.end)
             continue;
         add_factor(counter, rest, start, end, false);
         add_factor(counter, peeled, side == FROM ? part.start : *middle,

@@ -50,6 +50,20 @@ static bool has_failed(Reader *reader, int32_t symbol, int32_t start, int32_t en
            reader->studies.at[study].tree == NONE;
 }
 
+/* The chart pools a dependent terminal's matches for all fields. So in `Prefix X`, this keeps the
+ * hops of the prefix after which the field at `start` lets the terminal reach `end`. */
+COLD void keep_true_prefixes(Reader *reader, int32_t terminal, int32_t start, int32_t end) {
+    Range *own = &reader->hops_of.at[0];
+    int32_t kept = own->first;
+    for (int32_t index = own->first; index < own->stop; index++) {
+        Hop hop = reader->hops.at[index];
+        if (hop.start == start &&
+            match_dependent(reader->graph->scanner, terminal, start, hop.end).next == end)
+            reader->hops.at[kept++] = hop;
+    }
+    own->stop = kept;
+}
+
 SHARED void find_hops(Reader *reader, List body, int32_t start, int32_t end) {
     reader->hops.count = reader->fronts[FROM].count = reader->fronts[TO].count = 0;
     RESERVE(reader->pool, reader->hops_of, body.count);
@@ -80,6 +94,9 @@ SHARED void find_hops(Reader *reader, List body, int32_t start, int32_t end) {
         for (int32_t hop = own->first; hop < kept; hop++)
             mark_position(reader->chart, reader->hops.at[hop].start);
     }
+    int32_t terminal = terminal_after_prefix(reader->program, body);
+    if (terminal != NONE)
+        keep_true_prefixes(reader, terminal, start, end);
 }
 
 /* The latest end before `bound` among a symbol's hops from `start`, or NONE. */
