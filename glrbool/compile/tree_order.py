@@ -15,6 +15,7 @@ runtime/forest/readings.py reads trees by these facts.
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from glrbool.dependent.helpers import is_cut_from_a_sequence
 from glrbool.grammar import analysis
 from glrbool.grammar.model import PRIME, Grammar
 from glrbool.rewrite.precedence.simplifying import carries_look_ahead
@@ -44,6 +45,8 @@ class TreeOrder:
         grammar = self._grammar
         rule = grammar.nonterminals[symbol][0]
         is_made = not rule.number and rule.role == "rule" and symbol in grammar.originals
+        if is_cut_from_a_sequence(grammar, symbol):  # precedence may have numbered its rules
+            return True
         return carries_look_ahead(rule) or (is_made and grammar.form(symbol) == "group")
 
     def rule_orders(self) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """The helper rules and terminals that the cutting of sequences adds to a grammar."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
@@ -14,6 +15,11 @@ from glrbool.runtime.syntax import EMPTY_FIELD, Step, Steps, node_name
 PREFIX = f"{PRIME}prefix"  # ends the name of each helper that stands before a dependent terminal
 
 _ANY_CHARACTER = "(?s:.)"
+
+
+def is_cut_from_a_sequence(grammar: Grammar, symbol: str) -> bool:
+    """Whether a symbol is a helper for some symbols of a rule that has a dependent terminal."""
+    return re.fullmatch(rf"(?s)\(.*\){PRIME}", grammar.spell(symbol)) is not None
 
 
 class Cell(NamedTuple):
@@ -86,7 +92,7 @@ class Helpers:
 
     def _sequence_helper(self, key: object, text: str, suffix: str = "") -> tuple[str, bool]:
         name, is_new = self._name(key, f"({text})", suffix)
-        self._declare(name, f"({text})", "group")
+        self._declare(name, f"({text}){PRIME}", "group")
         self._written[name] = text
         return name, is_new
 

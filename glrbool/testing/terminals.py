@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from glrbool.grammar.model import Grammar, Terminal
+from glrbool.testing.dependent import as_written
 
 _NEWLINE, _INDENT, _DEDENT = range(3)  # their order in the arguments of `%indent`
 
@@ -137,9 +138,13 @@ class Matching:
         last |= {newline: {newline}, dedent: {""}}
 
         def of_body(body: tuple[str, ...]) -> set[str]:
-            found = {""}
-            for symbol in body:
-                found = {own or earlier for earlier in found for own in last.get(symbol, {"other"})}
+            found, fields = {""}, dict[str, set[str]]()
+            for each in as_written(self._grammar, body):
+                ends = {""} if each.look else last.get(each.symbol, {"other"})
+                if each.symbol.startswith("="):  # it is empty only if its field is
+                    ends = fields.get(each.symbol[1:], ends)
+                fields |= dict.fromkeys(each.binds, ends)
+                found = {own or earlier for earlier in found for own in ends}
             return found
 
         size = -1

@@ -189,3 +189,13 @@ def test_a_plugin_offers_scanners():
     assert parser.accepts("1abcd") and not parser.accepts("1abc")
     with pytest.raises(PluginError, match="padded"):
         parser.accepts("xy")
+
+
+@pytest.mark.parametrize("levels", ["", '%left "+"'])
+def test_trees_are_in_the_order_of_the_sequence_as_it_is_written(engine, levels):
+    parser = parser_for(f'S -> x:/b?/ E+ =x\nE -> E "+" E | "b"\n{levels}', engine=engine)
+    assert [tree["x"].text for tree in parser.forest("bb+bb")] == ["b", ""]
+    parser = parser_for(
+        'S -> x:"-" A B =x C\nA -> "a" | "aa"\nB -> "" | "a-b"\nC -> /.*/', engine=engine
+    )
+    assert shape(parser.parse("-aa-b-")) == "S(- A(aa) B() - C(b-))"

@@ -56,13 +56,15 @@ def check_levels(count, trees, unranked):
         assert trees == [each for each in unranked[1] if each in trees]
 
 
-def check_error(reference, is_context_free, offset, expected, message):
+def check_error(reference, grammar, offset, expected, message):
+    is_context_free = all(rule.is_plain for rule in grammar.rules)
+    has_look_ahead = any(each.test == "next" for rule in grammar.rules for each in rule.conditions)
     assert not reference.accepts()
     awaited = reference.awaited()
     assert offset <= awaited[-1][0]
     if is_context_free:
         assert (offset, set(expected)) == awaited[-1], (offset, expected, awaited)
-    elif "forbidden" not in message:
+    elif "forbidden" not in message and not has_look_ahead:  # an error may stand after a `!`
         places = offset, reference.after_ignored(offset)  # these differ only in a lexical rule
         here = [terminals for place, terminals in awaited if place in places]
         assert set(expected) <= set().union(*here), (offset, expected, awaited)
@@ -108,7 +110,6 @@ def check_grammar(seed, folder, in_c):
     options = {"table": table, "k": k, **FUNCTIONS}
     others = [python_twin(parser), Parser(parser.grammar, engine="networkx", **options)]
     unranked = Parser(Grammar.from_text(case.rules), **options) if case.levels else None
-    is_context_free = all(rule.is_plain for rule in parser.grammar.rules)
     outcomes, text = {}, None
     try:
         for text in mixed_inputs(chance, parser, 8):
@@ -124,7 +125,7 @@ def check_grammar(seed, folder, in_c):
             elif "dependent" in case.features:  # their errors are compared between engines alone
                 assert not reference.accepts()
             else:
-                check_error(reference, is_context_free, *free)
+                check_error(reference, parser.grammar, *free)
         if in_c and CC:
             check_generated_c(parser, outcomes, folder)
     except Exception as error:
