@@ -20,7 +20,7 @@ static int32_t find_path(Parse *parse) {
     parse->loop.path.count = 0;
     for (; node && NODE(&parse->graph, node).fact == IN_GRAPH && !NODE(&parse->graph, node).extra;
          node = NODE(&parse->graph, node).source)
-        PUSH(parse->pool, parse->loop.path, node);
+        PUSH(parse->pool, parse->loop.path, NODE(&parse->graph, node));
     return node;
 }
 
@@ -28,7 +28,7 @@ static int32_t find_path(Parse *parse) {
 static void evaluate_path(Parse *parse) {
     parse->loop.path_values.count = parse->loop.path_counts.count = 0;
     for (int32_t index = 0; parse->graph.keeps_chart && index < parse->loop.path.count; index++) {
-        Node node = NODE(&parse->graph, parse->loop.path.at[index]);
+        Node node = parse->loop.path.at[index];
         int32_t symbol = node.state->symbol, start = NODE(&parse->graph, node.source).position;
         if (parse->want == WANT_TREE) {
             Value value =
@@ -73,7 +73,7 @@ static bool enter_plain_loop(Parse *parse) {
     if (parse->want == WANT_TREE)
         parse->loop.rope_counts.at[top] = 0;
     for (int32_t index = parse->loop.path.count - 1; index >= 0; index--) {
-        Node old = NODE(&parse->graph, parse->loop.path.at[index]);
+        Node old = parse->loop.path.at[index];
         set_entry(parse, ++top, old.state, old.position);
         if (parse->want == WANT_TREE) {
             parse->loop.values.at[top] = parse->loop.path_values.at[index];

@@ -35,8 +35,10 @@ typedef struct {
     /* Since the last shift: */
     VECTOR(Deferred) moves;
     VECTOR(Undo) undos;
-    /* The nodes of the graph that are about to become entries, the top first: */
-    Numbers path;
+    /* The nodes of the graph that are about to become entries, the top first. They are copies,
+     * since a sweep can leave a node at a lower index than its source, whose entry overwrites it.
+     */
+    VECTOR(Node) path;
     VECTOR(Value) path_values;
     VECTOR(Count) path_counts;
 } Loop;
