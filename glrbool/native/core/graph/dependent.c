@@ -42,7 +42,7 @@ static bool match_sources(Graph *graph, int32_t terminal, int32_t node) {
     return is_whole;
 }
 
-SHARED_COLD void shift_dependent(Graph *graph, State *target, int32_t node) {
+static void shift_dependent(Graph *graph, State *target, int32_t node) {
     Phase *phase = &graph->phase;
     if (!graph->program->terminals[target->symbol].has_prefix) {
         Match match = match_from(graph, target->symbol, phase->position);
@@ -68,4 +68,12 @@ SHARED_COLD void shift_dependent(Graph *graph, State *target, int32_t node) {
         shift(graph, target, *copy, each.match);
     }
     graph->work += phase->matched.count;
+}
+
+SHARED_COLD void shift_dependents(Graph *graph) {
+    EACH(node, graph->phase.layer) {
+        const Plan *plan = plan_for(graph->program, NODE(graph, *node).state, graph->phase.look);
+        for (int32_t index = 0; index < plan->dependent_shifts.count; index++)
+            shift_dependent(graph, plan->dependent_shifts.at[index], *node);
+    }
 }

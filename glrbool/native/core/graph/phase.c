@@ -191,9 +191,9 @@ static void extend_layer(Graph *graph) {
             State *target = plan->shifts.at[index];
             shift(graph, target, node, match_in_look(graph, target->symbol));
         }
-        for (int32_t index = 0; index < plan->dependent_shifts.count; index++)
-            shift_dependent(graph, plan->dependent_shifts.at[index], node);
     }
+    if (program->has_dependents)
+        shift_dependents(graph);
     graph->work += phase->layer.count;
     count_work(graph->call, phase->layer.count);
 }

@@ -76,8 +76,8 @@ SHARED void record_leads(Graph *graph);
 /* Adds an arc for a match of the terminal of `target`, from a node of the top layer. */
 SHARED void shift(Graph *graph, State *target, int32_t source, Match match);
 
-/* Matches the dependent terminal of `target` for each path into a node, and shifts it. */
-SHARED void shift_dependent(Graph *graph, State *target, int32_t node);
+/* Matches the dependent terminals of the look for each path into the top layer, and shifts them. */
+SHARED void shift_dependents(Graph *graph);
 
 /* Right recursion (leaps.c). */
 

@@ -140,6 +140,7 @@ SHARED Program *new_program(Pool *pool, int32_t grammar) {
     program->conditions = (const Condition *)(table + syntax->conditions);
     program->item_conjuncts = table + syntax->items;
     program->terminal_count = syntax->terminal_count;
+    program->has_dependents = LIST(program, syntax->dependents).count > 0;
     for (int32_t terminal = 0; terminal < syntax->terminal_count; terminal++)
         set_with(pool, &program->looks, 0, terminal);
     program->visits = zeroed(pool, 2 * (size_t)syntax->item_count, sizeof(Marks));

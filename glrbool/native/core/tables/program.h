@@ -92,6 +92,7 @@ typedef struct {
     const Condition *conditions;
     const int32_t *item_conjuncts;
     int32_t terminal_count;
+    bool has_dependents; /* some terminal is dependent */
 
     VECTOR(State *) states;        /* by 2 * number + uses_follow_sets */
     VECTOR(uint64_t *) lookaheads; /* see `lookahead_of` */
