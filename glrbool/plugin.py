@@ -1,5 +1,6 @@
 """The API for plugins, beyond what `glrbool` exports. docs/plugin-reference.md describes it."""
 
+from glrbool.dependent.cutting import cut_at_fields
 from glrbool.diagnostics import Place
 from glrbool.engines.interface import Engine, Input, Match, require_context_free
 from glrbool.grammar.analysis import (
@@ -21,6 +22,7 @@ from glrbool.host.hookspecs import Check
 from glrbool.host.numerals import digits
 from glrbool.linking.builder import Builder, Reader, Term
 from glrbool.regex.characters import CharacterSet
+from glrbool.regex.samples import regex_samples
 from glrbool.rewrite.precedence import idle_levels
 from glrbool.runtime.excerpts import columns, listing, printable, quote
 from glrbool.runtime.limits import checkpoint
@@ -57,6 +59,7 @@ __all__ = [
     "checkpoint",
     "columns",
     "components",
+    "cut_at_fields",
     "cycles",
     "digits",
     "empty_rules",
@@ -72,6 +75,7 @@ __all__ = [
     "productive",
     "quote",
     "reachable",
+    "regex_samples",
     "require_context_free",
     "scopes",
     "useful_rules",

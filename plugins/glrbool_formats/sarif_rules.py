@@ -10,6 +10,11 @@ class Description(NamedTuple):
 
 
 _DESCRIPTIONS = {
+    "bad-dependence": Description(
+        "A terminal that depends on earlier text cannot work where it is written.",
+        "It lacks its field or its closer, or it reads characters where text is skipped or cut.",
+        "Move the terminal, its field or its closer as the message says.",
+    ),
     "bad-directive": Description(
         "A directive cannot be applied.",
         "Its arguments are of the wrong kind, or it cannot be combined with another directive.",
@@ -65,6 +70,11 @@ _DESCRIPTIONS = {
         "Nothing requires a space after the keyword, so `letx` can be read as `let x`.",
         r"Add `%word /\w/` or `%longest`.",
     ),
+    "line-break-closer": Description(
+        "The closer of `...` is only a line break, though more terminals follow.",
+        "The text ends at the first line break, whether or not those terminals match after it.",
+        "Put the line break and the terminals after it in one group.",
+    ),
     "negatively-fed-cycle": Description(
         "A rule can derive itself, and a negation feeds that cycle.",
         "On such a cycle a match can go on justifying itself after the negation has failed.",
@@ -84,6 +94,11 @@ _DESCRIPTIONS = {
         "An operator of several terminals binds with the level of its first terminal.",
         "The level of its label or of its last terminal does not hold for its left operand.",
         "Make the operator one terminal, or rank the alternatives only by their labels.",
+    ),
+    "optional-before-ellipsis": Description(
+        "An optional item right before `...` gives two trees.",
+        "The item may be left out, and `...` then takes the item's text.",
+        "Say with a ! what the text of `...` cannot start with, or require the item.",
     ),
     "posix-class": Description(
         "A regex has a POSIX class, which Python's re does not.",

@@ -2,6 +2,7 @@
 
 from glrbool import hookimpl
 from glrbool.plugin import Check
+from glrbool_lint.closers import line_break_closer, optional_before_ellipsis
 from glrbool_lint.contradictions import contradiction
 from glrbool_lint.cycles import infinite_ambiguity, negatively_fed_cycle
 from glrbool_lint.directives import operator_loses_level, unused_directive
@@ -32,4 +33,6 @@ def glrbool_checks() -> dict[str, Check]:
         "keyword-boundary": Check(keyword_boundary),
         "token-stops-in-keyword": Check(token_stops_in_keyword),
         "comment-joins-lines": Check(comment_joins_lines),
+        "line-break-closer": Check(line_break_closer),
+        "optional-before-ellipsis": Check(optional_before_ellipsis),
     }

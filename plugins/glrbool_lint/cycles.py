@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 from glrbool import Diagnostic, Grammar
 from glrbool.plugin import (
     Link,
+    cut_at_fields,
     cycles,
     fed_cycles,
     find_witness,
     link_graph,
     links,
     listing,
+    nullable,
     productive,
     quote,
     reachable,
@@ -45,6 +47,17 @@ def negatively_fed_cycle(grammar: Grammar) -> Iterable[Diagnostic]:
 def _fed_cycle_findings(grammar: Grammar, whole: Grammar) -> Iterator[Diagnostic]:
     """The findings in one scope of the grammar `whole`: outside its tokens, or inside them."""
     found = list(fed_cycles(grammar))
+    if found and (cut := cut_at_fields(grammar)) is not grammar:
+        # A dependent terminal looks as if it could always be empty. The cut sequences show which
+        # of the cycles are real.
+        real = list(fed_cycles(cut))
+        fed = _spelled(cut, (each.members for each in real))
+        negating = _spelled(cut, (each.members for each in real if each.self_negating))
+        found = [
+            each._replace(self_negating=each.self_negating and bool(negating & {*each.members}))
+            for each in found
+            if fed.intersection(each.members)
+        ]
     if not found:
         return
     mender, used = Mender(grammar, whole), reachable(whole)
@@ -98,8 +111,13 @@ def infinite_ambiguity(whole: Grammar) -> Iterator[Diagnostic]:
     mender = Mender(grammar, whole)
     chains = link_graph(grammar, filter(can_repeat, links(grammar, mender.empty)))
     found = cycles(chains)
-    fed = {member for each in fed_cycles(grammar) for member in each.members} if found else ()
-    for members in (each for each in found if each[0] not in fed):
+    if not found:
+        return
+    if (cut := cut_at_fields(grammar)) is not grammar:
+        real = _spelled(cut, cycles(link_graph(cut, links(cut, nullable(cut)))))
+        found = [each for each in found if real.intersection(each)]
+    fed = _spelled(cut, (each.members for each in fed_cycles(cut)))
+    for members in filter(fed.isdisjoint, found):
         cycle, names = _shortest_cycle(chains, members), _names(grammar, members)
         allowance = f"`%allow infinite-ambiguity {names[0]}`"
         edits, help = _remedy(grammar, mender, members, cycle, allowance)
@@ -112,6 +130,11 @@ def infinite_ambiguity(whole: Grammar) -> Iterator[Diagnostic]:
             help=help,
             edits=edits,
         )
+
+
+def _spelled(cut: Grammar, found: Iterable[list[str]]) -> set[str]:
+    """The members of some cycles, by the names that they had before the sequences were cut."""
+    return {cut.spell(member) for members in found for member in members}
 
 
 def _shortest_cycle(chains: "nx.DiGraph[str]", members: list[str]) -> list[Link]:

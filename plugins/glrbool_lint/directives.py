@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from glrbool import Diagnostic, Grammar
-from glrbool.plugin import Rule, cycles, link_graph, links, nullable, scopes
+from glrbool.plugin import Rule, cut_at_fields, cycles, link_graph, links, nullable, scopes
 
 _MOST_STEPS = 2000  # spent on spelling out the operators of one alternative
 
@@ -50,7 +50,7 @@ def _rivals(grammar: Grammar, _: Grammar) -> Iterator[_Finding]:
 def _brackets(grammar: Grammar, outer: Grammar) -> Iterator[_Finding]:
     for bracket in (each for each in grammar.lexis.brackets if each.text):
         # A regex or a token may take the bracket's text, though no rule has the literal.
-        patterns = (each.pattern for each in outer.terminals.values())
+        patterns = (each.pattern for each in outer.terminals.values() if not each.dependence)
         if not any(re.fullmatch(pattern, bracket.text, re.IGNORECASE) for pattern in patterns):
             message = f"the bracket {bracket.spelling} of %indent has no effect: no rule has it"
             yield bracket.spelling, message, "spell it as the rules do, or remove the pair"
@@ -91,7 +91,7 @@ def operator_loses_level(grammar: Grammar) -> Iterator[Diagnostic]:
     """
     if not grammar.precedence:
         return
-    grammar = scopes(grammar)[0]
+    grammar = cut_at_fields(scopes(grammar)[0])
     ranks = {member: n for n, level in enumerate(grammar.precedence) for member in level.members}
     left_corners = link_graph(grammar, links(grammar, nullable(grammar), right=False))
     families = {

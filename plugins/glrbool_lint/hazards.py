@@ -22,6 +22,7 @@ from glrbool.plugin import (
     reachable,
     scopes,
 )
+from glrbool_lint.sequences import kind_of, sequence
 
 
 class Hazards:
@@ -42,6 +43,8 @@ class Hazards:
         heads = {rule.head}
         if in_template:
             heads.update(each.head for each in grammar.rules if grammar.is_repeating(each))
+        if self._splits_dependence(link):
+            return "a new group could part a field from its use, or `...` from its closer"
         if heads & self._under_lexical:
             return "in a %lexical rule a part that matches nothing can still let ignored text in"
         if heads & self._under_precedence:
@@ -63,6 +66,15 @@ class Hazards:
         if grammar.is_spliced(rule.head) and rule.shape and adds_fields:
             return f"the alternative affects the fields of the rules that use {rule.head}"
         return ""
+
+    def _splits_dependence(self, link: Link) -> bool:
+        """Whether the edit would regroup a sequence with a dependent terminal.
+
+        The item of a repetition is wrapped whole, which is safe.
+        """
+        grammar, rule = self._grammar, link.rule
+        items = sequence(grammar, rule, rule.conjuncts.index(link.conjunct))
+        return not grammar.is_repeating(rule) and any(kind_of(grammar, e.symbol) for e in items)
 
     @cached_property
     def _under_lexical(self) -> frozenset[str]:

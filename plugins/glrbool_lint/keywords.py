@@ -5,7 +5,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from glrbool import Diagnostic, Grammar, GrammarError, ParseError, Parser
-from glrbool.plugin import Lookaheads, Rule, Terminal, listing, quote, reachable, scopes
+from glrbool.plugin import (
+    Lookaheads,
+    Rule,
+    Terminal,
+    cut_at_fields,
+    listing,
+    quote,
+    reachable,
+    scopes,
+)
 
 _MOST_TRIED = 200  # the most keywords that are tried on one token
 
@@ -27,7 +36,7 @@ def keyword_boundary(grammar: Grammar) -> Iterator[Diagnostic]:
     lexis = grammar.lexis
     if lexis.longest or not (grammar.ignore or lexis.ignored):
         return
-    outer = scopes(grammar)[0]
+    outer = cut_at_fields(scopes(grammar)[0])  # so that `=name` starts as its field does
     keywords = {
         symbol
         for symbol, each in outer.terminals.items()

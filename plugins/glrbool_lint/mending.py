@@ -15,7 +15,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from glrbool import Grammar
-from glrbool.plugin import Link, Place, empty_rules, links, nullable
+from glrbool.plugin import Link, Place, cut_at_fields, empty_rules, links, nullable
 from glrbool_lint.hazards import Hazards
 
 Edit = tuple[int, int, str]  # the start and end of a span of the grammar's text, and its new text
@@ -48,6 +48,9 @@ class Mender:
         self._hazards = Hazards(whole)
         self.steps = list(links(scope, nullable(scope)))
         self.empty = {rule.head for rule in empty_rules(scope)}
+        if (cut := cut_at_fields(scope)) is not scope:  # it knows what can really be empty
+            self.empty -= cut.nonterminals.keys()
+            self.empty |= {rule.head for rule in empty_rules(cut)}
 
     def fix(self, head: str) -> Fix:
         """Breaks every step from `head` to itself. If one step cannot be broken, none is."""

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from glrbool import Diagnostic, Grammar
-from glrbool.plugin import Lookaheads, idle_levels, listing, productive, reachable, scopes
+from glrbool.plugin import (
+    Lookaheads,
+    cut_at_fields,
+    idle_levels,
+    listing,
+    productive,
+    reachable,
+    scopes,
+)
 
 _POSIX = {
     "alnum": r"\p{L}\p{Nd}",
@@ -98,6 +106,10 @@ def swallowed_terminal(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def unused_precedence(grammar: Grammar) -> Iterator[Diagnostic]:
+    if grammar.precedence and any(each.dependence for each in grammar.terminals.values()):
+        # Precedence is applied to the cut sequences, in which the tokens are terminals already.
+        outer = cut_at_fields(scopes(grammar)[0])
+        grammar = replace(outer, lexis=replace(outer.lexis, tokens=()))
     for level in idle_levels(grammar):
         yield Diagnostic.at(
             grammar.places.get(str(level)) or grammar.places[grammar.start],
@@ -112,7 +124,7 @@ def posix_class(grammar: Grammar) -> Iterator[Diagnostic]:
     uses = [
         (each.spelling, grammar.places.get(s))
         for s, each in grammar.terminals.items()
-        if not each.text
+        if not (each.text or each.dependence)
     ]
     others = (each for each in (*grammar.ignore, grammar.lexis.word) if each and not each.text)
     uses += [(each.spelling, grammar.places.get(each.spelling)) for each in others]
