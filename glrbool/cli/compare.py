@@ -8,7 +8,7 @@ import click
 from glrbool.cli.settings import GRAMMAR, TABLE, Settings, flags
 from glrbool.cli.terminal import show
 from glrbool.cli.words import max_length, named_alphabet, searching
-from glrbool.host.conditions import named_conditions
+from glrbool.host.conditions import named_conditions, named_scanners
 from glrbool.runtime.excerpts import quote
 from glrbool.runtime.limits import deadline
 from glrbool.tools.alphabets import Alphabet, alphabet, samples
@@ -25,8 +25,9 @@ def command(grammars: tuple[str, str], max_length: int, named: str | None, **giv
     settings = Settings.of(given)
     loaded = [settings.grammar(name) for name in grammars]
     engines = [engine_for_any(each, settings.choices(), settings.plugins) for each in loaded]
-    # A condition's function may tell any two characters apart, so samples prove nothing about it.
-    is_exhaustive = named is None and not any(map(named_conditions, loaded))
+    # A `@name` function may tell any two characters apart, so samples prove nothing about it.
+    has_functions = any(named_conditions(each) or named_scanners(each) for each in loaded)
+    is_exhaustive = named is None and not has_functions
     with deadline(settings.limits):
         tried = samples(loaded, max_length) if named is None else Alphabet([])
         if not is_exhaustive:

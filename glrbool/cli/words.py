@@ -49,10 +49,10 @@ def command(grammar: str, max_length: int, named: str | None, **given: Any) -> N
     loaded = settings.grammar(grammar)
     engine = engine_for_any(loaded, settings.choices(), settings.plugins)
     with deadline(settings.limits):
-        characters, sampled = alphabet(loaded, named)
+        characters, sampled = alphabet(loaded, named, max_length)
     if sampled:
         tell(
-            "warning: a regex leaves the characters open, so only these are tried: "
+            "warning: a terminal leaves the characters open, so only these are tried: "
             f"{quote(''.join(characters), 200)}; choose others with --alphabet"
         )
     with closing(searching([engine], Alphabet(characters), max_length)) as found:

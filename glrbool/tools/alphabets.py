@@ -6,9 +6,11 @@ pattern here, or `compare` would call different languages equal.
 
 A back-reference sees more than classes: `(.)(?!\1).` asks whether two characters are the same. A
 string of length n may then need n samples of one class. Samples of one class are interchangeable,
-so a string uses them in a fixed order: "aab" is tried, and stands for "bba" and "aac" too.
+so a string uses them in a fixed order: "aab" is tried, and stands for "bba" and "aac" too. The
+same holds for `=name`. A count tells digits apart by their values.
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -16,7 +18,7 @@ from itertools import islice, pairwise
 from typing import NamedTuple
 
 from glrbool.grammar.analysis import reachable
-from glrbool.grammar.model import Grammar
+from glrbool.grammar.model import Dependence, Grammar
 from glrbool.regex.characters import CharacterSet, every_character, partition, union
 from glrbool.regex.facts import regex_facts
 from glrbool.rewrite.literals import adjust_literals
@@ -30,6 +32,7 @@ _BYTES = CharacterSet.of([(0, 0xFF)])
 _LAYOUT = r"\r\n \t"  # a pattern with an atom for each character that `%indent` reads
 _IN_MARGIN = r"\f\\"  # and for those that decide whether ignored text starts a new margin
 _ANCHORS = r"\w\n(?a:\w)"  # and for each class that `\b`, `^` and `$` can see
+_TAKING_ANY_TEXT = ("until", "scanner")
 
 
 class Alphabet(NamedTuple):
@@ -56,11 +59,12 @@ class _Patterns(NamedTuple):
 
     consuming: list[str]  # an accepted text has only characters that these can take
     testing: list[str]  # these look at the text without taking any
+    dependences: list[Dependence]  # of the terminals that depend on earlier text
 
 
 def _patterns(grammars: Iterable[Grammar]) -> _Patterns:
     """Tokens are opened up, since their rules match without the directives of the outer grammar."""
-    found, scopes = _Patterns([], []), list(map(make_tokens, grammars))
+    found, scopes = _Patterns([], [], []), list(map(make_tokens, grammars))
     for scope in scopes:  # the list grows during the loop
         checkpoint()
         lexis = scope.lexis
@@ -68,6 +72,10 @@ def _patterns(grammars: Iterable[Grammar]) -> _Patterns:
         for terminal in *scope.terminals.values(), *scope.ignore:
             if terminal.rules:
                 scopes.append(terminal.rules)
+            elif dependence := terminal.dependence:
+                found.dependences.append(dependence)
+                # `=name` and a count take only what their field or their item can.
+                found.consuming.extend([terminal.pattern] * (dependence.kind in _TAKING_ANY_TEXT))
             else:
                 found.consuming.append(_LAYOUT if terminal.role == "layout" else terminal.pattern)
         conditions = (each for rule in scope.rules for each in rule.conditions)
@@ -88,14 +96,31 @@ def _classes(patterns: Iterable[str]) -> set[CharacterSet]:
     return classes
 
 
-def samples(grammars: Sequence[Grammar], longest: int) -> Alphabet:
+def _digits(count: Dependence, longest: int) -> list[str]:
+    """A pattern for each digit that a count of at most `longest` can have.
+
+    With any other digit the count matches nothing, as it does with a character that is no digit.
+    """
+    radix = {"decimal": 10, "hex": 16}.get(count.argument, 256)
+    digits = {0}  # which may lead any number
+    for number in range(max(0, -count.addend), longest - count.addend + 1)[:radix]:
+        while number:
+            number, digit = divmod(number, radix)
+            digits.add(digit)
+    return [re.escape(chr(d)) if radix == 256 else f"[{d:x}{d:X}]" for d in sorted(digits)]
+
+
+def samples(grammars: Sequence[Grammar], longest: int, distinct: int | None = None) -> Alphabet:
     """An alphabet on whose strings the grammars show all that they can do, up to a length.
 
     For any text of at most `longest` characters that some grammar accepts, the alphabet has a
     string of the same length on which every grammar gives the same answer as on that text. The one
-    exception is a `@name` condition, since its function may tell any two characters apart.
+    exception is a `@name` condition or scanner, whose function may tell any two characters apart.
+
+    `distinct` limits the samples of one class, at the cost of that promise.
     """
-    consuming, testing = _patterns(grammars)
+    consuming, testing, dependences = _patterns(grammars)
+    testing += (d for each in dependences if each.kind == "count" for d in _digits(each, longest))
     pieces = [piece for each in {*consuming, *testing} for piece in regex_facts(each).root.walk()]
     if any(piece.kind == "test" for piece in pieces):
         testing.append(_ANCHORS)
@@ -107,7 +132,8 @@ def samples(grammars: Sequence[Grammar], longest: int) -> Alphabet:
         used &= _BYTES
     kinds = [each for each in partition(consumed | _classes(testing)) if next(iter(each)) in used]
     references = [piece for piece in pieces if piece.kind == "copy"]
-    count = max(1, longest) if references else 1
+    compares = references or any(each.kind == "same" for each in dependences)
+    count = max(1, distinct or longest) if compares else 1
     families: list[list[str]] = []  # each lists interchangeable groups of characters
     if any(piece.atom for piece in references):  # a reference that ignores case
         families, cased = _case_families(kinds)
@@ -154,12 +180,13 @@ def _case_groups() -> list[str]:
     return list(groups.values())
 
 
-def alphabet(grammar: Grammar, named: str | None) -> tuple[list[str], bool]:
+def alphabet(grammar: Grammar, named: str | None, longest: int = 2) -> tuple[list[str], bool]:
     r"""The characters for `glrbool words` to try, and whether some of them are only samples.
 
     If the user has `named` characters, those are used, together with the characters of the literals
     outside negations. Otherwise every character of a small class such as `[0-9]` is used, and a
-    large class such as `\w` is represented by samples.
+    large class such as `\w` is represented by samples, which include the digits of counts up to
+    `longest`.
     """
     if named is not None:
         positive = (replace(rule, negative=()) for rule in grammar.rules)
@@ -172,4 +199,5 @@ def alphabet(grammar: Grammar, named: str | None) -> tuple[list[str], bool]:
     small = [each for each in classes if len(each) <= _MAX_SMALL_CLASS]
     characters = {character for each in small for character in each}
     is_open = len(small) < len(classes)
-    return sorted(characters.union(samples([grammar], 2).characters if is_open else ())), is_open
+    characters.update(samples([grammar], longest, distinct=2).characters if is_open else ())
+    return sorted(characters), is_open

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from glrbool.diagnostics import Diagnostic, GrammarError
 from glrbool.grammar.model import Grammar
 from glrbool.host.checking import run_checks
-from glrbool.host.conditions import named_conditions
+from glrbool.host.conditions import named_conditions, named_scanners
 from glrbool.host.registry import Registry
 from glrbool.pipeline import Choices
 from glrbool.rewrite.tokens import make_tokens
@@ -110,7 +110,9 @@ def _require_same_language(old: Grammar, new: Grammar, plugins: Registry, limits
     if new.source.text == old.source.text:
         raise ValueError("its edits change nothing")
     names = {*named_conditions(old), *named_conditions(new)} - {*plugins.names("condition")}
-    choices = Choices("slr", 1, "fast", limits, {}, dict.fromkeys(names, lambda t: len(t) % 3))
+    conditions = dict.fromkeys(names, lambda text: len(text) % 3)
+    names = {*named_scanners(old), *named_scanners(new)} - {*plugins.names("scanner")}
+    choices = Choices("slr", 1, "fast", limits, {}, conditions, dict.fromkeys(names, _any_scanner))
     engines = [engine_for_any(each, choices, plugins) for each in (old, new)]
     tried = count()
 
@@ -126,6 +128,12 @@ def _require_same_language(old: Grammar, new: Grammar, plugins: Registry, limits
                 raise ValueError(f"it would change the language, as {quote(text, 40)} shows")
     if changed := sorted(_rivals(old) ^ _rivals(new)):
         raise ValueError(f"it would change what competes under %longest: {listing(changed, 'and')}")
+
+
+def _any_scanner(text: str, start: int, *fields: str) -> int | None:
+    """Takes one or two characters. It never takes none, which is an error in some sequences."""
+    end = start + 1 + sum(map(len, fields)) % 2
+    return end if end <= len(text) else None
 
 
 def _rivals(grammar: Grammar) -> set[str]:

@@ -14,7 +14,7 @@ from glrbool.compile.token_parsers import slr_table, terminal_compiler
 from glrbool.diagnostics import GrammarError
 from glrbool.grammar.feeding import fed_cycles
 from glrbool.grammar.model import Grammar
-from glrbool.host.conditions import named_conditions
+from glrbool.host.conditions import named_conditions, named_scanners
 from glrbool.pipeline import rewritten
 from glrbool.rewrite.folding import unfolded
 from glrbool.runtime.fast import FastEngine
@@ -94,7 +94,8 @@ def find_witness(grammar: Grammar, members: Collection[str]) -> Witness | None:
     search is bounded, so None does not prove that there is no such input. The result has the
     `text`, and the `fault`: "accepts", "rejects", "never ends", or "paradox" in the rule `symbol`.
     """
-    if len(grammar.rules) <= _MAX_RULES and not named_conditions(grammar):
+    has_functions = named_conditions(grammar) or named_scanners(grammar)
+    if len(grammar.rules) <= _MAX_RULES and not has_functions:
         with suppress(GrammarError, _OutOfWork):
             return _search(rewritten(grammar), samples([grammar], _DISTINCT_SAMPLES), members)
     return None
