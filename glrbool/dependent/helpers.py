@@ -99,7 +99,8 @@ class Helpers:
     def group(self, alternatives: Sequence[Sequence[Cell]], *conditions: Condition) -> Cell:
         """A helper with these alternatives, which are readings of one sequence."""
         listed = tuple(dict.fromkeys(map(tuple, alternatives)))
-        text = " ".join([self._text(listed[0]), *(each.text for each in conditions if each.text)])
+        fullest = max(map(self._text, listed), key=len)  # the reading with no part left empty
+        text = " ".join([fullest, *(each.text for each in conditions if each.text)])
         name, is_new = self._sequence_helper((listed, conditions), text)
         if is_new:
             self.rules[name] = [self._rule(name, each, *conditions) for each in listed]
@@ -175,6 +176,7 @@ class Helpers:
             # a spelling of its own, and `Name.2` is one whose nodes are called `Name`.
             spellings = (f"{node_name(maker.head)}.{number}" for number in count(2))
             self._declare(name, next(s for s in spellings if s not in self._forms), "rule")
+            self._written[name] = self.spell(symbol)
             names = maker.fields[0][0] if maker.fields else ()
             rule = self._rule(name, [Cell(symbol, names)])
             self.rules[name] = [replace(rule, label=maker.label, shape=maker.shape)]

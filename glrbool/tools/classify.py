@@ -3,12 +3,13 @@
 Each installed table strategy and each installed engine defines some classes.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 from glrbool.diagnostics import GrammarError, PluginError
-from glrbool.grammar.model import Grammar, Rule
+from glrbool.grammar.model import PRIME, Grammar, Rule
 from glrbool.host.registry import Registry
 from glrbool.pipeline import Choices, Pipeline
 from glrbool.rewrite.tokens import make_tokens
@@ -20,6 +21,7 @@ from glrbool.tables.report import Grid, Report
 
 _MAX_LOOKAHEADS = 50_000  # a k that could give more look-aheads than this is not tried
 _DEFAULT_TIMEOUT = 15  # seconds for each class
+_EMPTY = '""'
 
 
 class Verdict(NamedTuple):
@@ -35,7 +37,8 @@ def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) 
     """A report with a verdict for each class. `title` is the name to show for the grammar."""
     if choices.limits.timeout is None:
         choices = choices._replace(limits=replace(choices.limits, timeout=_DEFAULT_TIMEOUT))
-    rules = make_tokens(grammar).rules
+    outer = make_tokens(grammar)
+    rules = outer.rules
     negating = next((rule for rule in rules if rule.negative), None)
     joining = next((rule for rule in rules if rule.conjuncts[1:] or rule.conditions), None)
     joint = "several conjuncts" if joining and joining.conjuncts[1:] else "a condition"
@@ -44,8 +47,10 @@ def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) 
         Verdict("conjunctive", "", not negating, _rule_has(grammar, negating, "a negation")),
         Verdict("Boolean", "", True),
     ]
+    if dependence := _first_dependence(outer):
+        verdicts = [Verdict(each.title, "", False, each.reason or dependence) for each in verdicts]
     for name in plugins.names("table"):
-        verdicts += _by_table(choices, plugins, grammar, name, verdicts[0].member is True)
+        verdicts += _by_table(choices, plugins, grammar, name, not joining, bool(dependence))
     for name in plugins.names("engine"):
         verdicts += _by_engine(choices, plugins, grammar, name)
     kind = "Boolean" if negating else "conjunctive" if joining else "context-free"
@@ -56,7 +61,22 @@ def classify(title: str, grammar: Grammar, choices: Choices, plugins: Registry) 
         for v in verdicts
     ]
     grid = Grid("", ["class", "plugin", "in it", "why not"], rows)
-    return Report(f"{title} is {kind}.", {"kind": kind, "classes": classes}, [grid])
+    summary = f"{title} is {kind}."
+    if dependence:
+        summary = f"{title} is {kind} apart from its terminals that depend on earlier text."
+    return Report(
+        summary, {"kind": "dependent" if dependence else kind, "classes": classes}, [grid]
+    )
+
+
+def _first_dependence(grammar: Grammar) -> str:
+    """Names the first terminal that uses a field. `... "*/"` uses none, and is like a regex."""
+    uses = [
+        (grammar.places[symbol].line, each.spelling)
+        for symbol, each in grammar.terminals.items()
+        if each.dependence and each.dependence.fields
+    ]
+    return "{1} on line {0} depends on earlier text".format(*min(uses)) if uses else ""
 
 
 def _rule_has(grammar: Grammar, rule: Rule | None, what: str) -> str:
@@ -64,7 +84,12 @@ def _rule_has(grammar: Grammar, rule: Rule | None, what: str) -> str:
 
 
 def _by_table(
-    choices: Choices, plugins: Registry, grammar: Grammar, name: str, context_free: bool
+    choices: Choices,
+    plugins: Registry,
+    grammar: Grammar,
+    name: str,
+    context_free: bool,
+    depends: bool,
 ) -> Iterator[Verdict]:
     """A strategy's verdicts for k = 1, 2, ..., up to the first table that has no conflict.
 
@@ -90,6 +115,10 @@ def _by_table(
         if not context_free:
             yield Verdict(title, name, False, "it is not context-free")
             return
+        if depends:
+            but = f"and has a conflict {reason}" if conflict else "but its table has no conflict"
+            yield Verdict(title, name, False, f"it is not context-free, {but}")
+            return
         yield Verdict(title, name, conflict is None, reason)
         if conflict is None:
             return
@@ -107,11 +136,17 @@ def _supports_k(choices: Choices, plugins: Registry, name: str, k: int) -> bool:
 
 
 def _describe(conflict: Conflict, k: int) -> str:
-    moves = [f"reduce {item.conjunct}" for item in conflict.reductions]
+    conjuncts = (each.conjunct for each in conflict.reductions)
+    moves = [f"reduce {_plain([head])} -> {_plain(body) or _EMPTY}" for head, body in conjuncts]
     if conflict.shifts:
         moves.append("shift")
     place = f"after {' '.join(conflict.example)}" if conflict.example else "at the start"
-    return f"{place}, on {' '.join([*conflict.lookaheads[0], '$'][:k])}: {listing(moves, most=3)}"
+    return f"{place}, on {_plain([*conflict.lookaheads[0], '$'][:k])}: {listing(moves, most=3)}"
+
+
+def _plain(symbols: Iterable[str]) -> str:
+    """Symbols without the numbers that keep the helpers of dependent terminals apart."""
+    return " ".join(re.sub(rf"{PRIME}[0-9]+(?:{PRIME}prefix)?\Z", "", each) for each in symbols)
 
 
 def _by_engine(

@@ -1,12 +1,13 @@
 """The `dot` format, for Graphviz: trees, forests, automata and stacks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from glrbool import Forest, Token, Trace, Tree
 from glrbool.plugin import Table, printable
 from glrbool_formats import common
+from glrbool_formats.names import readable
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,8 +26,10 @@ def as_dot(value: Any) -> str | None:
         lines = iter([f"label={_label(summary)}", *common.with_checkpoints(_trees(trees))])
     elif isinstance(value, Table):
         lines = _automaton(value)
-    elif isinstance(value, Trace | nx.DiGraph):
-        lines = _stack(value.stack() if isinstance(value, Trace) else value)
+    elif isinstance(value, Trace):
+        lines = _stack(value.stack(), readable(value.table))
+    elif isinstance(value, nx.DiGraph):
+        lines = _stack(value, str)
     else:
         return None
     return "\n".join(["digraph {", *(f"  {line};" for line in common.with_checkpoints(lines)), "}"])
@@ -91,17 +94,18 @@ def _trees(roots: list[Tree]) -> Iterator[str]:
 
 def _automaton(table: Table) -> Iterator[str]:
     conflicted = {conflict.state for conflict in table.conflicts()}
+    shown = readable(table)
     yield "rankdir=LR"
     yield "node [shape=box]"
     for state in table.states():
         heading = f"state {state}" + " (conflict)" * (state in conflicted)
-        label = _label(heading, *map(str, table.automaton.kernel(state)), end="\\l")
+        label = _label(heading, *map(shown, table.automaton.kernel(state)), end="\\l")
         yield f"s{state} [label={label}, peripheries={1 + (state in conflicted)}]"
         for symbol, target in common.sorted_transitions(table, state).items():
-            yield f"s{state} -> s{target} [label={_label(symbol)}]"
+            yield f"s{state} -> s{target} [label={_label(shown(symbol))}]"
 
 
-def _stack(graph: "nx.DiGraph[tuple[int, int]]") -> Iterator[str]:
+def _stack(graph: "nx.DiGraph[tuple[int, int]]", shown: Callable[[str], str]) -> Iterator[str]:
     names = {node: f"v{index}" for index, node in enumerate(sorted(graph))}
     yield "rankdir=LR"
     for position, layer in groupby(names, key=lambda node: node[0]):
@@ -109,4 +113,4 @@ def _stack(graph: "nx.DiGraph[tuple[int, int]]") -> Iterator[str]:
         yield f'subgraph cluster_{position} {{ label="at {position}"; color=gray; {nodes} }}'
     for source, target in sorted(graph.edges):
         symbol = graph.edges[source, target]["symbol"]
-        yield f"{names[source]} -> {names[target]} [label={_label(symbol)}]"
+        yield f"{names[source]} -> {names[target]} [label={_label(shown(symbol))}]"

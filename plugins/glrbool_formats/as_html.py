@@ -11,6 +11,7 @@ from typing import Any
 from glrbool import Forest, Trace, Tree
 from glrbool.plugin import Grid, Report, Table, printable, quote
 from glrbool_formats import common
+from glrbool_formats.names import readable
 
 _MAX_DEPTH = 100  # browsers stop nesting elements at a few hundred
 _UNPRINTABLE = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -117,22 +118,22 @@ def _block(lines: Iterable[object]) -> str:
 
 
 def _table(table: Table) -> str:
-    conflicts = list(table.conflicts())
+    conflicts, shown = list(table.conflicts()), readable(table)
     body = ["<h2>Conflicts</h2>"] if conflicts else []
     for conflict in conflicts:
         link = f'<a href="#s{conflict.state}">state {conflict.state}</a>'
-        body.append(
-            f'<div class="conflict">{link}{_block(common.conflict_lines(conflict, table.k))}</div>'
-        )
+        lines = map(shown, common.conflict_lines(conflict, table.k))
+        body.append(f'<div class="conflict">{link}{_block(lines)}</div>')
     body.append("<h2>States</h2>\n<table><tr><th>state<th>items<th>moves")
     for state in common.with_checkpoints(table.states()):
-        items = _block(table.automaton.kernel(state))
-        moves = _block(common.state_moves(table, state))
+        items = _block(map(shown, table.automaton.kernel(state)))
+        moves = _block(map(shown, common.state_moves(table, state)))
         body.append(f'<tr id="s{state}"><th>{state}<td>{items}<td>{moves}')
     return _page(common.table_summary(table, len(conflicts)), [*body, "</table>"])
 
 
 def _trace(trace: Trace) -> str:
+    shown = readable(trace.table)
     positions = sorted({trace.start, *(step.end for step in trace.steps)})
     ends = [*positions[1:], len(trace.text)]
     states = sorted({0, *(step.target for step in trace.steps)})
@@ -144,11 +145,11 @@ def _trace(trace: Trace) -> str:
             for start, end in zip(positions, ends, strict=True)
         ],
         "steps": [
-            step._replace(symbol=printable(step.symbol))
+            step._replace(symbol=printable(shown(step.symbol)))
             for step in common.with_checkpoints(trace.steps)
         ],
         "items": {
-            state: [printable(str(item)) for item in trace.table.automaton.items(state)]
+            state: [printable(shown(item)) for item in trace.table.automaton.items(state)]
             for state in common.with_checkpoints(states)
         },
     }

@@ -7,6 +7,7 @@ from typing import Any
 from glrbool import Forest, Trace, Tree
 from glrbool.plugin import Grid, Report, Table, columns, printable, quote
 from glrbool_formats import common
+from glrbool_formats.names import readable
 
 # Deeper lines show their depth as a number. Indenting them would make the output quadratic in size.
 _MAX_DEPTH = 60
@@ -14,11 +15,11 @@ _MAX_DEPTH = 60
 
 def as_text(value: Any) -> str | None:
     if isinstance(value, Tree):
-        lines = _tree(value)
+        lines: Iterator[str] = _tree(value)
     elif isinstance(value, Forest):
         lines = _forest(value)
     elif isinstance(value, Table):
-        lines = _table(value)
+        lines = map(readable(value), _table(value))
     elif isinstance(value, Trace):
         lines = _trace(value)
     elif isinstance(value, Report):
@@ -57,11 +58,12 @@ def _table(table: Table) -> Iterator[str]:
 
 
 def _trace(trace: Trace) -> Iterator[str]:
+    shown = readable(trace.table)
     rows = [
         [
             str(step.round or ""),
             step.action,
-            step.symbol,
+            shown(step.symbol),
             f"{step.start}..{step.end}",
             f"{step.source} -> {step.target}",
             quote(trace.text[step.start : min(step.end, step.start + 200)], 30),
