@@ -1,7 +1,8 @@
 """From the drafts of a file and its imports to every place where a rule's name is written."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from importlib import resources
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, get_args
 
@@ -78,17 +79,18 @@ def path_of_origin(origin: Origin) -> Path:
 def _names_in_bg(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
     """Each name of a rule in a `.bg` file, with its span and whether it is a definition.
 
-    Names of fields, labels, conditions, template parameters and checks are left out.
+    Names of fields, labels, conditions, scanners, template parameters and checks are left out.
     """
     blocks, directives = outline(draft.source.text)
     labels = {each.label for rule in draft.definitions.values() for each in rule.alternatives}
     tokens = {name for d in draft.directives if d.name == "%token" for name, _ in d.arguments}
     for block in blocks:
         yield block.name.text, block.name.span, True
-        kinds = ["", *(each.kind for each in block.body), ""]
+        body = _without_scanner_arguments(block.body)
+        kinds = ["", *(each.kind for each in body), ""]
         parameters = {each.text for each in block.parameters}
-        for before, each, after in zip(kinds, block.body, kinds[2:], strict=False):
-            is_other = before in ("=>", "@") or after == ":" or each.text in parameters
+        for before, each, after in zip(kinds, body, kinds[2:], strict=False):
+            is_other = before in ("=>", "@", "=") or after == ":" or each.text in parameters
             if each.kind == "name" and not is_other:
                 yield each.text, each.span, False
     for directive, *arguments in directives:
@@ -97,6 +99,36 @@ def _names_in_bg(draft: Draft) -> Iterator[tuple[str, Span, bool]]:
         for each in names:
             if each.kind == "name" and not (is_level and each.text in labels - tokens):
                 yield each.text, each.span, directive.text == "%indent"
+
+
+def _without_scanner_arguments(body: Iterable[Lexeme]) -> list[Lexeme]:
+    """A body without the field names in each `@name(field, ...)`."""
+    kept: list[Lexeme] = []
+    is_inside = False
+    for each in body:
+        if is_inside and each.kind in ("name", ","):
+            continue
+        follows_name = [last.kind for last in kept[-2:]] == ["@", "name"]
+        is_inside = each.kind == "(" and follows_name and kept[-1].span[1] == each.span[0]
+        kept.append(each)
+    return kept
+
+
+def fields_before(text: str) -> list[str]:
+    """The names of the fields in the alternative with which a half-written text ends."""
+    blocks = outline(text)[0]
+    body = blocks[-1].body if blocks else []
+    scopes: list[list[str]] = [[]]  # a list for each group that is open
+    for before, each in pairwise([*body[:1], *body]):
+        if each.kind == "(":
+            scopes.append([])
+        elif each.kind == ")" and scopes[1:]:
+            scopes.pop()
+        elif each.kind in ("|", "&"):
+            scopes[-1].clear()
+        elif each.kind == ":" and before.kind == "name":
+            scopes[-1].append(before.text)
+    return [name for names in scopes for name in names]
 
 
 def _names_from_reader(draft: Draft) -> Iterator[tuple[str, Span, bool]]:

@@ -12,13 +12,15 @@ from typing import NamedTuple
 from glrbool.diagnostics import Diagnostic, Place, Severity
 from glrbool.host.files import real_path
 from glrbool.lsp.analysis import Analysis
-from glrbool.lsp.mentions import Mention, outline
+from glrbool.lsp.mentions import Mention, fields_before, outline
 from glrbool.lsp.positions import Position, Positions, Range
 from glrbool.lsp.workspace import Workspace
 from glrbool.notation.reader import DIRECTIVES
 from glrbool.runtime.errors import GlrboolError
 
 _positions = lru_cache(16)(Positions)
+# What comes before the x of `X{x}`, `=x` and `@f(x)`, with any field names on the last two.
+_BEFORE_FIELD = re.compile(r"(?:\{|(?:[\w-]+:)*(?:(?<!::)=|@[\w-]+\([\w, -]*))\Z")
 
 
 class Location(NamedTuple):
@@ -120,6 +122,9 @@ def completions(files: Workspace, path: Path, position: Position) -> tuple[Range
         found = {name: f"{name} {example}" for name, (_, example) in DIRECTIVES.items()}
     elif line.removesuffix(word).split() == ["%allow"]:
         found = dict.fromkeys(files.plugins.known("check"), "a check")
+    elif mark := _BEFORE_FIELD.search(line.removesuffix(word)[-200:]):
+        earlier = text[: offset - len(word) - len(mark[0])]
+        found = dict.fromkeys(fields_before(earlier), "a field")
     else:
         found = {n: Path(file).name for n, file in files.analysis(path).visible_names().items()}
     return positions.range(offset - len(word), offset), found

@@ -1,6 +1,6 @@
 """A Pygments lexer for `.bg`, which Pygments finds by its entry point."""
 
-from pygments.lexer import RegexLexer
+from pygments.lexer import RegexLexer, default
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text
 
 _NAME = r"[^\W\d][\w\u0300-\u1dff]*(?:-\w+)*(?:\.[0-9]+\b)?"
@@ -20,10 +20,19 @@ class BooleanGrammarLexer(RegexLexer):
             (rf"{_NAME}(?=(?:<[^<>\n]*>)?\s*(?:->|→|::=))", Name.Function),
             (rf"=>\s*{_NAME}", Name.Label),
             (rf"{_NAME}:(?!:)", Name.Attribute),
+            (rf"@{_NAME}(?=\()", Name.Decorator, "fields"),
             (rf"@{_NAME}", Name.Decorator),
+            (rf"={_NAME}", Name.Attribute),
+            (rf"\{{[ \t]*{_NAME}[\w:+ \t-]*\}}", Name.Attribute),
             (_NAME, Name),
             (r"\{[0-9, \t]*\}", Number),
-            (r"->|→|::=|=>|[|&~¬?*+!@]", Operator),
+            (r"->|→|::=|=>|\.\.\.|[|&~¬?*+!@]", Operator),
             (r"[()<>,;]", Punctuation),
-        ]
+        ],
+        "fields": [  # of a scanner
+            (r"\s+", Text.Whitespace),
+            (_NAME, Name.Attribute),
+            (r"[(,]", Punctuation),
+            default("#pop"),
+        ],
     }
