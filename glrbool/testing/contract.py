@@ -7,6 +7,7 @@ reference `Definition`. A grammar on which the two disagree is shrunk before it 
 import random
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from math import ceil
 
 from glrbool.diagnostics import GrammarError
 from glrbool.grammar.model import Grammar
@@ -42,7 +43,7 @@ class TableContract:
     - `table`: the name of the strategy. It must be set.
     - `k`: the length of the look-ahead.
     - `plugins`: plugin objects to register, for a strategy that is not installed.
-    - `grammars`: how many grammars each test draws.
+    - `grammars`: how many grammars each test draws. The test of dependent terminals draws a third.
     - `seed`: the seed from which the grammars are drawn.
     """
 
@@ -68,11 +69,16 @@ class TableContract:
         """Check grammars with `@/regex/` and `!`, whose alternatives never match empty text."""
         self._check("conditions")
 
+    def test_dependent_terminals(self) -> None:
+        """Check grammars with `=name`, `X{name}` and `...`, whose matches vary with the stack."""
+        self._check("dependent")
+
     def _check(self, family: Family) -> None:
         __tracebackhide__ = True
         rng = random.Random(f"{family} {self.seed}")
-        tried = 0
-        while tried < self.grammars:
+        # The definition is slow on dependent terminals, so fewer of those grammars are drawn.
+        tried, wanted = 0, ceil(self.grammars / (3 if family == "dependent" else 1))
+        while tried < wanted:
             rules = sketch(rng, family)
             # A grammar that is refused, or that accepts none of the inputs, tests nothing.
             if not any(_tree_counts(written(rules))):

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import product
 from typing import Literal
 
-Family = Literal["context-free", "boolean", "terminals", "conditions"]
+Family = Literal["context-free", "boolean", "terminals", "conditions", "dependent"]
 # Each rule is its head and its conjuncts, and each conjunct is (negated, body).
 Sketch = list[tuple[str, list[tuple[bool, tuple[str, ...]]]]]
 
@@ -17,6 +17,16 @@ _LETTERS = ['"a"', '"b"']
 _OVERLAPPING = [*_LETTERS, '"ab"', "/a+/", "/[ab]/", "/[ab]+/", "/b*/", "/a(?!b)/"]
 _NOT_BEFORE = [*_LETTERS, *_LETTERS, '"a" !"b"', '"b" !("a" | "b")', "/[ab]/ !/./s"]
 _REGEX_CONDITIONS = ["@/a.*/", "@/.*b/", "@/..?/", r"@/(.).*\1/"]
+# A field, and a terminal that uses it. As hexadecimal digits, the letters are 10 and 11.
+_DEPENDENT = [
+    ("x:/[ab]/", "=x"),
+    ("x:/[ab]+/", "=x"),
+    ("x:/a*/", "=x"),
+    ("x:/[ab]/", "/[ab]/{x:hex-10}"),
+    ("x:/[ab]/", '"a"{x:hex-9}'),
+    ("x:/[ab]/", "... =x"),
+    ('"a"', '... "b"'),
+]
 
 
 def sketch(rng: random.Random, family: Family) -> Sketch:
@@ -29,7 +39,11 @@ def sketch(rng: random.Random, family: Family) -> Sketch:
 
     def body() -> tuple[str, ...]:
         length = rng.choice([0, 1, 1, 2, 2, 2, 3])
-        return tuple(rng.choice(names if rng.random() < 0.4 else terminals) for _ in range(length))
+        symbols = [rng.choice(names if rng.random() < 0.4 else terminals) for _ in range(length)]
+        if family == "dependent" and rng.random() < 0.5:
+            (field, use), cut = rng.choice(_DEPENDENT), rng.randint(0, 1)
+            symbols = [*symbols[:cut], field, *symbols[cut:1], use, *symbols[2:]]
+        return tuple(symbols)
 
     def rule() -> list[tuple[bool, tuple[str, ...]]]:
         others = 0 if family == "context-free" else rng.choice([0, 0, 1, 1, 2])
