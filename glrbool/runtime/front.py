@@ -93,6 +93,7 @@ class Front:
             forest = self._backend.derive(source)
             if forest is None:
                 raise self._backend.explain(source)
+            forest._limits = self.limits  # which may have been set since the engine was made
             return forest
 
     def parse(self, input: Text, *, ambiguity: Literal["first", "warn", "error"] = "first") -> Tree:

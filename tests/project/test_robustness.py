@@ -215,3 +215,9 @@ def test_a_grammar_error_pickles():
         Grammar.from_text("S -> Missing")
     twin = pickle.loads(pickle.dumps(caught.value))
     assert twin.diagnostics == caught.value.diagnostics and str(twin) == str(caught.value)
+
+
+def test_a_forest_has_the_limits_that_its_parser_has_now():
+    parser = parser_for('S -> S S | "a"')
+    parser.limits = Limits(timeout=60)
+    assert parser.forest("aaa")._limits is parser.limits
