@@ -137,10 +137,8 @@ class Helpers:
     def dependent(self, spelling: str, steps: Steps, has_prefix: bool) -> str:
         name, is_new = self._name((spelling, steps, has_prefix), spelling)
         if is_new:
-            # The `$` marks the pattern as a bound, which is no exact description of the matches.
-            pattern = f"(?:{_first_characters(steps, steps[-1])})(?s:.*)$"
             self.terminals[name] = Terminal(
-                spelling, pattern, role="dependent", steps=steps, has_prefix=has_prefix
+                spelling, bound_of(steps), role="dependent", steps=steps, has_prefix=has_prefix
             )
         return name
 
@@ -181,6 +179,11 @@ class Helpers:
             rule = self._rule(name, [Cell(symbol, names)])
             self.rules[name] = [replace(rule, label=maker.label, shape=maker.shape)]
         return name
+
+
+def bound_of(steps: Steps) -> str:
+    """The pattern of a dependent terminal. The `$` marks it as no exact description of a match."""
+    return f"(?:{_first_characters(steps, steps[-1])})(?s:.*)$"
 
 
 def _first_characters(steps: Steps, step: Step) -> str:

@@ -9,6 +9,7 @@ The rules do not change. With both `%caseless` and `%word /[a-z]/`, the pattern 
 import re
 from dataclasses import replace
 
+from glrbool.dependent.helpers import bound_of
 from glrbool.grammar.model import Grammar, Terminal
 from glrbool.regex.facts import regex_facts
 
@@ -24,9 +25,8 @@ def adjust_literals(grammar: Grammar) -> Grammar:
 
     def adjusted(terminal: Terminal) -> Terminal:
         if terminal.steps:
-            return replace(
-                terminal, steps=tuple(s.with_terminals(adjusted) for s in terminal.steps)
-            )
+            steps = tuple(each.with_terminals(adjusted) for each in terminal.steps)
+            return replace(terminal, steps=steps, pattern=bound_of(steps))
         text = terminal.text
         ignores_case = caseless is not None and (not listed or terminal.spelling in listed)
         if ignores_case and terminal.literal and text.lower() != text.upper():

@@ -75,7 +75,7 @@ def _patterns(grammars: Iterable[Grammar]) -> _Patterns:
             elif dependence := terminal.dependence:
                 found.dependences.append(dependence)
                 # `=name` and a count take only what their field or their item can.
-                found.consuming.extend([terminal.pattern] * (dependence.kind in _TAKING_ANY_TEXT))
+                found.consuming.extend(["(?s:.)"] * (dependence.kind in _TAKING_ANY_TEXT))
             else:
                 found.consuming.append(_LAYOUT if terminal.role == "layout" else terminal.pattern)
         conditions = (each for rule in scope.rules for each in rule.conditions)

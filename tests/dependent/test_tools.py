@@ -196,7 +196,7 @@ def test_a_prefix_is_dropped_once_a_dependent_terminal_has_settled_it(text, pref
         ('S -> n:/[0-9]/ "a"{n} & /..../', "S -> /a/ & /b/", "3aaa"),
         ('S -> n:/./ "-"{n:hex-10} & /../', 'S -> "B-"', "b-"),
         ('S -> n:/./s "-"{n:be-200} & /.../s', "S -> /a/ & /b/", "\xca--"),
-        ('S -> "<" ... ">"', 'S -> "<" /[<>]/* ">" & "<" /[^>]*/ ">"', "<\n>"),
+        ('S -> "<" ... ">"', 'S -> "<" /[<>]/* ">" & "<" /[^>]*/ ">"', "<a>"),
     ],
 )
 def test_the_alphabet_shows_each_difference(one, other, text):
@@ -210,6 +210,14 @@ def test_words_tries_only_the_characters_that_a_field_can_have(cli, tmp_path):
     (tmp_path / "g.bg").write_text('S -> x:/[ab]/ n:/[0-9]/ "-"{n} =x')
     run = cli("words", "g.bg", "--max-length", 4)
     assert (run.out.split(), run.err) == (['"a0a"', '"b0b"', '"a1-a"', '"b1-b"'], "")
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"), [('x:"a" =x', ["AA", "aa"]), ('n:"1" "a"{n}', ["1A", "1a"])]
+)
+def test_words_has_both_cases_of_a_caseless_field_or_item(rule, words, cli, tmp_path):
+    (tmp_path / "g.bg").write_text(f"S -> {rule}\n%caseless")
+    assert [*map(json.loads, cli("words", "g.bg", "--max-length", 2).out.split())] == words
 
 
 def test_a_scanner_is_listed_and_makes_a_comparison_inexhaustive(cli, tmp_path, monkeypatch):
