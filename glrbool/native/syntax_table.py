@@ -70,7 +70,6 @@ class SyntaxTable:
             has_boolean_rules=bool(syntax.boolean_rules_of),
             has_parallel_conjuncts=syntax.has_parallel_conjuncts,
             has_conjunction=any(rule.positive[1:] for rule in spec.rules),
-            reads_text=any(_TESTS[each.test] == Test.TEXT for each in self.conditions),
             records_leads=bool(syntax.may_start_with_gap),
             terminals=packer.array(self._terminals()),
             symbols=packer.array(self._symbols()),

@@ -61,6 +61,16 @@ def test_long_inputs_whose_paths_have_many_fields():
 
 
 @needs_core
+@pytest.mark.parametrize(("starts", "first"), [("/a / _e | _e", "a"), ("_e | /a / _e", "a ")])
+def test_fields_that_differ_by_ignored_text_keep_their_own_ends(starts, first):
+    rules = f'S -> ({starts}) {{}}\n_e -> x:/a ?/ /a/? "-" y:=x\n%ignore " "'
+    tree = parser_for(rules.format("")).forest("a a-a ").first
+    assert tree["x"].text == tree["y"].text == first
+    accepted = [parser_for(rules.format(f"& @/.*{last}/")).accepts("a a-a ") for last in "a -"]
+    assert accepted == [True, True, False]
+
+
+@needs_core
 def test_words_are_the_same_by_their_labels():
     parser = parser_for("S -> x:/\\w+/ /\\w+/ =x")
     labelled = [Words("A b c", [(x, 0, 1), ("b", 2, 3), ("n", 4, 5)]) for x in "nm"]

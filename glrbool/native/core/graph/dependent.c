@@ -77,3 +77,16 @@ SHARED_COLD void shift_dependents(Graph *graph) {
             shift_dependent(graph, plan->dependent_shifts.at[index], *node);
     }
 }
+
+/* Two fields can differ by ignored text alone, so `next` does not settle where the text ends. But
+ * all the arcs of `source` give the same match, and so its first arc stands for them. */
+SHARED int32_t text_end_after(Graph *graph, int32_t terminal, int32_t source, int32_t next) {
+    const Terminal *own = &graph->program->terminals[terminal];
+    int32_t position = NODE(graph, source).position;
+    if (!own->is_dependent || graph->scanner->is_cut)
+        return text_end_of(graph->scanner, terminal, position);
+    if (!own->skips)
+        return next;
+    int32_t origin = own->has_prefix ? NODE(graph, NODE(graph, source).source).position : position;
+    return match_dependent(graph->scanner, terminal, origin, position).text_end;
+}

@@ -119,7 +119,7 @@ static void descend_from_shifts(Graph *graph, Descent *descent, int32_t end) {
         SOURCES(arc, graph, *node) {
             int32_t from = NODE(graph, arc.member).position;
             if (end == NONE ||
-                end == text_end_of(graph->scanner, state->symbol, from, graph->phase.position))
+                end == text_end_after(graph, state->symbol, arc.member, graph->phase.position))
                 descend_from_arc(graph, descent, state, arc.member,
                                  leads_of(graph, state->symbol, from, graph->phase.position));
         }
@@ -158,8 +158,7 @@ static Ends shifted_ends(Graph *graph, int32_t after) {
     EACH(node, ((List){graph->phase.layer.at, graph->phase.shifted})) {
         int32_t terminal = NODE(graph, *node).state->symbol;
         SOURCES(arc, graph, *node) {
-            int32_t own = text_end_of(graph->scanner, terminal, NODE(graph, arc.member).position,
-                                      graph->phase.position);
+            int32_t own = text_end_after(graph, terminal, arc.member, graph->phase.position);
             if (own > after)
                 ends = (Ends){LESSER(ends.least, own), GREATER(ends.greatest, own)};
         }

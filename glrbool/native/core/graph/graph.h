@@ -174,6 +174,10 @@ SHARED void step(Graph *graph, int32_t position, int32_t look);
 /* Whether the last step found that the start symbol matches the whole input. */
 SHARED bool is_accepted(const Graph *graph);
 
+/* The offset at which the text ends of a terminal's arc from the node `source` to the position
+ * `next`. */
+SHARED int32_t text_end_after(Graph *graph, int32_t terminal, int32_t source, int32_t next);
+
 /* Keeping the graph small. Call these between steps. */
 
 /* Resets the schedules of the sweeps. */

@@ -24,6 +24,19 @@ static int32_t find_path(Parse *parse) {
     return node;
 }
 
+/* If the path ends in a dependent terminal, finds where its text ends, for the loop and the reader.
+ */
+COLD void settle_last_terminal(Parse *parse) {
+    const Node *top = &parse->loop.path.at[0];
+    if (!parse->program->terminals[top->state->symbol].is_dependent)
+        return;
+    parse->loop.text_end =
+        text_end_after(&parse->graph, top->state->symbol, top->source, top->position);
+    parse->reader.dependent =
+        (DependentText){top->state->symbol, NODE(&parse->graph, top->source).position,
+                        top->position, parse->loop.text_end};
+}
+
 /* Reads the value or the count of each arc of the path from the chart. */
 static void evaluate_path(Parse *parse) {
     parse->loop.path_values.count = parse->loop.path_counts.count = 0;
@@ -66,6 +79,8 @@ static bool enter_plain_loop(Parse *parse) {
     int32_t node = find_path(parse);
     if (node == NONE)
         return false;
+    if (parse->program->has_dependents && parse->loop.path.count)
+        settle_last_terminal(parse);
     evaluate_path(parse);
     int32_t top = return_to(parse, node);
     if (top + parse->loop.path.count >= parse->loop.stack_room)

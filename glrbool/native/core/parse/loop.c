@@ -61,8 +61,11 @@ COLD bool may_reduce(Parse *parse, const Rule *rule, int32_t start, LastShift la
     if (start == last.end)
         return rule->holds_on_empty;
     bool needs_end = has_gaps(&parse->scanner) && reads_text(parse->program, rule);
-    int32_t text_end =
-        needs_end ? text_end_of(&parse->scanner, last.terminal, last.start, last.end) : last.end;
+    int32_t text_end = last.end;
+    if (needs_end)
+        text_end = parse->program->terminals[last.terminal].is_dependent
+                       ? parse->loop.text_end
+                       : text_end_of(&parse->scanner, last.terminal, last.start);
     return failed_condition(&parse->scanner, rule, start, last.end, (Text){NONE, text_end}) == NONE;
 }
 
@@ -208,6 +211,7 @@ HOT bool loop_for(Parse *parse, int32_t limit, Want want) {
         }
         if (want == WANT_COUNT)
             set_top_count(parse, index, 1);
+        parse->loop.text_end = match.text_end;
         last = (LastShift){top.state->symbol, last.end, match.next};
     }
     while (!plan && parse->loop.undos.count) {

@@ -26,6 +26,7 @@ typedef struct {
 
 typedef struct {
     int32_t limit;      /* as given to `run_plain` */
+    int32_t text_end;   /* of the last terminal, if that is dependent */
     int32_t stack_room; /* there is room for the entries below this index, and for their values */
     /* These two are indexed by node. Only their room is used, and their counts stay 0. */
     VECTOR(Value) values;

@@ -138,11 +138,7 @@ HOT Match match_of_token(const Scanner *scanner, int32_t position) {
     return (Match){token->start + token->length, position + 1};
 }
 
-SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position, int32_t next) {
-    if (scanner->program->terminals[terminal].is_dependent && !scanner->is_cut) {
-        int32_t end = map_get(&scanner->dependent_ends, (Key){terminal, position, next, 0});
-        return end == NONE ? next : end;
-    }
+SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position) {
     Match match = scanner->is_cut ? match_of_token(scanner, position)
                                   : try_terminal(scanner, terminal, position);
     return match.text_end;

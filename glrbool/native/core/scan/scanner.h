@@ -89,9 +89,6 @@ struct Scanner {
     TokenParser **token_parsers; /* by matcher number */
 
     VECTOR(Text) spans; /* of the steps that are running: see steps.c */
-    /* From a dependent terminal, a position and the next position to the end of its text. It is
-     * kept only if a condition may ask, and only where ignored text follows. */
-    Map dependent_ends;
 };
 
 SHARED Lexicon *new_lexicon(Program *program);
@@ -129,9 +126,9 @@ SHARED int32_t scan(Scanner *scanner, int32_t position, const uint64_t *wanted);
 /* The match of a terminal of the look that was scanned last. */
 SHARED Match match_of(const Scanner *scanner, int32_t number, int32_t position);
 
-/* The offset at which a terminal's text ends. The terminal must have been matched from `position`
- * to `next`. */
-SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position, int32_t next);
+/* The offset at which a terminal's text ends. The terminal must match at the position, and must
+ * not be dependent. */
+SHARED int32_t text_end_of(Scanner *scanner, int32_t terminal, int32_t position);
 
 /* Matches a dependent terminal whose prefix starts at `origin`. An empty match leads to
  * `position`. */

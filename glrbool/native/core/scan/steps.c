@@ -262,13 +262,7 @@ SHARED Match match_dependent(Scanner *scanner, int32_t terminal, int32_t origin,
     scanner->spans.count = run.base;
     if (end <= position || !scanner->program->terminals[terminal].skips)
         return (Match){end, end};
-    int32_t next = skip(scanner, end);
-    if (scanner->program->syntax->reads_text) {
-        Key key = {terminal, position, next, 0};
-        if (next > end || map_get(&scanner->dependent_ends, key) != NONE)
-            *map_place(scanner->pool, &scanner->dependent_ends, key) = end;
-    }
-    return (Match){end, next};
+    return (Match){end, skip(scanner, end)};
 }
 
 SHARED bool may_take_text(Scanner *scanner, int32_t terminal, int32_t origin) {

@@ -14,7 +14,7 @@
 
 #include <stdint.h>
 
-enum { TABLES_VERSION = 7 };
+enum { TABLES_VERSION = 8 };
 
 /* The tables that the core may ask its host for, each with an index. */
 typedef enum {
@@ -38,7 +38,6 @@ typedef struct {
     int32_t root_rule; /* the rule that makes a root if the start symbol makes no node; or -1 */
     int32_t cuts_text, has_layout, has_follows;
     int32_t has_boolean_rules, has_parallel_conjuncts, has_conjunction;
-    int32_t reads_text;                                       /* some condition is a TEST_TEXT */
     int32_t records_leads;                                    /* some symbol `may_start_with_gap` */
     int32_t terminals, symbols, conjuncts, rules, conditions; /* offsets of arrays of records */
     int32_t items; /* the offset of an array with each item's conjunct */

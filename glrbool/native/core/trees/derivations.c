@@ -110,6 +110,19 @@ HOT void plan_parts(Reader *reader, Task task) {
     reader->tasks.at[own].count = reader->values.count - first_slot;
 }
 
+/* If the first choice is `Prefix X`, matches its dependent terminal for the goal's own field. The
+ * tasks for X are the next to be taken. */
+COLD void plan_dependent_text(Reader *reader, Goal goal) {
+    const Program *program = reader->program;
+    int32_t conjunct = LIST(program, program->rules[reader->choices.at[0]].positive).at[0];
+    int32_t terminal = terminal_after_prefix(program, body_of(program, conjunct));
+    if (terminal == NONE || !program->terminals[terminal].skips)
+        return;
+    int32_t cut = reader->choices.at[2];
+    Match match = match_dependent(reader->graph->scanner, terminal, goal.start, cut);
+    reader->dependent = (DependentText){terminal, cut, goal.end, match.text_end};
+}
+
 /* Gives a goal its value, and keeps the value for the goal's other parents. */
 HOT void settle_goal(Reader *reader, Task task, Value value) {
     const Symbol *symbol = &reader->program->symbols[task.goal.symbol];
@@ -134,11 +147,16 @@ HOT void enter_goal(Reader *reader, Task task) {
     } else if (is_entry_tag(tag)) {
         settle_goal(reader, task, reader->entry_values[subject_of(tag)]);
     } else if (goal.symbol < program->terminal_count) {
+        const DependentText *own = &reader->dependent;
+        if (own->terminal == goal.symbol && own->start == goal.start && own->end == goal.end)
+            tag = own->text_end;
         reader->values.at[task.slot] = token_value(reader->builder, goal.start, tag);
     } else {
         if (!choose_only(reader, goal))
             choose_first(reader, goal);
         plan_parts(reader, task);
+        if (program->has_dependents)
+            plan_dependent_text(reader, goal);
     }
 }
 

@@ -59,6 +59,12 @@ typedef struct {
     bool is_entry, has_tree;
 } Study;
 
+/* Where the text of a dependent terminal ends, on one span and for one field. The chart may have
+ * several answers for the span, if fields differ by ignored text alone. */
+typedef struct {
+    int32_t terminal, start, end, text_end;
+} DependentText;
+
 typedef struct {
     Pool *pool;
     Call *call;
@@ -70,6 +76,7 @@ typedef struct {
     Numbers ambiguity;         /* the shortest so far, as in `Outcome` */
 
     /* derivations.c: */
+    DependentText dependent; /* of the next dependent terminal to be entered */
     VECTOR(Task) tasks;
     VECTOR(Value) values, remembered;
     Map known; /* from a goal that `may_recur` to its index in `remembered` */
