@@ -233,6 +233,15 @@ class SyntaxSpec(NamedTuple):
     reads_bytes: bool = False  # whether the grammar has %bytes
 
 
+def after_prefix(spec: SyntaxSpec) -> dict[int, int]:
+    """For the X of each conjunct `Prefix X`, the dependent terminal that X is or holds."""
+    found = {number: number for number, each in enumerate(spec.terminals) if each.has_prefix}
+    units = [(head, body[0]) for head, body in spec.conjuncts if len(body) == 1] if found else []
+    while holders := {head: found[s] for head, s in units if s in found and head not in found}:
+        found |= holders
+    return found
+
+
 class Syntax:
     """A `SyntaxSpec` with the indexes that make it quick to use."""
 
@@ -278,16 +287,7 @@ class Syntax:
         reads_text = any(c.test in ("regex", "named") for r in spec.rules for c in r.conditions)
         self.retested = self.cyclic if reads_text and spec.ignore else frozenset()
         self.dependent = frozenset(n for n, each in enumerate(spec.terminals) if each.steps)
-        # For the X of each conjunct `Prefix X`, the dependent terminal that it is or holds.
-        self.after_prefix = {n: n for n in self.dependent if spec.terminals[n].has_prefix}
-        while self.after_prefix and (
-            holders := {
-                head: self.after_prefix[body[0]]
-                for head, body in spec.conjuncts
-                if len(body) == 1 and body[0] in self.after_prefix and head not in self.after_prefix
-            }
-        ):
-            self.after_prefix |= holders
+        self.after_prefix = after_prefix(spec)
         # If so, the stack for one conjunct can run on after its rule has failed.
         self.has_parallel_conjuncts = any(
             len(rule.positive + rule.negative) > 1 for rule in spec.rules

@@ -199,3 +199,10 @@ def test_trees_are_in_the_order_of_the_sequence_as_it_is_written(engine, levels)
         'S -> x:"-" A B =x C\nA -> "a" | "aa"\nB -> "" | "a-b"\nC -> /.*/', engine=engine
     )
     assert shape(parser.parse("-aa-b-")) == "S(- A(aa) B() - C(b-))"
+
+
+@pytest.mark.parametrize("condition", ["", " & @/.* /", " & @/.*a/"])
+def test_fields_whose_matches_lead_to_one_position_keep_their_own_ends(engine, condition):
+    rules = f'S -> /a /? x:N /a/? "-" y:=x{condition}\nN -> /a ?/\n%ignore " "'
+    trees = list(parser_for(rules, engine=engine).forest("a a-a "))
+    assert [(tree["x"].text, tree["y"].text) for tree in trees] == [("a", "a"), ("a ", "a ")]

@@ -59,7 +59,7 @@ DEPENDENT_TOKEN_RULES = [
     '"-" ... ("b" !"b" | /a+/ "-")',
     "/[ab]/ @run()",
 ]
-FIELD_TERMINALS = ["/[ab]/", "/[ab]+/", "/a*/", "/b?/", '("a" | "ab")', "F", "F"]
+FIELD_TERMINALS = ["/[ab]/", "/a ?/", "/[ab]+/", "/a*/", "/b?/", '("a" | "ab")', "F", "F"]
 FIELD_RULES = ["/[ab]+/", '/[ab]+/ & ~ "b"', "/a*/", '"b" | /a+/ => run', '/[ab]/ !"-"']
 NAMES = ["S", "A", "B", "_c"]
 

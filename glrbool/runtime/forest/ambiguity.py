@@ -33,13 +33,13 @@ def describe_ambiguity(syntax: Syntax, scanner: Scanner, ambiguity: Ambiguity) -
 def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
     """The lines that show one reading: its rule, and then the text that each symbol takes."""
     rule = syntax.rules[choice[0]]
-    name = syntax.spec.names[rule.head]
+    name = _as_written(syntax, rule.head)
     label = f" => {rule.kind[1]}" if rule.kind and rule.kind[1] else ""
     is_own = node_name(name) == rule.owner
     title = f"{name} -> {rule.text}{label}" if is_own else f"{name} in {rule.owner}"
     parts = [
         (
-            printable(syntax.spec.names[symbol]),
+            printable(_as_written(syntax, symbol)),
             quote_input(scanner.source, scanner.between(start, end), 24),
         )
         for conjunct, cuts in zip(rule.positive, choice[1], strict=True)
@@ -50,3 +50,8 @@ def _reading(syntax: Syntax, scanner: Scanner, choice: Choice) -> list[str]:
     if len(rows) > _READING_ROWS:
         rows[_READING_ROWS:] = ["  ..."]
     return [f"{printable(title)}  (line {rule.lines[0]})", *(rows or ["  nothing"])]
+
+
+def _as_written(syntax: Syntax, symbol: int) -> str:
+    """A symbol's name, without the mark of a helper that a rewriting has made."""
+    return syntax.spec.names[symbol].removesuffix("\N{PRIME}")

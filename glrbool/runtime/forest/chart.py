@@ -82,8 +82,8 @@ class Chart:
     def token(self, terminal: int, start: int, end: int) -> Token:
         made: Token | None = self.values.get((terminal, start, end))
         text_end = self._text_ends.get(start * self._size + terminal, end)
-        if terminal in self.syntax.dependent:  # it may have several matches from one start
-            text_end = self.scanner.text_end(terminal, start, end)
+        if terminal in self.syntax.dependent and not self.scanner.starts:
+            text_end = end  # `make_value` takes off ignored text, since it knows the field
         return made or self.scanner.token(terminal, start, text_end)
 
     def ends(self, symbol: int, start: int) -> Collection[int]:

@@ -31,6 +31,9 @@ def make_value(scanner: Scanner, rule: RuleSpec, position: int, conjuncts: Seque
     source, start = scanner.source, scanner.offset(position)
     if rule.blank:
         return Token(source, start, start)
+    if (held := scanner.lexicon.skipping_after_prefix) and rule.positive[0] in held:
+        prefix, last = conjuncts[0]
+        conjuncts = [(prefix, _ending_as_matched(scanner, held[rule.positive[0]], position, last))]
     node_spec = rule.node_spec
     if node_spec and node_spec.names:
         conjuncts = [
@@ -65,6 +68,22 @@ def _deferred_tree(scanner: Scanner, rule: RuleSpec, ropes: Sequence[Rope]) -> V
         scanner.last_collapsed = tree
         return place_empty_children(flatten_named(ropes[0], []), start)[0][0]
     return tree
+
+
+def _ending_as_matched(scanner: Scanner, terminal: int, origin: int, value: Value) -> Value:
+    """The value of an `=name`, made to end where the match for this origin's field does.
+
+    The chart knows only the next position, which the fields "a" and "a " may both lead to.
+    """
+    if type(value) is tuple:
+        return tuple(_ending_as_matched(scanner, terminal, origin, each) for each in value)
+    if type(value) is Named:
+        return value._replace(value=_ending_as_matched(scanner, terminal, origin, value.value))
+    if scanner.starts or (end := scanner.text_end(terminal, value.start, origin)) == value.end:
+        return value
+    token = Token(scanner.source, value.start, end)
+    is_node = isinstance(value, Tree)
+    return Tree(scanner.source, value.start, end, value._kind, ((token,),)) if is_node else token
 
 
 def whole_source(source: Source) -> Source:

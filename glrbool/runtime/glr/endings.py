@@ -47,8 +47,8 @@ class Endings(NamedTuple, Generic[_Vertex]):
         scanner = self.scanner
         by_end: dict[int, list[tuple[int, _Vertex]]] = {}
         for terminal, source in self.shifts:
-            end = scanner.text_end(terminal, self.locate(source)[0], self.position)
-            by_end.setdefault(end, []).append((terminal, source))
+            for end in self._text_ends(terminal, source):
+                by_end.setdefault(end, []).append((terminal, source))
         if first is not None and len(by_end) == 1:
             return [(first, end) for end in by_end]
         firsts = (
@@ -57,10 +57,19 @@ class Endings(NamedTuple, Generic[_Vertex]):
         found = {
             (firsts[has_gap], end)
             for end, shifts in by_end.items()
-            for own, position, has_gap, _ in self._reductions(shifts, start)
+            for own, position, has_gap, _ in self._reductions(shifts, start, end)
             if (own, position) == (conjunct, start)
         }
         return sorted(found, key=lambda text: text[::-1])
+
+    def _text_ends(self, terminal: int, source: _Vertex) -> set[int]:
+        """Where a shifted terminal's text ends. A dependent one may have an end for each field."""
+        scanner, start = self.scanner, self.locate(source)[0]
+        if terminal not in self.program.syntax.after_prefix:
+            return {scanner.text_end(terminal, start)}
+        origins = (self.locate(each)[0] for each in self.below(source))
+        matches = (scanner.match_dependent(terminal, origin, start) for origin in origins)
+        return {match[0] for match in matches if match and match[1] == self.position}
 
     def record_leads(self, arcs: Iterable[tuple[int, int]]) -> None:
         """Add the finished phase to `leads`, given the symbol and start of each of its arcs."""
@@ -82,7 +91,7 @@ class Endings(NamedTuple, Generic[_Vertex]):
         self.leads.update(leads)
 
     def _reductions(
-        self, shifts: list[tuple[int, _Vertex]], earliest: int
+        self, shifts: list[tuple[int, _Vertex]], earliest: int, text_end: int | None = None
     ) -> Iterator[tuple[int, int, bool, int | None]]:
         """Repeat the reductions that follow from `shifts`, by the first conjunct of each rule.
 
@@ -107,7 +116,11 @@ class Endings(NamedTuple, Generic[_Vertex]):
                     ):  # the field must be this origin's
                         terminal, middle = syntax.after_prefix[symbol], self.locate(source)[0]
                         match = self.scanner.match_dependent(terminal, start, middle)
-                        if not match or match[1] != self.position:
+                        if (
+                            not match
+                            or match[1] != self.position
+                            or text_end not in (None, match[0])
+                        ):
                             continue
                     holds = self._gives_arc(conjunct, start)
                     yield conjunct, start, has_gap, head if holds else None

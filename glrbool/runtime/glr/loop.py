@@ -81,7 +81,9 @@ def run_plain(
     if build and value is not None:
         last = value.end
     elif below and gaps and syntax.boolean_rules_of:
-        last = scanner.text_end(view[None].symbol, below[1], position)
+        # If a prefix stands on a fork, its origin is unknown, but so is the next reduction.
+        origin = below[3][1] if type(below[3]) is tuple else below[1]
+        last = scanner.text_end(view[None].symbol, below[1], origin)
     # In a cut text, the latest position at which `last` is that of an empty token, and may lie
     # after the end of the text before that token.
     has_empty = scanner.has_empty_tokens

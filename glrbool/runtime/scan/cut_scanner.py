@@ -93,7 +93,7 @@ class CutScanner(Scanner):
     def may_take_text(self, terminal: int, origin: int, position: int) -> bool:
         return True
 
-    def text_end(self, terminal: int, position: int, after: int = -1) -> int:
+    def text_end(self, terminal: int, position: int, origin: int = 0) -> int:
         return self.starts[position] + self.lengths[position]
 
 

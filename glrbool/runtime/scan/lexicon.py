@@ -7,7 +7,14 @@ from typing import Any
 from glrbool.runtime.scan.automata import Matcher, automaton_matcher, ending_at
 from glrbool.runtime.scan.samples import MOST_SAMPLES, guess_samples
 from glrbool.runtime.scan.steps import DependentMatcher, step_matcher
-from glrbool.runtime.syntax import AutomatonSpec, Step, StoredProgram, SyntaxSpec, TerminalSpec
+from glrbool.runtime.syntax import (
+    AutomatonSpec,
+    Step,
+    StoredProgram,
+    SyntaxSpec,
+    TerminalSpec,
+    after_prefix,
+)
 
 # A terminal and its matcher. The matcher is None for a gap, for a dependent terminal, and if the
 # first character is the whole match.
@@ -42,6 +49,13 @@ class Lexicon:
         self._tokens: dict[str, Matcher] = {}
         self._dependent: dict[int, DependentMatcher] = {}
         self.dependent_terminals = frozenset(n for n, t in enumerate(spec.terminals) if t.steps)
+        # By conjunct `Prefix X`, its dependent terminal, if ignored text may follow that.
+        held = after_prefix(spec) if spec.ignore else {}
+        self.skipping_after_prefix = {
+            number: held[body[1]]
+            for number, (_, body) in enumerate(spec.conjuncts if held else ())
+            if len(body) == 2 and body[1] in held and spec.terminals[held[body[1]]].skips
+        }
         self._samples: dict[str, list[str]] = {}
         self._literals: dict[str, list[int]] = {}
         self._regexes: list[int] = []

@@ -131,13 +131,13 @@ class Scanner:
         """The terminals that match at a position whatever the stack is: all but dependent ones."""
         return {t: span for t, span in self.match_any(position).items() if span != UNRESOLVED}
 
-    def text_end(self, terminal: int, position: int, after: int = -1) -> int:
+    def text_end(self, terminal: int, position: int, origin: int = 0) -> int:
         """The offset at which a terminal's text ends, given that it matches at `position`.
 
-        A dependent terminal may have several matches there, so it needs the next position too.
+        For a dependent terminal, that also depends on the `origin` of its prefix.
         """
         if terminal in self.lexicon.dependent_terminals:
-            return self.dependent_text_ends.get((terminal, position, after), after)
+            return self.lexicon.dependent(terminal).end(self.text, origin, position)
         return self.match([self.lexicon.candidate(terminal)], position)[terminal][0]
 
     def match_dependent(self, terminal: int, origin: int, position: int) -> tuple[int, int] | None:
@@ -151,18 +151,11 @@ class Scanner:
             return None
         if end == position or not (lexicon.ignore and lexicon.terminals[terminal].skips):
             return end, end
-        after = lexicon.skip(self.text, end)
-        self.dependent_text_ends[terminal, position, after] = end
-        return end, after
+        return end, lexicon.skip(self.text, end)
 
     def may_take_text(self, terminal: int, origin: int, position: int) -> bool:
         """Whether an error at `position` may be a dependent terminal's, since it is not empty."""
         return self.lexicon.dependent(terminal).may_take_text(self.text, origin)
-
-    @cached_property
-    def dependent_text_ends(self) -> dict[tuple[int, int, int], int]:
-        """By terminal and span, where the text of each match ends that ignored text may follow."""
-        return {}
 
     def paths(self, position: int, k: int) -> frozenset[tuple[int, ...]]:
         """The look-ahead: each run of k terminals from here, and each shorter run to the end."""
