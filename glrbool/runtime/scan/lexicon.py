@@ -6,7 +6,7 @@ from typing import Any
 
 from glrbool.runtime.scan.automata import Matcher, automaton_matcher, ending_at
 from glrbool.runtime.scan.samples import MOST_SAMPLES, guess_samples
-from glrbool.runtime.scan.steps import DependentMatcher, step_matcher
+from glrbool.runtime.scan.steps import DependentMatcher, opening_text, step_matcher
 from glrbool.runtime.syntax import (
     AutomatonSpec,
     Step,
@@ -86,7 +86,12 @@ class Lexicon:
         if isinstance(token, StoredProgram):
             return self._token_parser(token)
         match = step_matcher(self, token)
-        return lambda text, offset: ending_at(text, max(offset, match(text, offset, [])))
+        openings = tuple(opening_text(each, "", []) for each in token.choices)
+        return lambda text, offset: (  # most tries fail at once, and `startswith` says so cheaply
+            ending_at(text, max(offset, match(text, offset, [])))
+            if text.startswith(openings, offset)
+            else None
+        )
 
     def dependent(self, number: int) -> DependentMatcher:
         """What matches a dependent terminal, given where its prefix starts."""
