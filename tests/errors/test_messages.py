@@ -72,7 +72,7 @@ def test_what_is_closed_is_not_marked(text):
     [
         (parser_for(COMMENTED), "1 /* never\nends", 'comment at 1:3 is never closed with "*/"'),
         (parser_for(COMMENTED), "1 /**\nends", 'comment at 1:3 is never closed with "*/"'),
-        (bundled("lua"), "x = 1 --[==[ a\nb", 'comment at 1:7 is never closed with "]==]"'),
+        (bundled("lua"), "x = 1 --[==[ a\nb", 'LongComment at 1:7 is never closed with "]==]"'),
         (bundled("lua"), "x = 'a\ny = 1", 'String at 1:5 is never closed with "\'"'),
         (bundled("xml"), "<a><!-- b </a>", 'Comment at 1:4 is never closed with "-->"'),
         (bundled("json"), r'["a\q"]', "String can start here, but the rest does not fit it"),
