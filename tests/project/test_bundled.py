@@ -17,7 +17,9 @@ def test_each_is_explained_clean_and_passes_its_examples(name, engine):
     parser = Parser(grammar, engine=engine)
     assert grammar.source.text.startswith("# ") and lint(grammar) == []
     assert {each.accepted for each in grammar.examples} == {True, False}
-    assert [e.text for e in grammar.examples if parser.accepts(e.text) != e.accepted] == []
+    for text, accepted, _ in grammar.examples:
+        given = text.encode("latin-1") if grammar.lexis.reads_bytes else text
+        assert parser.accepts(given) == accepted, text
 
 
 @pytest.mark.parametrize(

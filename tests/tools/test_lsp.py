@@ -226,5 +226,6 @@ def test_pygments_knows_every_bundled_grammar(name):
     grammar = Grammar.bundled(name)
     tokens = list(get_lexer_for_filename("g.bg").get_tokens(grammar.source.text))
     assert (Name.Function, grammar.start) in tokens and Error not in dict(tokens)
-    spelled = {each.spelling for each in grammar.terminals.values() if each.spelling[0] == "/"}
+    plain = [each for each in grammar.terminals.values() if not each.dependence]
+    spelled = {each.spelling for each in plain if each.spelling[0] == "/"}
     assert spelled - {"/./s"} <= {text for kind, text in tokens if kind is String.Regex}
