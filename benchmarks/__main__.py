@@ -6,7 +6,7 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-from benchmarks import antlr, compiled, growth, locality, peers, repairs, small_tables
+from benchmarks import antlr, compiled, formats, growth, locality, peers, repairs, small_tables
 from benchmarks.measuring import Bench, Skipped
 from glrbool import NATIVE
 
@@ -36,6 +36,11 @@ BENCHMARKS = {
     "xml": growth.xml,
     "toml": growth.toml,
     "declarations": growth.declarations,
+    "formats": formats.growth,
+    "formats-python": formats.growth_in_python,
+    "png": formats.png,
+    "netstrings": formats.netstrings,
+    "bencode": formats.bencode,
     "semi-ll2": small_tables.semi_ll2,
     "matrix": small_tables.matrix,
 }

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from glrbool import Grammar, Parser
@@ -91,10 +91,10 @@ def run_command(*command: str | Path, folder: str | Path | None = None) -> objec
     return subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
 
-def in_python(grammar: Grammar) -> Parser:
+def in_python(grammar: Grammar, **options: Any) -> Parser:
     """A parser that runs in pure Python, even if the C core is installed."""
     with patch("glrbool.pipeline.NATIVE", False):
-        return Parser(grammar)
+        return Parser(grammar, **options)
 
 
 def _time(name: str, run: Callable[[], object]) -> float:
