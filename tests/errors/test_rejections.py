@@ -71,6 +71,17 @@ def test_a_forbidden_empty_string():
     assert rejection(Parser(Grammar.bundled("okhotin-1")), "").message.endswith("by `~ E C`")
 
 
+def test_a_forbidden_empty_string_is_no_cause_if_wrong_text_follows(engine):
+    error = rejection(parser_for('S -> "a"* & ~ ""', engine=engine), "b")
+    assert error.message == 'unexpected "b"; expected "a"'
+
+
+def test_of_two_forbidden_spans_the_inner_one_is_the_cause(engine):
+    rules = 'S -> A "=" | "x" B "="  A -> /[a-z]+/ & ~ "xif"  B -> /[a-z]+/ & ~ "if"'
+    error = rejection(parser_for(rules, engine=engine), "xif=")
+    assert error.offset == 1 and error.message.startswith('"if" is forbidden in B')
+
+
 def test_a_token_that_starts_well_is_named():
     assert "String can start here" in str(rejection(Parser(Grammar.bundled("json")), '["a\\qc"]'))
 

@@ -66,6 +66,13 @@ def test_of_infinitely_many_trees_those_without_cycles_are_listed(engine):
     assert (forest.count(), list(map(shape, forest))) == (math.inf, ["S(A(x))", "S(x)"])
 
 
+def test_no_symbol_of_a_longer_cycle_comes_inside_itself(engine):
+    parser = parser_for('S -> A | "x"  A -> B  B -> S | "x"', engine=engine)
+    for each in parser, python_twin(parser):
+        assert shape(each.parse("x")) == "S(A(B(x)))"
+        assert list(map(shape, each.forest("x"))) == ["S(A(B(x)))", "S(x)"]
+
+
 def test_local_ambiguities_in_a_long_input_multiply():
     forest = parser_for(f'L -> (E ";")*  {SUM}').forest("1+1+1;2;" * 30)
     assert forest.count() == 2**30 and len(forest.first.children) == 120
@@ -79,6 +86,20 @@ def test_ambiguity_shows_the_span_the_rule_and_two_readings(engine):
     assert (error.rule, error.offset, error.end) == ("E", 2, 7)
     assert any('"1+2"' in line and '"1"' in line.split("|")[-1] for line in str(error).splitlines())
     assert parser.parse("0;", ambiguity="error").text == "0;"
+
+
+def test_of_two_equally_short_ambiguities_the_left_one_is_shown(engine):
+    """The second conjunct keeps the stack forked, so both spans are read from one chart."""
+    parser = parser_for('S -> A A & /./*  A -> "a" | /a/', engine=engine)
+    for each in parser, python_twin(parser):
+        error = each.forest("aa").ambiguity
+        assert (error.rule, error.offset, error.end) == ("A", 0, 1)
+
+
+def test_a_regex_that_matches_no_text_leaves_an_empty_token_under_a_conjunction(engine):
+    parser = parser_for('S -> "a" /b*/ "c" & /./*', engine=engine)
+    for each in parser, python_twin(parser):
+        assert [token.text for token in each.parse("ac").children] == ["a", "", "c"]
 
 
 def test_trees_compare_by_value_and_match():
