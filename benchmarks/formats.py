@@ -62,12 +62,12 @@ def _growth(bench: Bench, make_parser: Callable[..., Parser], items: int) -> Non
 
 def growth(bench: Bench) -> None:
     """each bundled format and each recipe, with its tree, on ten times the input"""
-    _growth(bench, Parser, 2000 if NATIVE else 100)
+    _growth(bench, Parser, 2000 if NATIVE else 40)
 
 
 def growth_in_python(bench: Bench) -> None:
     """the same in pure Python"""
-    _growth(bench, in_python, 100)
+    _growth(bench, in_python, 40)
 
 
 def png(bench: Bench) -> None:
