@@ -1,5 +1,6 @@
 """Fixtures for all tests, and the settings that make Hypothesis repeatable."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -86,3 +87,18 @@ def pytest_cmdline_main(config):
 def short_search_for_witnesses(monkeypatch):
     """Cuts the search for a cycle's witness short, which would be slow on random grammars."""
     monkeypatch.setattr("glrbool.tools.witnesses._MOST_WORK", 100)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quicker_runs(tmp_path_factory):
+    """Spare the tests two costs that have nothing to do with them.
+
+    Where Python is told not to write bytecode, each process that a test starts would compile
+    glrbool again. And each full garbage collection would go through all the collected tests.
+    """
+    gc.freeze()
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.dont_write_bytecode:
+            patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+            patch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.mktemp("bytecode")))
+        yield

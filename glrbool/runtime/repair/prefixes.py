@@ -133,7 +133,7 @@ def _looked_for(spec: SyntaxSpec) -> Iterator[str]:
             yield from _looked_for(terminal.token.spec)
 
 
-class _Plan(NamedTuple):
+class _ContinuationPlan(NamedTuple):
     """What is tried after each prefix, for one grammar."""
 
     program: Program  # with a `_WatchingLexicon`
@@ -141,17 +141,17 @@ class _Plan(NamedTuple):
     continuations: dict[str, dict[frozenset[NotBefore], set[int]]]
 
 
-_PLANS: WeakKeyDictionary[Program, _Plan | None] = WeakKeyDictionary()
+_PLANS: WeakKeyDictionary[Program, _ContinuationPlan | None] = WeakKeyDictionary()
 
 
-def _plan_for(program: Program) -> _Plan | None:
+def _plan_for(program: Program) -> _ContinuationPlan | None:
     """None if nothing in the grammar looks past the end of a prefix."""
     if program not in _PLANS:
         _PLANS[program] = _make_plan(program)
     return _PLANS[program]
 
 
-def _make_plan(program: Program) -> _Plan | None:
+def _make_plan(program: Program) -> _ContinuationPlan | None:
     lexicon, tests = program.lexicon, not_befores(program.syntax)
     looking = list(filter(_depends_on_next, (*lexicon.terminals, *lexicon.ignore)))
     if not looking and not tests:
@@ -174,7 +174,9 @@ def _make_plan(program: Program) -> _Plan | None:
     for by_failing in continuations.values():
         by_failing.setdefault(frozenset(), set()).update(untried)
     watching = _WatchingLexicon(lexicon.spec, lexicon.functions, lexicon._token_parser)
-    return _Plan(Program(program.syntax, watching, program.row, program.k), continuations)
+    return _ContinuationPlan(
+        Program(program.syntax, watching, program.row, program.k), continuations
+    )
 
 
 def _separators(lexicon: Lexicon) -> list[str]:
@@ -213,7 +215,7 @@ def _start_of(
     return frozenset(failing), matching.union(regexes)
 
 
-def _with_each_continuation(plan: _Plan, source: Source) -> Iterator[Expectation]:
+def _with_each_continuation(plan: _ContinuationPlan, source: Source) -> Iterator[Expectation]:
     """What is expected after the prefix, limited each time to what one continuation starts with."""
     parses: list[tuple[_Watch, Graph | None]] = []
     expectation = cache(expectation_of)

@@ -25,7 +25,7 @@ _MOST_DIGITS = 40  # a number with more is larger than any input, even after its
 _TRIES_BETWEEN_CHECKS = 1024
 
 
-class Terminals(Protocol):
+class TerminalMatchers(Protocol):
     """The part of a `Lexicon` that steps use."""
 
     @property
@@ -71,7 +71,7 @@ def number_in(field: str, base: str) -> int | None:
 class DependentMatcher:
     """Matches one dependent terminal."""
 
-    def __init__(self, terminals: Terminals, steps: Steps) -> None:
+    def __init__(self, terminals: TerminalMatchers, steps: Steps) -> None:
         self._replay = _sequence(terminals, steps[:-1])
         self._step = steps[-1]
         self._last = step_matcher(terminals, steps[-1])
@@ -99,7 +99,7 @@ class DependentMatcher:
         return self._last(text, start, spans)
 
 
-def _sequence(terminals: Terminals, steps: Steps) -> StepMatcher:
+def _sequence(terminals: TerminalMatchers, steps: Steps) -> StepMatcher:
     """Runs steps in turn, and leaves their spans on the list."""
     parts = [
         (step_matcher(terminals, step), step.in_ordinary_rule, step.in_ordinary_rule or step.skips)
@@ -121,7 +121,7 @@ def _sequence(terminals: Terminals, steps: Steps) -> StepMatcher:
     return run
 
 
-def _alternative(terminals: Terminals, steps: Steps) -> StepMatcher:
+def _alternative(terminals: TerminalMatchers, steps: Steps) -> StepMatcher:
     """Runs the steps of a closer, an item or a token. It skips nothing, and leaves no spans."""
     matchers = [step_matcher(terminals, step) for step in steps]
 
@@ -138,11 +138,11 @@ def _alternative(terminals: Terminals, steps: Steps) -> StepMatcher:
     return run
 
 
-def step_matcher(terminals: Terminals, step: Step) -> StepMatcher:
+def step_matcher(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     return _MAKERS[step.kind](terminals, step)
 
 
-def _terminal(terminals: Terminals, step: Step) -> StepMatcher:
+def _terminal(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     matcher = terminals.matcher(step.terminals[0])
 
     def match(text: str, offset: int, spans: Spans) -> int:
@@ -152,7 +152,7 @@ def _terminal(terminals: Terminals, step: Step) -> StepMatcher:
     return match
 
 
-def _not(terminals: Terminals, step: Step) -> StepMatcher:
+def _not(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     forbidden = [_terminal(terminals, step._replace(terminals=(t,))) for t in step.terminals]
 
     def match(text: str, offset: int, spans: Spans) -> int:
@@ -164,7 +164,7 @@ def _not(terminals: Terminals, step: Step) -> StepMatcher:
     return match
 
 
-def _same(terminals: Terminals, step: Step) -> StepMatcher:
+def _same(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     (field,) = step.fields
 
     def match(text: str, offset: int, spans: Spans) -> int:
@@ -177,7 +177,7 @@ def _same(terminals: Terminals, step: Step) -> StepMatcher:
     return match
 
 
-def _count(terminals: Terminals, step: Step) -> StepMatcher:
+def _count(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     items = [_alternative(terminals, each) for each in step.choices]
     first = step.choices[0][0] if step.choices else None
     run = None  # matches many items at once, if each is one character
@@ -217,7 +217,7 @@ def opening_text(steps: Steps, text: str, spans: Spans) -> str:
     return "".join(pieces)
 
 
-def _until(terminals: Terminals, step: Step) -> StepMatcher:
+def _until(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     closers = [_alternative(terminals, each) for each in step.choices]
 
     def first_characters(steps: Steps, opening: str) -> str:
@@ -253,7 +253,7 @@ def _until(terminals: Terminals, step: Step) -> StepMatcher:
     return match
 
 
-def _scanner(terminals: Terminals, step: Step) -> StepMatcher:
+def _scanner(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     name = step.argument
 
     def where(text: str, offset: int) -> str:
@@ -292,12 +292,12 @@ def _scanner(terminals: Terminals, step: Step) -> StepMatcher:
     return match
 
 
-def _longest(terminals: Terminals, step: Step) -> StepMatcher:
+def _longest(terminals: TerminalMatchers, step: Step) -> StepMatcher:
     alternatives = [_alternative(terminals, each) for each in step.choices]
     return lambda text, offset, spans: max([each(text, offset, spans) for each in alternatives])
 
 
-_MAKERS: dict[str, Callable[[Terminals, Step], StepMatcher]] = {
+_MAKERS: dict[str, Callable[[TerminalMatchers, Step], StepMatcher]] = {
     "terminal": _terminal,
     "not": _not,
     "same": _same,
