@@ -107,6 +107,7 @@ def optional_before_ellipsis(whole: Grammar) -> Iterator[Diagnostic]:
     empty = nullable(grammar)
     positive = grammar.with_rules(replace(rule, negative=()) for rule in grammar.rules)
     only_negated = reachable(grammar) - reachable(positive)
+    searched = set()
     for until in ellipses(grammar):
         at = max((n for n, each in enumerate(until.before) if each.symbol), default=None)
         if at is None or until.is_negated or until.rule.head in only_negated:
@@ -114,6 +115,11 @@ def optional_before_ellipsis(whole: Grammar) -> Iterator[Diagnostic]:
         item = until.before[at]
         if item.symbol not in empty or kind_of(grammar, item.symbol):
             continue
+        # A search builds a parser, so the many uses of one template get a single search.
+        written = (until.place.source.name, until.place.start, until.place.end, item.text)
+        if written in searched:
+            continue
+        searched.add(written)
         if found := _text_with_two_trees(whole, until, at, empty):
             text, taken = found
             yield Diagnostic.at(

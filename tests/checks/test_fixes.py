@@ -77,6 +77,7 @@ def test_a_fix(before, after):
     assert (grammar.source.text, refusals) == (after + X, []) and lint(grammar) == []
 
 
+@pytest.mark.slow
 def test_no_fix_changes_the_language_of_a_random_grammar():
     chance, mended = random.Random(1), 0
     parts = ["S", "S", "X", "Y", "Y", '"a"', '"b"?', "X*", "Y+", '(Y "a"?)+', '(X & ~ "")*']

@@ -59,6 +59,7 @@ def test_the_engines_agree_on_allowed_cycles(family):
 
 @settings(max_examples=80)
 @given(seeds, longer)
+@pytest.mark.slow
 def test_sweeping_after_every_phase_changes_no_answer(seed, extra):
     grammar = Grammar.from_text(sound_grammar(seed))
     parser = python_twin(Parser(grammar))

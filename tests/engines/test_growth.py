@@ -29,6 +29,7 @@ def steps(monkeypatch):
     LINEAR,
     ids=range(len(LINEAR)),
 )
+@pytest.mark.slow
 def test_ten_times_the_input_is_about_ten_times_the_work(grammar, table, make):
     parser = parser_for(grammar, table=table)
     assert parser.parse(make(5)).end == len(make(5).rstrip())

@@ -106,6 +106,7 @@ def test_a_rule_that_matches_nothing_is_not_entered(dead, table, engine):
 
 
 @pytest.mark.parametrize("family", ["context-free", "boolean", "rich"])
+@pytest.mark.slow
 def test_every_table_gives_the_same_error(family):
     for seed in range(25):
         grammar = Grammar.from_text(sound_grammar(seed, family))

@@ -118,6 +118,7 @@ def test_random_grammars_in_c_and_in_python(family):
 
 
 @pytest.mark.parametrize("name", ["lua", "blocks", "json", "xml"])
+@pytest.mark.slow
 def test_a_fault_after_a_long_stretch_is_found_from_saved_graphs(name):
     """The judge is a parse from the start."""
     parser, chance = bundled(name), random.Random(name)

@@ -102,6 +102,7 @@ SURVEY = """() => {
 
 
 @pytest.mark.parametrize("size", [50, 300])
+@pytest.mark.slow
 def test_a_real_trace_follows_the_step_and_can_be_read(show, size):
     text = "local function f(a) return a.b + g(1, {2, 3}) end\n" * (size // 50)
     page = show(Parser(Grammar.bundled("lua")).trace(text))

@@ -68,6 +68,7 @@ def test_the_configuration_example(cli, tmp_path):
     assert cli("table", "anbncn").out.startswith('{"table": "slr", "k": 2')
 
 
+@pytest.mark.slow
 def test_the_dask_recipe_on_a_local_cluster(tmp_path):
     pytest.importorskip("distributed", reason="Dask is not installed")
     (tmp_path / "recipe.py").write_text(dict(blocks("limits.md"))["python"])

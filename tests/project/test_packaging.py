@@ -48,6 +48,7 @@ def test_help_does_not_load_networkx():
     assert b"new-plugin" in done.stdout and b" networkx" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_file_and_runs_elsewhere_with_no_compiler(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     expected = set()

@@ -53,5 +53,6 @@ def fuzz(syntax, seed):
 
 
 @pytest.mark.parametrize("syntax", SEEDS)
+@pytest.mark.slow
 def test_any_text_gives_an_answer_or_a_clear_error(syntax):
     assert sum(fuzz(syntax, seed) for seed in range(150)) > 5

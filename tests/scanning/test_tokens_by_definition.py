@@ -70,6 +70,7 @@ def test_answers_counts_and_trees(batch):
 
 
 @pytest.mark.parametrize("batch", range(2))
+@pytest.mark.slow
 def test_rules_that_may_be_empty_in_lexical_ones(batch):
     chance = random.Random(batch)
     symbols = ["N", "N", "N?", "N*", "L", "L?", '"a"', '"b"?', "/[a ]/", '(N | "b")', '("b" | N)+']

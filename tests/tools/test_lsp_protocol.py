@@ -226,6 +226,7 @@ def test_exit_without_shutdown_is_status_1(tmp_path):
 
 
 @pytest.mark.parametrize("how", ["end of input", "killed", "editor gone"])
+@pytest.mark.slow
 def test_no_process_outlives_a_session_that_breaks_off(tmp_path, how):
     with Editor(tmp_path) as editor, subprocess.Popen("cat", stdin=subprocess.PIPE) as parent:
         editor.start(processId=parent.pid)
@@ -239,12 +240,14 @@ def test_no_process_outlives_a_session_that_breaks_off(tmp_path, how):
     assert "Traceback" not in (tmp_path / "log").read_text()
 
 
+@pytest.mark.slow
 def test_a_check_that_cannot_be_interrupted_ends_after_the_timeout(tmp_path):
     with Editor(tmp_path, timeout=0.5) as editor:
         editor.start()
         assert editor.codes(editor.open(tmp_path / "g.bg", 'S -> "stuck"')) == ["not-checked"]
 
 
+@pytest.mark.slow
 def test_slow_work_holds_up_nothing_and_is_stopped_when_it_is_unwanted(editor, tmp_path):
     slow = editor.open(tmp_path / "slow.bg", 'S -> "stuck"')
     check = editor.stuck_worker()

@@ -50,6 +50,7 @@ def peak_memory(call):
 
 
 @pytest.mark.parametrize(("grammar", "item"), SHARING, ids=range(len(SHARING)))
+@pytest.mark.slow
 def test_a_tree_takes_linear_space(grammar, item):
     for parser in both(grammar):
         parser.parse(item * 50)
