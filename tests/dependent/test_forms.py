@@ -206,3 +206,9 @@ def test_fields_whose_matches_lead_to_one_position_keep_their_own_ends(engine, c
     rules = f'S -> /a /? x:N /a/? "-" y:=x{condition}\nN -> /a ?/\n%ignore " "'
     trees = list(parser_for(rules, engine=engine).forest("a a-a "))
     assert [(tree["x"].text, tree["y"].text) for tree in trees] == [("a", "a"), ("a ", "a ")]
+
+
+@pytest.mark.usefixtures("in_python")
+def test_the_same_text_takes_no_ignored_text_when_the_graph_narrows_on_it():
+    parser = parser_for('S -> x:F =x /a|ab/\nF -> /a*/\n%ignore " "\n%lexical F')
+    assert shape(parser.parse("a a a ")) == "S(F(a) F(a) a)"

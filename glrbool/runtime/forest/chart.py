@@ -35,6 +35,9 @@ class Chart:
         self._ends: dict[int, Any] = {}
         self._starts: dict[int, Any] = {}
         self._text_ends: dict[int, int] = {}
+        # The same for dependent terminals, which may have several matches from one start. Where two
+        # also have one end, this keeps either, and `make_value` corrects it.
+        self._dependent_ends: dict[tuple[int, int, int], int] = {}
 
     def add(self, symbol: int, start: int, end: int) -> None:
         index, near, far = self._ends, start, end
@@ -53,7 +56,11 @@ class Chart:
 
     def add_token(self, terminal: int, start: int, text_end: int, end: int) -> None:
         self.add(terminal, start, end)
-        if text_end != end:
+        if text_end == end:
+            return
+        if terminal in self.syntax.dependent:
+            self._dependent_ends[terminal, start, end] = text_end
+        else:
             self._text_ends[start * self._size + terminal] = text_end
 
     def add_move(self, rule: int, top: Sequence[Any], origin: Sequence[Any]) -> None:
@@ -82,8 +89,8 @@ class Chart:
     def token(self, terminal: int, start: int, end: int) -> Token:
         made: Token | None = self.values.get((terminal, start, end))
         text_end = self._text_ends.get(start * self._size + terminal, end)
-        if terminal in self.syntax.dependent and not self.scanner.starts:
-            text_end = end  # `make_value` takes off ignored text, since it knows the field
+        if self._dependent_ends:
+            text_end = self._dependent_ends.get((terminal, start, end), text_end)
         return made or self.scanner.token(terminal, start, text_end)
 
     def ends(self, symbol: int, start: int) -> Collection[int]:
