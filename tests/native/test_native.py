@@ -151,11 +151,13 @@ def test_a_long_parse_lets_other_threads_run_and_hears_a_signal():
     assert parser.accepts("a" * 20)
     interval = sys.getswitchinterval()
     sys.setswitchinterval(1000)
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
     try:
         threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
         with pytest.raises(KeyboardInterrupt):
             parser.accepts("a" * 50_000)
     finally:
+        signal.signal(signal.SIGINT, handler)
         sys.setswitchinterval(interval)
     assert parser.accepts("a" * 20)
 
